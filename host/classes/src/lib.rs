@@ -1,0 +1,1 @@
+//! Ruby declarations and RBS merged into rbkind's frozen environment.

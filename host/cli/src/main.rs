@@ -1,0 +1,3 @@
+//! A Ruby type analyzer that finds real bugs in unannotated code.
+
+fn main() {}

@@ -1,0 +1,75 @@
+//! Places in files.
+
+use std::fmt;
+use std::ops::Range;
+
+use rbkind_types::Name;
+
+/// A file of any kind, named by its interned path. Text that is not on disk, such as a bundled
+/// plugin's, has a path in angle brackets: `<shapes>/plugin.toml`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId(Name);
+
+impl FileId {
+    pub fn new(path: &str) -> Self {
+        Self(Name::new(path))
+    }
+
+    pub fn path(self) -> &'static str {
+        self.0.as_str()
+    }
+
+    pub fn at(self, span: Span) -> Location {
+        Location { file: self, span }
+    }
+}
+
+impl fmt::Display for FileId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// Byte offsets into a file's text, after it is decoded to UTF-8 and loses its byte-order mark.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Self {
+        let clamp = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
+        Self { start: clamp(start), end: clamp(end) }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn contains(self, offset: u32) -> bool {
+        (self.start..self.end).contains(&offset)
+    }
+
+    pub fn covers(self, inner: Self) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+
+    /// The span of `inner`, whose offsets count from this span's start, kept inside this span.
+    pub fn within(self, inner: Self) -> Self {
+        let shift = |offset: u32| self.start.saturating_add(offset).min(self.end);
+        Self { start: shift(inner.start), end: shift(inner.end) }
+    }
+}
+
+impl From<Range<usize>> for Span {
+    fn from(range: Range<usize>) -> Self {
+        Self::new(range.start, range.end)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Location {
+    pub file: FileId,
+    pub span: Span,
+}

@@ -1,0 +1,27 @@
+//! "Did you mean" suggestions.
+
+/// The candidate that `wanted` is most likely a slip for: one edit away for a short word, up to
+/// three for a long one. Ties go to the first in byte order.
+pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let allowed = (wanted.chars().count() / 4).clamp(1, 3);
+    candidates
+        .into_iter()
+        .filter(|candidate| *candidate != wanted && candidate.len().abs_diff(wanted.len()) <= 3)
+        .map(|candidate| (strsim::osa_distance(wanted, candidate), candidate))
+        .filter(|&(distance, _)| distance <= allowed && distance < wanted.len())
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slip_is_near_and_another_word_is_not() {
+        let names = ["length", "upcase", "upcase!"];
+        assert_eq!(nearest("lenght", names), Some("length"));
+        assert_eq!(nearest("upcaze", names), Some("upcase"));
+        assert_eq!(nearest("frobnicate", names), None);
+    }
+}

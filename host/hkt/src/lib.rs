@@ -1,0 +1,1 @@
+//! The registry of type constructors in rbkind, its payload grammar and reducer.

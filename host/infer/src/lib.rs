@@ -1,0 +1,1 @@
+//! Flow typing, dispatch and the rules of rbkind.

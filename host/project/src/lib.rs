@@ -1,0 +1,1 @@
+//! Configuration, discovery and the checking pipeline of rbkind.

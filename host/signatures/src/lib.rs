@@ -1,0 +1,1 @@
+//! RBS loaded into rbkind's class tables.

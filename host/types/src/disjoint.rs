@@ -1,0 +1,123 @@
+//! Proving that two types share no value. This, not a failed subtype test, is what makes a bug.
+
+use crate::{Ancestry, Kind, Lattice, Member, Name, Refinement, Shape, Type};
+
+/// How deep a proof may go. Beyond it the types count as overlapping.
+const MAX_DEPTH: u8 = 8;
+
+impl Lattice<'_> {
+    /// Whether no value can belong to both. `false` when that cannot be proved.
+    ///
+    /// Collections whose elements are disjoint count as disjoint, though both hold the empty one.
+    pub fn disjoint(self, left: Type, right: Type) -> bool {
+        self.disjoint_within(left, right, MAX_DEPTH)
+    }
+
+    fn disjoint_within(self, left: Type, right: Type, depth: u8) -> bool {
+        if left == right || left.is_dynamic() || right.is_dynamic() || depth == 0 {
+            return left.is_bot() || right.is_bot();
+        }
+        let (left, right) = (self.expand(left), self.expand(right));
+        left.arms().iter().all(|&a| {
+            if right.arms().binary_search(&a).is_ok() {
+                return false;
+            }
+            let literals = right.arms().partition_point(|arm| arm.is_literal());
+            let others = &right.arms()[if a.is_literal() { literals } else { 0 }..];
+            others.iter().all(|&b| {
+                self.excludes(a, b, depth)
+                    .or_else(|| self.excludes(b, a, depth))
+                    .unwrap_or_else(|| self.unrelated_classes(a, b, depth))
+            })
+        })
+    }
+
+    /// Decides by the form of `arm`, or gives `None` to let the other side or the classes decide.
+    fn excludes(self, arm: Type, other: Type, depth: u8) -> Option<bool> {
+        let apart = |a: Type, b: Type| self.disjoint_within(a, b, depth - 1);
+        let (ranges, other_ranges) = (arm.int_ranges(), other.int_ranges());
+        if !ranges.is_empty() && !other_ranges.is_empty() {
+            let misses = |a: &_| other_ranges.iter().all(|b| b.intersect(*a).is_empty());
+            return Some(ranges.iter().all(misses));
+        }
+        Some(match (arm.kind(), other.kind()) {
+            (Kind::Top | Kind::Dynamic(_) | Kind::Var(_) | Kind::Applied(..), _)
+            | (Kind::SelfType | Kind::InstanceType | Kind::ClassType | Kind::Term(_), _)
+            | (Kind::Interface(..), Kind::Interface(..)) => false,
+            (Kind::Opaque(_, bound), _) => apart(bound, other),
+            (Kind::App(uri, _) | Kind::Alias(uri, _), _) => apart(self.hierarchy.bound(uri), other),
+            (Kind::Intersection(parts), _) => parts.iter().any(|&part| apart(part, other)),
+            (Kind::Difference(base, removed), _) => {
+                apart(base, other) || self.subtype(other, removed).is_yes()
+            }
+            (Kind::Interface(name, _), _) if is_concrete(other) => {
+                let lacks =
+                    |method| self.hierarchy.member(other.nominal(), method) == Member::Missing;
+                self.hierarchy.interface_methods(name).into_iter().any(lacks)
+            }
+            (Kind::String(text), Kind::Refined(refinement, _)) => !refinement.admits(text.as_str()),
+            (Kind::Tuple([]), Kind::Refined(Refinement::NonEmpty, _))
+            | (
+                Kind::Shape(Shape { fields: [], open: false }),
+                Kind::Refined(Refinement::NonEmpty, _),
+            ) => true,
+            (Kind::Tuple(left), Kind::Tuple(right)) => {
+                left.len() != right.len() || left.iter().zip(right).any(|(&a, &b)| apart(a, b))
+            }
+            (Kind::Tuple(items), _) if other.class() == Some(Name::ARRAY) => {
+                items.iter().any(|&item| apart(item, other.nominal().argument(0)))
+            }
+            (Kind::Shape(left), Kind::Shape(right)) => {
+                let lacks = |a: Shape<'_>, b: Shape<'_>| {
+                    a.required_fields().any(|field| match b.field(field.key) {
+                        Some(same) => apart(field.value, same.value),
+                        None => !b.open,
+                    })
+                };
+                lacks(left, right) || lacks(right, left)
+            }
+            (Kind::Shape(shape), _) if other.class() == Some(Name::HASH) => {
+                let (key, value) = (other.nominal().argument(0), other.nominal().argument(1));
+                shape.required_fields().any(|it| apart(it.key, key) || apart(it.value, value))
+            }
+            (Kind::Singleton(_), Kind::Singleton(_)) => {
+                self.subtype(arm, other).is_no() && self.subtype(other, arm).is_no()
+            }
+            (Kind::Singleton(_), Kind::Instance(class, _)) => {
+                self.view_as(arm, class) == Ancestry::Unrelated
+            }
+            (Kind::Singleton(_), _) if is_concrete(other) => true,
+            _ => return None,
+        })
+    }
+
+    fn unrelated_classes(self, left: Type, right: Type, depth: u8) -> bool {
+        let (Some(left_class), Some(right_class)) = (left.class(), right.class()) else {
+            return false;
+        };
+        let arguments_apart = |actual: Vec<Type>, wanted: Type| {
+            actual.into_iter().enumerate().any(|(index, argument)| {
+                let wanted = wanted.nominal().argument(index);
+                !argument.is_bot()
+                    && !wanted.is_bot()
+                    && self.disjoint_within(argument, wanted, depth - 1)
+            })
+        };
+        // Only a plain instance type can stand for a value of some subclass.
+        let is_exact = |ty: Type| !matches!(ty.kind(), Kind::Instance(..) | Kind::Refined(..));
+        match (self.view_as(left, right_class), self.view_as(right, left_class)) {
+            (Ancestry::Inherits(actual), _) => arguments_apart(actual, right),
+            (_, Ancestry::Inherits(actual)) => arguments_apart(actual, left),
+            (Ancestry::Unrelated, _) if is_exact(left) => true,
+            (_, Ancestry::Unrelated) if is_exact(right) => true,
+            (Ancestry::Unrelated, Ancestry::Unrelated) => {
+                !self.hierarchy.may_share_instances(left_class, right_class)
+            }
+            _ => false,
+        }
+    }
+}
+
+fn is_concrete(ty: Type) -> bool {
+    ty.class().is_some() || matches!(ty.kind(), Kind::Singleton(_))
+}

@@ -1,0 +1,35 @@
+//! The type lattice: interned types, their normal forms, subtyping, display and erasure.
+//!
+//! [`Type`] and its constructors are purely structural. Questions that depend on what a class
+//! inherits are asked of a [`Lattice`], which reads the program through a [`Hierarchy`].
+
+mod callable;
+mod construct;
+mod disjoint;
+mod display;
+mod erase;
+mod hierarchy;
+mod integers;
+mod interner;
+mod kind;
+mod lattice;
+mod member;
+mod name;
+mod substitute;
+mod subtype;
+mod traverse;
+mod unify;
+mod union;
+mod verdict;
+
+pub use callable::{BlockParam, Callable, Keyword, Params};
+pub use hierarchy::{Ancestry, Hierarchy, Member, Variance};
+pub use integers::IntRange;
+pub use interner::Type;
+pub use kind::{Conditional, Field, FloatBits, Kind, Quantified, Refinement, Shape, Term, Test};
+pub use lattice::Lattice;
+pub use member::{Side, Visibility};
+pub use name::Name;
+pub use substitute::Substitution;
+pub use unify::Unifier;
+pub use verdict::Verdict;

@@ -1,0 +1,198 @@
+//! Interned strings: identifiers, qualified class names, URIs and literal text.
+
+use std::cell::Cell;
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::BuildHasher;
+use std::num::NonZeroU32;
+use std::sync::{LazyLock, Mutex, PoisonError};
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+/// An interned string. A class is named by its full path without a leading `::`.
+///
+/// Ids depend on thread timing, so `Ord` compares the text, and the iteration order of a hash map
+/// keyed by names must never reach the output.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Name(NonZeroU32);
+
+macro_rules! well_known {
+    ($($constant:ident = $text:literal,)*) => {
+        #[expect(non_camel_case_types, clippy::upper_case_acronyms, reason = "numbers the constants")]
+        enum Position { $($constant,)* }
+
+        const WELL_KNOWN: &[&str] = &[$($text,)*];
+
+        impl Name {
+            $(pub const $constant: Self = Self::at(Position::$constant as u32);)*
+        }
+    };
+}
+
+well_known! {
+    ARRAY = "Array",
+    BASIC_OBJECT = "BasicObject",
+    CLASS = "Class",
+    COMPARABLE = "Comparable",
+    COMPLEX = "Complex",
+    DATA = "Data",
+    ENCODING = "Encoding",
+    ENUMERABLE = "Enumerable",
+    ENUMERATOR = "Enumerator",
+    EXCEPTION = "Exception",
+    FALSE_CLASS = "FalseClass",
+    FLOAT = "Float",
+    HASH = "Hash",
+    INTEGER = "Integer",
+    KERNEL = "Kernel",
+    MATCH_DATA = "MatchData",
+    METHOD = "Method",
+    MODULE = "Module",
+    NIL_CLASS = "NilClass",
+    NUMERIC = "Numeric",
+    OBJECT = "Object",
+    PROC = "Proc",
+    RANGE = "Range",
+    RATIONAL = "Rational",
+    REGEXP = "Regexp",
+    SET = "Set",
+    STANDARD_ERROR = "StandardError",
+    STRING = "String",
+    STRUCT = "Struct",
+    SYMBOL = "Symbol",
+    TRUE_CLASS = "TrueClass",
+    CALL = "call",
+    CASE_EQUAL = "===",
+    DECONSTRUCT = "deconstruct",
+    DECONSTRUCT_KEYS = "deconstruct_keys",
+    EACH = "each",
+    EQUAL = "==",
+    INDEX = "[]",
+    INDEX_ASSIGN = "[]=",
+    INITIALIZE = "initialize",
+    METHOD_MISSING = "method_missing",
+    NEW = "new",
+    NOT = "!",
+    YIELD = "yield",
+}
+
+const SHARDS: usize = 32;
+const RECENT_SLOTS: usize = 4096;
+
+struct Interner {
+    texts: boxcar::Vec<&'static str>,
+    shards: [Mutex<HashTable<Entry>>; SHARDS],
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    text: &'static str,
+    name: Name,
+}
+
+static INTERNER: LazyLock<Interner> = LazyLock::new(|| {
+    let interner = Interner { texts: boxcar::Vec::new(), shards: Default::default() };
+    for text in WELL_KNOWN {
+        interner.intern(text, FxBuildHasher.hash_one(text));
+    }
+    interner
+});
+
+thread_local! {
+    /// Most lookups repeat a recent one, and this answers them without a lock.
+    static RECENT: [Cell<Option<Entry>>; RECENT_SLOTS] =
+        const { [const { Cell::new(None) }; RECENT_SLOTS] };
+}
+
+impl Interner {
+    fn intern(&self, text: &str, hash: u64) -> Entry {
+        let shard = &self.shards[(hash >> 40) as usize % SHARDS];
+        let mut table = shard.lock().unwrap_or_else(PoisonError::into_inner);
+        *table
+            .entry(hash, |entry| entry.text == text, |entry| FxBuildHasher.hash_one(entry.text))
+            .or_insert_with(|| {
+                let text: &'static str = Box::leak(text.into());
+                Entry { text, name: Name::at(self.texts.push(text) as u32) }
+            })
+            .get()
+    }
+}
+
+impl Name {
+    const fn at(index: u32) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index))
+    }
+
+    pub fn new(text: &str) -> Self {
+        let hash = FxBuildHasher.hash_one(text);
+        RECENT.with(|recent| {
+            let slot = &recent[hash as usize % RECENT_SLOTS];
+            if let Some(entry) = slot.get().filter(|entry| entry.text == text) {
+                return entry.name;
+            }
+            let entry = INTERNER.intern(text, hash);
+            slot.set(Some(entry));
+            entry.name
+        })
+    }
+
+    pub fn as_str(self) -> &'static str {
+        INTERNER.texts[self.0.get() as usize - 1]
+    }
+
+    /// `A::B` from `A` and `B`. Top-level constants belong to `Object` and have no prefix.
+    pub fn child(self, inner: Self) -> Self {
+        if self == Self::OBJECT {
+            return inner;
+        }
+        Self::new(&[self.as_str(), inner.as_str()].join("::"))
+    }
+}
+
+impl From<&str> for Name {
+    fn from(text: &str) -> Self {
+        Self::new(text)
+    }
+}
+
+impl Ord for Name {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self == other { Ordering::Equal } else { self.as_str().cmp(other.as_str()) }
+    }
+}
+
+impl PartialOrd for Name {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+impl fmt::Debug for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn constants_are_the_interned_names() {
+        assert_eq!(Name::new("Array"), Name::ARRAY);
+        assert_eq!(Name::YIELD.as_str(), "yield");
+    }
+
+    #[test]
+    fn threads_agree_on_ids() {
+        let elsewhere = std::thread::spawn(|| Name::new("shared text")).join().unwrap();
+        assert_eq!(Name::new("shared text"), elsewhere);
+    }
+}

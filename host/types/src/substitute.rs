@@ -1,0 +1,120 @@
+//! Replacing type variables, and `self`, without capture.
+
+use smallvec::SmallVec;
+
+use crate::{Kind, Name, Quantified, Type};
+
+/// What each type variable stands for. A later binding of a name shadows an earlier one.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Substitution {
+    bindings: SmallVec<[(Name, Type); 4]>,
+}
+
+impl Substitution {
+    /// Pairs `params` with `args`; a parameter with no argument is untyped.
+    pub fn zip(params: impl IntoIterator<Item = Name>, args: &[Type]) -> Self {
+        let args = args.iter().copied().chain(std::iter::repeat(Type::UNTYPED));
+        params.into_iter().zip(args).collect()
+    }
+
+    pub fn bind(&mut self, name: Name, ty: Type) {
+        self.bindings.push((name, ty));
+    }
+
+    pub fn get(&self, name: Name) -> Option<Type> {
+        self.bindings.iter().rev().find(|(bound, _)| *bound == name).map(|&(_, ty)| ty)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.bindings.is_empty()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Name, Type)> {
+        self.bindings.iter().copied()
+    }
+
+    pub fn apply(&self, ty: Type) -> Type {
+        if !ty.has_variable() || self.is_empty() {
+            return ty;
+        }
+        match ty.kind() {
+            Kind::Var(name) => self.get(name).unwrap_or(ty),
+            Kind::Forall(variables, body) => self.apply_under(ty, variables, body),
+            _ => ty.map_children(|child| self.apply(child)),
+        }
+    }
+
+    fn apply_under(&self, forall: Type, variables: &[Quantified], body: Type) -> Type {
+        let mut taken = forall.free_variables();
+        let mut inner: Self = self.iter().filter(|(name, _)| taken.contains(name)).collect();
+        let incoming: Vec<Name> = inner.iter().flat_map(|(_, ty)| ty.free_variables()).collect();
+        taken.extend(incoming.iter().copied().chain(variables.iter().map(|it| it.name)));
+
+        let mut renamed = variables.to_vec();
+        for variable in renamed.iter_mut().filter(|it| incoming.contains(&it.name)) {
+            let fresh = fresh_name(variable.name, &taken);
+            taken.push(fresh);
+            inner.bind(variable.name, Type::var(fresh));
+            variable.name = fresh;
+        }
+        for variable in &mut renamed {
+            variable.bound = inner.apply(variable.bound);
+        }
+        Type::forall(&renamed, inner.apply(body))
+    }
+}
+
+fn fresh_name(base: Name, taken: &[Name]) -> Name {
+    let mut candidates = (1..).map(|suffix| Name::new(&format!("{base}{suffix}")));
+    candidates.find(|name| !taken.contains(name)).unwrap_or(base)
+}
+
+impl FromIterator<(Name, Type)> for Substitution {
+    fn from_iter<I: IntoIterator<Item = (Name, Type)>>(bindings: I) -> Self {
+        Self { bindings: bindings.into_iter().collect() }
+    }
+}
+
+impl Type {
+    /// The variables that no `forall` binds, in order of first appearance.
+    pub fn free_variables(self) -> Vec<Name> {
+        fn collect(ty: Type, bound: &mut Vec<Name>, free: &mut Vec<Name>) {
+            let outer = bound.len();
+            match ty.kind() {
+                _ if !ty.has_variable() => return,
+                Kind::Var(name) if !bound.contains(&name) && !free.contains(&name) => {
+                    free.push(name);
+                }
+                Kind::Forall(variables, _) => bound.extend(variables.iter().map(|it| it.name)),
+                _ => {}
+            }
+            ty.kind().for_each_child(|child| collect(child, bound, free));
+            bound.truncate(outer);
+        }
+        let mut free = Vec::new();
+        collect(self, &mut Vec::new(), &mut free);
+        free
+    }
+
+    /// Makes every free variable untyped.
+    pub fn forget_variables(self) -> Self {
+        if !self.has_variable() {
+            return self;
+        }
+        Substitution::zip(self.free_variables(), &[]).apply(self)
+    }
+
+    /// Replaces RBS's `self`, `instance` and `class` with what they mean on `receiver`.
+    pub fn on_receiver(self, receiver: Self) -> Self {
+        if !self.has_contextual() {
+            return self;
+        }
+        match (self.kind(), receiver.kind()) {
+            (Kind::SelfType, _) | (Kind::ClassType, Kind::Singleton(_)) => receiver,
+            (Kind::InstanceType, Kind::Singleton(class)) => Self::instance(class, &[]),
+            (Kind::InstanceType, _) => receiver.nominal(),
+            (Kind::ClassType, _) => receiver.class().map_or(Self::UNTYPED, Self::singleton),
+            _ => self.map_children(|child| child.on_receiver(receiver)),
+        }
+    }
+}
