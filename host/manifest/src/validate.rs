@@ -1,0 +1,128 @@
+//! What TOML's types cannot say about a manifest.
+
+use rbkind_diagnostics::Span;
+
+use crate::declarations::{DeclarationEntry, DefinitionEntry, OverrideEntry, RegistrationEntry};
+use crate::{Hook, Located, Manifest, ManifestError};
+
+type Checked = Result<(), ManifestError>;
+
+/// Whether `text` can name a plugin or one of its rules.
+pub fn is_plugin_id(text: &str) -> bool {
+    let allowed = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || c == '-' || c == '_';
+    text.len() <= 64
+        && text.starts_with(|c: char| c.is_ascii_lowercase())
+        && text.chars().all(allowed)
+}
+
+/// Whether `text` has the form `author::name`.
+pub fn is_uri(text: &str) -> bool {
+    let is_word = |word: &str| {
+        !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    };
+    text.contains("::") && text.split("::").all(is_word)
+}
+
+/// Whether `path`, as written, names something inside the folder that it is relative to, on any
+/// operating system.
+pub fn stays_inside(path: &str) -> bool {
+    !path.starts_with(['/', '\\'])
+        && path.as_bytes().get(1) != Some(&b':')
+        && path.split(['/', '\\']).all(|part| part != "..")
+}
+
+impl Manifest {
+    pub(crate) fn validate(&self) -> Checked {
+        let document = &self.document;
+        let header = &document.plugin;
+        self.check_name(&header.id)?;
+        document.rules.iter().try_for_each(|rule| self.check_name(&rule.name))?;
+        for path in header.component.iter().chain(&header.signature_paths) {
+            self.check_inside(path, "the plugin's folder")?;
+        }
+        let contract_paths = document.protocol_contracts.iter().flat_map(|it| &it.paths);
+        contract_paths.chain(&document.capabilities.read).try_for_each(|it| self.check_glob(it))?;
+        document.hkt_registrations.iter().try_for_each(|it| self.check_registration(it))?;
+        document.hkt_definitions.iter().try_for_each(|it| self.check_definition(it))?;
+        document.return_overrides.iter().try_for_each(|it| self.check_override(it))?;
+        document.declaration_callbacks.iter().try_for_each(|it| self.check_declaration(it))?;
+        Hook::ALL.into_iter().try_for_each(|hook| self.check_has_code_for(hook))
+    }
+
+    fn require(
+        &self,
+        holds: bool,
+        span: Span,
+        cause: impl FnOnce() -> String,
+        cure: &str,
+    ) -> Checked {
+        if holds { Ok(()) } else { Err(self.error(span, cause(), cure)) }
+    }
+
+    fn check_name(&self, name: &Located<String>) -> Checked {
+        let cause = || format!("{:?} is not a valid name", name.value);
+        let cure = "use lower-case letters, digits, `-` and `_`, starting with a letter";
+        self.require(is_plugin_id(name), name.span, cause, cure)
+    }
+
+    fn check_inside(&self, path: &Located<String>, folder: &str) -> Checked {
+        let cause = || format!("{:?} leaves {folder}", path.value);
+        self.require(stays_inside(path), path.span, cause, "use a relative path with no `..`")
+    }
+
+    fn check_glob(&self, glob: &Located<String>) -> Checked {
+        self.check_inside(glob, "the project")?;
+        globset::Glob::new(glob).map(drop).map_err(|error| {
+            let cause = format!("{:?} is not a glob: {}", glob.value, error.kind());
+            self.error(glob.span, cause, "write one like \"app/**/*.rb\"")
+        })
+    }
+
+    fn check_uri(&self, uri: &Located<String>) -> Checked {
+        let cause = || format!("{:?} is not a URI", uri.value);
+        self.require(is_uri(uri), uri.span, cause, "write it as `author::name`")
+    }
+
+    fn check_registration(&self, entry: &RegistrationEntry) -> Checked {
+        self.check_uri(&entry.uri)?;
+        let Some(variance) = &entry.variance else { return Ok(()) };
+        let (arity, given) = (usize::from(*entry.arity), variance.len());
+        let cause = || format!("the arity is {arity}, but `variance` lists {given}");
+        self.require(arity == given, variance.span, cause, "give one variance for each argument")
+    }
+
+    fn check_definition(&self, entry: &DefinitionEntry) -> Checked {
+        self.check_uri(&entry.uri)?;
+        let cause = || format!("the definition of `{}` needs one body", entry.uri.value);
+        let cure = "give either `body` or `callback = true`";
+        self.require(entry.body.is_some() != entry.callback, entry.uri.span, cause, cure)
+    }
+
+    fn check_override(&self, entry: &Located<OverrideEntry>) -> Checked {
+        self.check_methods(&entry.methods)?;
+        let results = [entry.result.is_some(), entry.dynamic, entry.callback];
+        let has_one = results.into_iter().filter(|&given| given).count() == 1;
+        let cause = || "a return override needs one result".to_owned();
+        let cure = "give one of `type`, `dynamic = true` and `callback = true`";
+        self.require(has_one, entry.span, cause, cure)
+    }
+
+    fn check_declaration(&self, entry: &Located<DeclarationEntry>) -> Checked {
+        self.check_methods(&entry.methods)?;
+        let has_one = entry.constant.is_some() != entry.descendant_of.is_some();
+        let cause = || "a declaration callback needs one receiver".to_owned();
+        self.require(has_one, entry.span, cause, "give either `constant` or `descendant_of`")
+    }
+
+    fn check_methods(&self, methods: &Located<Vec<String>>) -> Checked {
+        let cause = || "`methods` is empty".to_owned();
+        self.require(!methods.is_empty(), methods.span, cause, "name at least one method")
+    }
+
+    fn check_has_code_for(&self, hook: Hook) -> Checked {
+        let Some(promise) = self.promise_of(hook) else { return Ok(()) };
+        let cause = || format!("a {} needs a component", hook.description());
+        let cure = "add `component = \"plugin.wasm\"` to [plugin]";
+        self.require(self.header().component.is_some(), promise.span, cause, cure)
+    }
+}
