@@ -1,5 +1,19 @@
 //! Ruby source, parsed by Prism and lowered into a compact tree.
 
+mod comments;
+mod declarations;
+mod errors;
+mod lower;
+mod source_file;
+#[cfg(test)]
+mod tests;
 mod tree;
 
+pub use comments::DirectiveComment;
+pub use declarations::Declarations;
+pub use errors::{MAX_DEPTH, SYNTAX_ERROR, TOO_DEEP};
+use rbkind_diagnostics::Rule;
+pub use source_file::{STACK_SIZE, SourceFile};
 pub use tree::*;
+
+pub static RULES: &[&Rule] = &[&SYNTAX_ERROR, &TOO_DEEP];

@@ -1,5 +1,6 @@
 //! The compact tree: flat tables of small nodes that refer to each other by id.
 
+mod children;
 mod node;
 mod parts;
 
@@ -21,6 +22,8 @@ pub struct Tree {
     pub(crate) calls: Vec<Call>,
     pub(crate) blocks: Vec<Block>,
     pub(crate) defs: Vec<Def>,
+    /// For each def, the first node inside it and its own node.
+    pub(crate) def_extents: Vec<(NodeId, NodeId)>,
     pub(crate) namespaces: Vec<Namespace>,
     pub(crate) begins: Vec<Begin>,
     pub(crate) arms: Vec<Arm>,
@@ -100,5 +103,53 @@ impl Tree {
 
     pub fn span(&self, node: NodeId) -> Span {
         self.spans[node.index()]
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn local_count(&self) -> usize {
+        self.local_names.len()
+    }
+
+    /// Every node, children before their parents.
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = (NodeId, Node)> + '_ {
+        self.nodes.iter().enumerate().map(|(index, &node)| (NodeId::at(index), node))
+    }
+
+    /// Every `def` with its node, in the order in which they end.
+    pub fn defs(&self) -> impl ExactSizeIterator<Item = (DefId, NodeId)> + '_ {
+        self.def_extents.iter().enumerate().map(|(index, &(_, node))| (DefId::at(index), node))
+    }
+
+    pub fn def_node(&self, def: DefId) -> NodeId {
+        self.def_extents[def.index()].1
+    }
+
+    /// The nodes of a def's parameters and body, at any depth, children before their parents.
+    pub fn nodes_in(&self, def: DefId) -> impl DoubleEndedIterator<Item = (NodeId, Node)> + '_ {
+        let (first, own) = self.def_extents[def.index()];
+        (first.index()..own.index()).map(|index| (NodeId::at(index), self.nodes[index]))
+    }
+
+    /// The call that `node` is, if it is one.
+    pub fn call(&self, node: NodeId) -> Option<&Call> {
+        if let Node::Call(call) = self[node] { Some(&self[call]) } else { None }
+    }
+
+    /// The text of a String or Symbol literal.
+    pub fn literal_name(&self, node: NodeId) -> Option<rbkind_types::Name> {
+        if let Node::String(name) | Node::Symbol(name) = self[node] { Some(name) } else { None }
+    }
+}
+
+impl List {
+    pub fn len(self) -> usize {
+        self.len as usize
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.len == 0
     }
 }

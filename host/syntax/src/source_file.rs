@@ -1,0 +1,69 @@
+//! One parsed file.
+
+use rbkind_diagnostics::{Diagnostic, FileId};
+use rbkind_types::Name;
+use ruby_prism as prism;
+
+use crate::{Declarations, DirectiveComment, Tree, comments, errors, lower};
+
+/// The stack that a thread needs to parse any file and to walk its tree. Only what is used is
+/// ever mapped.
+pub const STACK_SIZE: usize = 256 << 20;
+
+#[derive(Debug)]
+pub struct SourceFile {
+    pub id: FileId,
+    /// With syntax errors, whatever Prism recovered.
+    pub tree: Tree,
+    pub diagnostics: Vec<Diagnostic>,
+    pub declarations: Declarations,
+    /// The literal arguments of `require` and `autoload`, sorted and distinct.
+    pub requires: Vec<Name>,
+    pub comments: Vec<DirectiveComment>,
+    pub frozen_string_literal: bool,
+}
+
+impl SourceFile {
+    /// Needs a stack of [`STACK_SIZE`].
+    pub fn parse(id: FileId, text: &str) -> Self {
+        // The text is already decoded, so its magic comment no longer describes it.
+        let as_utf8 = prism::Options::default().encoding("UTF-8").encoding_locked(true).build();
+        let mut parsed = prism::parse_with_options(text.as_bytes(), &as_utf8);
+        // The comment still decides which escapes are legal: `/\xff/` is, in a binary file.
+        if parsed.is_failure() && text.lines().take(2).any(|line| line.contains("coding")) {
+            let as_declared = prism::parse(text.as_bytes());
+            if as_declared.is_success() {
+                parsed = as_declared;
+            }
+        }
+
+        let (tree, cut_off) = lower::lower(&parsed);
+        Self {
+            id,
+            diagnostics: errors::report(id, &parsed, cut_off),
+            declarations: Declarations::gather(&tree),
+            requires: requires(&tree),
+            comments: comments::directives(&parsed),
+            frozen_string_literal: parsed.frozen_string_literals(),
+            tree,
+        }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.diagnostics.is_empty()
+    }
+}
+
+fn requires(tree: &Tree) -> Vec<Name> {
+    let loaders = [Name::new("require"), Name::new("autoload")];
+    let mut features: Vec<Name> = (tree.calls.iter())
+        .filter(|call| call.name().is_some_and(|name| loaders.contains(&name)))
+        .filter_map(|call| match tree[*tree[call.arguments].last()?] {
+            crate::Node::String(feature) => Some(feature),
+            _ => None,
+        })
+        .collect();
+    features.sort_unstable();
+    features.dedup();
+    features
+}
