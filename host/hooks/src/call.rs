@@ -9,7 +9,8 @@ use crate::Fact;
 /// literal types.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct CallSite {
-    /// One arm of the receiver; `self` for a `yield`.
+    /// The arms of the receiver that the plugin's overrides match, together; `self` for a `yield`.
+    /// A `*` override is asked about one arm at a time.
     pub receiver: Type,
     /// `yield` for a `yield`.
     pub method: Name,
