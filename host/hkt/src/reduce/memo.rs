@@ -1,0 +1,52 @@
+//! Remembering results, without letting them depend on what was evaluated before.
+
+use std::sync::{Arc, PoisonError, RwLock};
+
+use rbkind_types::Type;
+use rustc_hash::FxHashMap;
+
+use super::{Limit, Reducer};
+
+/// A longer evaluation is not remembered, since each entry lists all that it entered.
+const MAX_REMEMBERED_COST: usize = 256;
+
+/// The results of applications under one hierarchy.
+#[derive(Debug, Default)]
+pub struct Memo {
+    results: RwLock<FxHashMap<Type, Remembered>>,
+}
+
+#[derive(Clone, Debug)]
+struct Remembered {
+    result: Type,
+    entered: Arc<[Type]>,
+    tests: u32,
+}
+
+impl Reducer<'_> {
+    /// A remembered result, if evaluating it now would give the same: there is fuel for it, and
+    /// nothing that it entered would stay folded. It is charged what it first cost.
+    pub(super) fn recall(&self, application: Type) -> Option<Type> {
+        let results = self.memo?.results.read().unwrap_or_else(PoisonError::into_inner);
+        let known = results.get(&application)?;
+        let is_affordable = known.entered.len() <= self.fuel_left() as usize;
+        let mut state = self.state.borrow_mut();
+        let is_same = is_affordable
+            && state.trace.is_none()
+            && state.tests.saturating_add(known.tests) <= Limit::MAX_TESTS
+            && !known.entered.iter().any(|it| state.under_way.contains_key(it));
+        is_same.then(|| {
+            state.entered.extend_from_slice(&known.entered);
+            state.tests += known.tests;
+            known.result
+        })
+    }
+
+    pub(super) fn remember(&self, application: Type, result: Type, entered: &[Type], tests: u32) {
+        if let Some(memo) = self.memo.filter(|_| entered.len() <= MAX_REMEMBERED_COST) {
+            let remembered = Remembered { result, entered: entered.into(), tests };
+            let mut results = memo.results.write().unwrap_or_else(PoisonError::into_inner);
+            results.insert(application, remembered);
+        }
+    }
+}

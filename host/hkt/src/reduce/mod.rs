@@ -1,0 +1,222 @@
+//! Evaluating applications and the terms in their bodies.
+
+mod conditional;
+mod evaluate;
+mod explanation;
+mod indexed;
+mod memo;
+mod pattern;
+mod view;
+
+use std::cell::RefCell;
+use std::fmt;
+
+use rbkind_hooks::{Oracle, Plugins};
+use rbkind_types::{Hierarchy, Kind, Lattice, Name, Substitution, Type, Verdict};
+use rustc_hash::FxHashMap;
+
+use crate::Registry;
+use evaluate::Place;
+pub use explanation::{Event, Explanation, Step};
+pub use memo::Memo;
+
+/// Reduces the types of one call site, on one tank of fuel.
+pub struct Reducer<'a> {
+    registry: &'a Registry,
+    hierarchy: &'a dyn Hierarchy,
+    plugins: &'a dyn Plugins,
+    memo: Option<&'a Memo>,
+    /// Subtyping calls back to unfold, through a shared reference.
+    state: RefCell<State>,
+}
+
+#[derive(Default)]
+struct State {
+    /// Every application entered so far. Its length is the fuel spent.
+    entered: Vec<Type>,
+    /// The applications being evaluated, each with its depth.
+    under_way: FxHashMap<Type, usize>,
+    /// The depth of the outermost application that the current one has met again.
+    outermost_met: Option<usize>,
+    tests: u32,
+    /// The limit that is unwinding the outermost application.
+    unwinding: Option<Limit>,
+    exhausted: Option<(Name, Limit)>,
+    /// The finished steps of each open level, if an explanation is wanted.
+    trace: Option<Vec<Vec<Step>>>,
+}
+
+/// What a reduction can run out of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Fuel(u32),
+    Size,
+    Tests,
+}
+
+impl Limit {
+    /// The most nodes in an application or its result.
+    pub const MAX_SIZE: u32 = 20_000;
+    /// The deepest that an application or its result may nest.
+    pub const MAX_DEPTH: u16 = 200;
+    /// The most tests and pattern steps at one call site. Distribution multiplies them at no fuel.
+    pub const MAX_TESTS: u32 = 50_000;
+}
+
+impl fmt::Display for Limit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Fuel(fuel) => write!(f, "ran out of fuel ({fuel} units)"),
+            Self::Size => {
+                write!(f, "grew past {} nodes or {} levels", Self::MAX_SIZE, Self::MAX_DEPTH)
+            }
+            Self::Tests => write!(f, "made more than {} tests", Self::MAX_TESTS),
+        }
+    }
+}
+
+impl<'a> Reducer<'a> {
+    pub fn new(
+        registry: &'a Registry,
+        hierarchy: &'a dyn Hierarchy,
+        plugins: &'a dyn Plugins,
+    ) -> Self {
+        Self { registry, hierarchy, plugins, memo: None, state: RefCell::default() }
+    }
+
+    /// Shares results with other reducers. A memo must serve one hierarchy only, so whatever owns
+    /// the hierarchy should own the memo.
+    pub fn memoised(self, memo: &'a Memo) -> Self {
+        Self { memo: Some(memo), ..self }
+    }
+
+    /// Records each step for [`Reducer::explanation`].
+    pub fn explained(mut self) -> Self {
+        self.state.get_mut().trace = Some(vec![Vec::new()]);
+        self
+    }
+
+    /// Evaluates `ty` and normalises it. A recursive type is unfolded at the top and stays folded
+    /// below, so reducing the result again changes nothing.
+    pub fn reduce(&mut self, ty: Type) -> Type {
+        self.reduced(ty)
+    }
+
+    fn reduced(&self, ty: Type) -> Type {
+        let reduced = self.evaluate(ty, &Substitution::default(), Place::Top);
+        // What normalising unfolds is no part of the user's reduction.
+        let trace = self.state.borrow_mut().trace.take();
+        let normal = self.lattice().normalize(reduced);
+        self.state.borrow_mut().trace = trace;
+        normal
+    }
+
+    /// One step of an application, as [`Hierarchy::unfold`] needs it.
+    pub fn unfold_application(&self, application: Type) -> Option<Type> {
+        let Kind::App(uri, arguments) = application.kind() else { return None };
+        let Some(constructor) = self.registry.constructor(uri) else { return Some(Type::UNTYPED) };
+        let definition = constructor.definition().filter(|it| it.is_parametric);
+        let opened = match definition.and_then(|it| Some((it, it.function()?))) {
+            Some((definition, body)) if constructor.is_lazy || !body.has_reducible() => {
+                evaluate::without_arm(definition.bindings(arguments).apply(body), application)
+            }
+            _ => self.evaluate(application, &Substitution::default(), Place::Top),
+        };
+        let is_stuck = matches!(opened.kind(), Kind::App(same, _) if same == uri);
+        (!is_stuck).then_some(opened)
+    }
+
+    /// The URI whose application did not finish, and gave its bound instead.
+    pub fn exhausted(&self) -> Option<Name> {
+        self.state.borrow().exhausted.map(|(uri, _)| uri)
+    }
+
+    /// The message for `hkt.budget-exhausted`, if an application did not finish.
+    pub fn exhaustion_message(&self) -> Option<String> {
+        let (uri, limit) = self.state.borrow().exhausted?;
+        let bound = self.registry.bound(uri);
+        Some(format!("reducing {uri} {limit}, so the result is its bound, {bound}"))
+    }
+
+    pub fn fuel_left(&self) -> u32 {
+        let spent = u32::try_from(self.state.borrow().entered.len()).unwrap_or(u32::MAX);
+        self.registry.settings().fuel.saturating_sub(spent)
+    }
+
+    /// The URIs whose definitions were entered, sorted.
+    pub fn uris_used(&self) -> Vec<Name> {
+        let uri = |it: &Type| if let Kind::App(uri, _) = it.kind() { Some(uri) } else { None };
+        let mut uris: Vec<_> = self.state.borrow().entered.iter().filter_map(uri).collect();
+        uris.sort_unstable();
+        uris.dedup();
+        uris
+    }
+
+    /// Empty unless this reducer is [`Reducer::explained`].
+    pub fn explanation(&self) -> Explanation {
+        let state = self.state.borrow();
+        let steps = state.trace.as_ref().and_then(|levels| levels.first()).cloned();
+        let fuel = self.registry.settings().fuel;
+        Explanation { steps: steps.unwrap_or_default(), fuel, fuel_left: self.fuel_left() }
+    }
+
+    fn lattice(&self) -> Lattice<'_> {
+        Lattice::new(self)
+    }
+
+    /// Counts one test. `false` once a limit is reached, when no more work should be done.
+    fn may_test(&self) -> bool {
+        let mut state = self.state.borrow_mut();
+        state.tests = state.tests.saturating_add(1);
+        if state.tests > Limit::MAX_TESTS {
+            state.unwinding.get_or_insert(Limit::Tests);
+        }
+        state.unwinding.is_none()
+    }
+
+    /// Runs `work`, and records it as one step with the steps that it takes as children.
+    fn traced(&self, work: impl FnOnce() -> Type, event: impl FnOnce() -> Event) -> Type {
+        if let Some(levels) = &mut self.state.borrow_mut().trace {
+            levels.push(Vec::new());
+        }
+        let result = work();
+        let children = self.state.borrow_mut().trace.as_mut().and_then(Vec::pop);
+        if let Some(children) = children {
+            let event = event();
+            let mut state = self.state.borrow_mut();
+            let is_cut_short = state.unwinding.is_some();
+            let step = Step { event, result: (!is_cut_short).then_some(result), children };
+            if let Some(level) = state.trace.as_mut().and_then(|levels| levels.last_mut()) {
+                level.push(step);
+            }
+        }
+        result
+    }
+}
+
+impl Oracle for Reducer<'_> {
+    fn subtype(&mut self, sub: Type, sup: Type) -> Verdict {
+        Asking(self).subtype(sub, sup)
+    }
+
+    fn reduce(&mut self, ty: Type) -> Type {
+        Asking(self).reduce(ty)
+    }
+}
+
+/// The oracle of a callback that runs in the middle of a reduction.
+struct Asking<'r, 'a>(&'r Reducer<'a>);
+
+impl Oracle for Asking<'_, '_> {
+    fn subtype(&mut self, sub: Type, sup: Type) -> Verdict {
+        self.0.lattice().subtype(sub, sup)
+    }
+
+    fn reduce(&mut self, ty: Type) -> Type {
+        let reduced = self.0.reduced(ty);
+        match reduced.guess().arms().iter().any(|arm| matches!(arm.kind(), Kind::Alias(..))) {
+            true => self.0.lattice().expand(reduced),
+            false => reduced,
+        }
+    }
+}
