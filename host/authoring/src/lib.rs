@@ -1,0 +1,54 @@
+//! Tools for plugin authors: scaffolding a plugin, building its component, pinning its digest.
+
+mod build;
+mod toolchain;
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub use build::{Builder, guest_folder};
+use rbkind_diagnostics::FileId;
+use rbkind_manifest::{FILE_NAME, Manifest, ManifestError};
+
+#[derive(Debug, thiserror::Error)]
+pub enum AuthoringError {
+    #[error("{}: {cause}", path.display())]
+    Io { path: PathBuf, cause: io::Error },
+    #[error(transparent)]
+    Manifest(#[from] ManifestError),
+    #[error("{} has no {FILE_NAME}; give a plugin's folder, or run `rbkind plugin new NAME`", .0.display())]
+    NotAPlugin(PathBuf),
+    #[error("{} has no Cargo.toml, so there is nothing to build its component from", .0.display())]
+    NoGuest(PathBuf),
+    #[error("cannot run `{0}`; install Rust from https://rustup.rs")]
+    NoRust(String),
+    #[error(
+        "Rust's WebAssembly target is not installed; run `rustup target add {}`",
+        toolchain::TARGET
+    )]
+    NoTarget,
+    #[error("cargo could not build the plugin; its messages are above")]
+    BuildFailed,
+    #[error("cargo made no .wasm file; set `crate-type = [\"cdylib\"]` under [lib] in Cargo.toml")]
+    NoModule,
+    #[error("the module exports no hook; call `rbkind_sdk::export!` in src/lib.rs")]
+    NoExports,
+    #[error("cannot make a component of the module: {0}")]
+    NotAComponent(String),
+}
+
+impl AuthoringError {
+    fn at(path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |cause| Self::Io { path: path.to_owned(), cause }
+    }
+}
+
+pub fn read_manifest(folder: &Path) -> Result<Manifest, AuthoringError> {
+    let path = folder.join(FILE_NAME);
+    if !path.is_file() {
+        return Err(AuthoringError::NotAPlugin(folder.to_owned()));
+    }
+    let text = std::fs::read_to_string(&path).map_err(AuthoringError::at(&path))?;
+    let shown = path.strip_prefix(".").unwrap_or(&path);
+    Ok(Manifest::parse(FileId::new(&shown.to_string_lossy()), &text)?)
+}

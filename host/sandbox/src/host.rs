@@ -1,0 +1,145 @@
+//! All of a project's plugins, as the rest of rbkind sees them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rbkind_diagnostics::{Diagnostic, FileId};
+use rbkind_hooks::{Additions, CallOpinion, CallSite, Declaration, Oracle, Overlay, Plugins};
+use rbkind_manifest::{BUILTINS_TEXT, Hook, builtins, builtins_file};
+use rbkind_types::{Name, Type};
+use rustc_hash::FxHashMap;
+
+use crate::cache::Cache;
+use crate::load::{self, LoadError};
+use crate::plugin::Plugin;
+use crate::prepare::{Prepared, prepare};
+use crate::request::PluginRequest;
+
+#[derive(Clone, Debug, Default)]
+pub struct LoadOptions {
+    /// The project's folder, absolute. Files are named by their paths from it.
+    pub root: PathBuf,
+    pub requests: Vec<PluginRequest>,
+    /// The file that holds the requests, for messages to point into.
+    pub config_file: Option<PathBuf>,
+    pub gems_in_use: Vec<String>,
+    /// `None` turns caching off, as does a folder inside the project.
+    pub cache_dir: Option<PathBuf>,
+}
+
+pub struct PluginHost {
+    plugins: Vec<Plugin>,
+    overlays: Vec<Overlay>,
+    prepare_diagnostics: Vec<Diagnostic>,
+    texts: FxHashMap<FileId, Arc<str>>,
+    watched: Vec<PathBuf>,
+}
+
+impl PluginHost {
+    /// Reads and checks every plugin that is on, and runs its prepare hook.
+    pub fn load(options: LoadOptions) -> Result<Self, LoadError> {
+        let cache = Cache::new(options.cache_dir.clone(), options.root.clone());
+        let selected = load::select(&options)?.into_iter();
+        let plugins: Vec<_> = selected.map(|it| Plugin::new(it, cache.clone())).collect();
+        plugins.iter().try_for_each(Plugin::verify)?;
+
+        let mut host = Self {
+            plugins: Vec::new(),
+            overlays: vec![builtins()],
+            prepare_diagnostics: Vec::new(),
+            texts: FxHashMap::from_iter([(builtins_file(), BUILTINS_TEXT.into())]),
+            watched: Vec::new(),
+        };
+        plugins.into_iter().for_each(|plugin| host.add(plugin, &options.root));
+        Ok(host)
+    }
+
+    fn add(&mut self, mut plugin: Plugin, root: &Path) {
+        let manifest = plugin.manifest();
+        let Prepared { additions, facts, diagnostics, texts, watched } =
+            manifest.promise_of(Hook::Prepare).map(|_| prepare(&plugin, root)).unwrap_or_default();
+
+        let mut overlay = manifest.overlay();
+        overlay.registrations.extend(additions.registrations);
+        overlay.definitions.extend(additions.definitions);
+        overlay.return_overrides.extend(additions.return_overrides);
+        overlay.open_receivers.extend(additions.open_receivers);
+        overlay.signatures = [plugin.package.signatures.clone(), additions.signatures].concat();
+
+        self.texts.insert(manifest.file(), Arc::clone(manifest.text()));
+        self.texts.extend(overlay.signatures.iter().map(|it| (it.file, Arc::clone(&it.text))));
+        self.texts.extend(texts);
+        self.watched.extend(plugin.package.paths());
+        self.watched.extend(watched.iter().map(|path| root.join(path)));
+        self.prepare_diagnostics.extend(diagnostics);
+        self.overlays.push(overlay);
+        plugin.facts = facts;
+        self.plugins.push(plugin);
+    }
+
+    /// The builtins, then each plugin, dependencies first.
+    pub fn overlays(&self) -> &[Overlay] {
+        &self.overlays
+    }
+
+    /// In the order of their overlays.
+    pub fn plugins(&self) -> &[Plugin] {
+        &self.plugins
+    }
+
+    /// What the prepare hooks reported, and a `plugin.failed` for each hook that failed in this run.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        let failures = self.plugins.iter().flat_map(|plugin| {
+            let ledgers = plugin.ledgers().into_iter();
+            ledgers.filter_map(|(hook, ledger)| Some(plugin.failed(hook, &ledger.failure()?)))
+        });
+        self.prepare_diagnostics.iter().cloned().chain(failures).collect()
+    }
+
+    /// Whether a callback was switched off part way through this run. Which calls it had answered by
+    /// then depends on timing, so the caller must drop all that it derived from this host, the frozen
+    /// registry included, call [`PluginHost::start_run`], and start again.
+    pub fn must_redo(&self) -> bool {
+        let mut ledgers = self.plugins.iter().flat_map(Plugin::ledgers);
+        ledgers.any(|(_, ledger)| ledger.was_switched_off_in_this_run())
+    }
+
+    /// Renews each callback's budget and forgets its failures, unless it has been switched off.
+    pub fn start_run(&self) {
+        self.plugins.iter().flat_map(Plugin::ledgers).for_each(|(_, ledger)| ledger.start_run());
+    }
+
+    /// The text of a manifest, of a plugin's RBS, or of a file that a prepare hook read.
+    pub fn text(&self, file: FileId) -> Option<Arc<str>> {
+        self.texts.get(&file).cloned()
+    }
+
+    /// Absolute paths, which need not exist. A change to one, or under one, calls for a reload.
+    pub fn watched_files(&self) -> &[PathBuf] {
+        &self.watched
+    }
+
+    fn plugin(&self, id: Name) -> Option<&Plugin> {
+        self.plugins.iter().find(|plugin| plugin.id == id)
+    }
+}
+
+impl Plugins for PluginHost {
+    fn body(
+        &self,
+        plugin: Name,
+        uri: Name,
+        arguments: &[Type],
+        oracle: &mut dyn Oracle,
+    ) -> Option<Type> {
+        self.plugin(plugin)?.body(uri, arguments, oracle)
+    }
+
+    fn call(&self, plugin: Name, call: &CallSite, oracle: &mut dyn Oracle) -> Option<CallOpinion> {
+        self.plugin(plugin)?.call(call, oracle)
+    }
+
+    fn declaration(&self, plugin: Name, declaration: &Declaration) -> Option<Additions> {
+        self.plugin(plugin)?.declaration(declaration)
+    }
+}

@@ -1,0 +1,154 @@
+//! Running one hook in a fresh instance, within its limits.
+
+mod compile;
+mod engine;
+mod imports;
+mod meter;
+
+use rbkind_hooks::Oracle;
+use rbkind_manifest::Hook;
+use rbkind_types::{Type, Verdict};
+use rustc_hash::FxHashMap;
+use wasmtime::Store;
+use wasmtime::component::{ComponentExportIndex, ComponentNamedList, InstancePre, Lift, Lower};
+
+pub(crate) use self::compile::Refusal;
+use self::meter::Meter;
+use crate::failure::Failure;
+use crate::grant::Reader;
+use crate::request::Limits;
+use crate::text::printable;
+use crate::wire::{Decoder, FlatType, FlatValue, wit};
+
+/// Fuel for each byte that a guest makes the host keep, which bounds a run's total.
+const FUEL_PER_OUTPUT_BYTE: u64 = 32;
+
+pub(crate) type Facts = FxHashMap<String, Vec<u8>>;
+
+/// One of the world's exports, with its signature.
+pub(crate) trait Export {
+    const HOOK: Hook;
+    type Params: ComponentNamedList + Lower;
+    type Output: Lift + 'static;
+}
+
+macro_rules! exports {
+    ($($export:ident: $hook:ident $params:ty => $output:ty;)*) => {$(
+        pub(crate) struct $export;
+
+        impl Export for $export {
+            const HOOK: Hook = Hook::$hook;
+            type Params = $params;
+            type Output = $output;
+        }
+    )*};
+}
+
+exports! {
+    PrepareExport: Prepare () => wit::Contribution;
+    BodyExport: Body (String, Vec<FlatType>) => FlatType;
+    ReturnExport: Return (wit::Call,) => wit::Opinion;
+    DeclarationExport: Declaration (wit::Declaration,) => wit::Additions;
+}
+
+fn export_name(hook: Hook) -> &'static str {
+    match hook {
+        Hook::Prepare => "prepare",
+        Hook::Body => "body-callback",
+        Hook::Return => "return-callback",
+        Hook::Declaration => "declaration-callback",
+    }
+}
+
+/// All that one call can reach.
+pub(crate) struct Surroundings<'a> {
+    pub plugin: &'a str,
+    pub limits: Limits,
+    pub config: &'a FlatValue,
+    pub facts: &'a Facts,
+    pub oracle: &'a mut dyn Oracle,
+    /// Only the prepare hook has one.
+    pub reader: Option<&'a mut Reader>,
+}
+
+/// The oracle of the hooks that run before classes are known.
+pub(crate) struct Unfrozen;
+
+impl Oracle for Unfrozen {
+    fn subtype(&mut self, _: Type, _: Type) -> Verdict {
+        Verdict::Maybe
+    }
+
+    fn reduce(&mut self, ty: Type) -> Type {
+        ty
+    }
+}
+
+struct State {
+    /// Not really `'static`: see [`with_store`].
+    surroundings: Surroundings<'static>,
+    decoder: Decoder,
+    meter: Meter,
+    lines_logged: usize,
+}
+
+/// How a call ended, and what it cost in fuel, memory and output, all counted as fuel.
+pub(crate) struct Finished<T> {
+    pub result: Result<T, Failure>,
+    pub cost: u64,
+}
+
+/// A compiled and linked component.
+pub(crate) struct Code {
+    instance: InstancePre<State>,
+    exports: [Option<ComponentExportIndex>; Hook::ALL.len()],
+}
+
+impl Code {
+    pub(crate) fn run<E: Export, T>(
+        &self,
+        surroundings: Surroundings<'_>,
+        params: E::Params,
+        decode: impl FnOnce(&mut Decoder, E::Output) -> Result<T, Failure>,
+    ) -> Finished<T> {
+        with_store(self, surroundings, |store| {
+            let instance = self.instance.instantiate(&mut *store)?;
+            let missing = || Failure::Unloadable(Refusal::Missing(E::HOOK).to_string());
+            let index = self.exports[E::HOOK as usize].as_ref().ok_or_else(missing)?;
+            let function = instance
+                .get_typed_func::<E::Params, (Result<E::Output, String>,)>(&mut *store, index)?;
+            let (output,) = function.call(&mut *store, params)?;
+            let output = output.map_err(|error| Failure::Reported(printable(&error)))?;
+            decode(&mut store.data_mut().decoder, output)
+        })
+    }
+}
+
+#[expect(unsafe_code, reason = "wasmtime wants store data that borrows nothing")]
+fn with_store<T>(
+    code: &Code,
+    surroundings: Surroundings<'_>,
+    work: impl FnOnce(&mut Store<State>) -> Result<T, Failure>,
+) -> Finished<T> {
+    let limits = surroundings.limits;
+    // SAFETY: the store is dropped before this function returns, and this module, to which `State`
+    // is private, copies no reference out of it.
+    let surroundings =
+        unsafe { std::mem::transmute::<Surroundings<'_>, Surroundings<'static>>(surroundings) };
+    let (decoder, meter) = (Decoder::new(limits.output_bytes()), Meter::new(limits.memory_bytes()));
+    let state = State { surroundings, decoder, meter, lines_logged: 0 };
+    let mut store = Store::new(code.instance.engine(), state);
+    store.limiter(|state| &mut state.meter);
+    store.set_hostcall_fuel(limits.output_bytes());
+    store.set_epoch_deadline(engine::ticks_in(limits.time()));
+
+    let result = store.data().meter.check_nesting().and_then(|()| {
+        store.set_fuel(limits.fuel)?;
+        engine::with_stack(|| work(&mut store))
+    });
+    let state = store.data();
+    let cost = limits.fuel.saturating_sub(store.get_fuel().unwrap_or(0))
+        + state.meter.memory() as u64 / 4
+        + state.decoder.spent() as u64 * FUEL_PER_OUTPUT_BYTE;
+    Finished { result, cost }
+}
