@@ -10,6 +10,9 @@ use crate::{
     ParamExpr, ParamKind, TypeParam, VariableExpr, counted,
 };
 
+/// Marks a method's variable that has the name of one of its class's.
+const RENAMED: char = '_';
+
 impl Resolver<'_> {
     pub fn overload(&mut self, method: &MethodExpr) -> Overload {
         let outer = self.variables.len();
@@ -35,11 +38,17 @@ impl Resolver<'_> {
         overload
     }
 
+    /// Brings the variables of overloads that are resolved already into scope, as they were written.
+    pub fn with_method_variables(self, names: impl IntoIterator<Item = Name>) -> Self {
+        let written = |name: Name| Name::new(name.as_str().trim_end_matches(RENAMED));
+        self.with_bindings(names.into_iter().map(|name| (written(name), Type::var(name))))
+    }
+
     /// A name for a method's variable that none of its class has, so that neither captures the other.
-    pub fn unshadowed(&self, name: Name) -> Name {
+    fn unshadowed(&self, name: Name) -> Name {
         let is_free = |it: &Name| self.variables.iter().all(|(_, ty)| *ty != Type::var(*it));
-        let numbered = (1..).map(|suffix| Name::new(&format!("{name}_{suffix}")));
-        std::iter::once(name).chain(numbered).find(is_free).unwrap_or(name)
+        let renamed = |it: &Name| Some(Name::new(&format!("{it}{RENAMED}")));
+        std::iter::successors(Some(name), renamed).find(is_free).unwrap_or(name)
     }
 
     fn type_param(&mut self, variable: &VariableExpr, name: Name) -> TypeParam {

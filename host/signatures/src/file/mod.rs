@@ -1,0 +1,54 @@
+//! One RBS file, parsed but not yet resolved.
+
+pub(crate) mod ast;
+mod lower;
+mod lower_types;
+mod parser;
+mod salvage;
+mod scan;
+
+use rbkind_diagnostics::{Diagnostic, FileId};
+
+use crate::SYNTAX_ERROR;
+use ast::Contents;
+pub use scan::MAX_NESTING;
+
+/// Where a signature comes from. Of two that declare one method, the later in this list wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Origin {
+    Core,
+    Stdlib,
+    Plugin,
+    /// A gem's own `sig/`, or an rbs collection.
+    Gem,
+    Project,
+}
+
+#[derive(Debug)]
+pub struct SignatureFile {
+    pub id: FileId,
+    pub origin: Origin,
+    pub(crate) contents: Contents,
+}
+
+impl SignatureFile {
+    /// A file that does not parse still declares its classes, as incomplete ones.
+    pub fn parse(id: FileId, text: &str, origin: Origin) -> Self {
+        let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+        let contents = parser::parse(id, text).unwrap_or_else(|fault| {
+            let mut contents = salvage::salvage(text);
+            contents.diagnostics.push(Diagnostic::new(
+                &SYNTAX_ERROR,
+                id.at(fault.span),
+                fault.message,
+            ));
+            contents
+        });
+        Self { id, origin, contents }
+    }
+
+    /// A syntax error, or the annotations that cannot be read.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.contents.diagnostics
+    }
+}

@@ -1,0 +1,219 @@
+//! From a method's declarations to its signature.
+
+use rbkind_diagnostics::{Diagnostic, Location};
+use rbkind_hkt::Overload;
+use rbkind_types::{Callable, Name, Params, Side, Substitution, Type, Visibility};
+
+use super::directives::Directing;
+use super::table::{MemberPlace, Slot};
+use crate::file::ast::MethodBody;
+use crate::index::Place;
+use crate::{ClassSignature, INVALID, Library, MethodSignature, Origin};
+
+/// How many aliases and inherited declarations one method may be defined through.
+const MAX_LINKS: usize = 64;
+
+struct Resolving<'a> {
+    library: &'a Library,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    /// The slots being resolved, outermost first.
+    path: Vec<&'a Slot>,
+    links_left: usize,
+}
+
+impl Library {
+    pub(super) fn resolve(
+        &self,
+        class: &ClassSignature,
+        slot: &Slot,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> MethodSignature {
+        Resolving { library: self, diagnostics, path: Vec::new(), links_left: MAX_LINKS }
+            .slot(class, slot)
+    }
+
+    /// The faults in the directives and aliases of one declaration of a class.
+    pub(crate) fn check_members(&self, class: &ClassSignature, part: Place) -> Vec<Diagnostic> {
+        let mut diagnostics = Vec::new();
+        for method in &self.index.owner(part).methods {
+            let may_be_faulty = match &method.body {
+                MethodBody::Overloads { overloads, .. } => {
+                    overloads.iter().any(|overload| !overload.annotations.is_empty())
+                }
+                MethodBody::Alias(_) => true,
+                MethodBody::Reader(_) | MethodBody::Writer(_) => false,
+            };
+            if may_be_faulty || !method.annotations.is_empty() {
+                let slot = &self.table(class).methods[&(method.side, method.name)];
+                self.resolve(class, slot, &mut diagnostics);
+            }
+        }
+        diagnostics
+    }
+}
+
+impl MethodSignature {
+    fn substituted(mut self, bindings: &Substitution) -> Self {
+        if !bindings.is_empty() {
+            self.overloads.iter_mut().for_each(|it| *it = it.substituted(bindings));
+            self.narrowings.iter_mut().for_each(|it| it.ty = bindings.apply(it.ty));
+            self.result_overrides.iter_mut().for_each(|it| it.substitute(bindings));
+        }
+        self
+    }
+}
+
+impl<'a> Resolving<'a> {
+    fn slot(&mut self, class: &'a ClassSignature, slot: &'a Slot) -> MethodSignature {
+        self.path.push(slot);
+        let library = self.library;
+        let is_whole = |place: &MemberPlace| !library.declaration(*place).adds_overloads();
+        let mut signature = match slot.declarations.first() {
+            Some(place) if is_whole(place) => None,
+            _ => self.extended(class, slot),
+        };
+        for &place in &slot.declarations {
+            let own = self.declared(class, place);
+            signature = Some(match signature {
+                Some(mut earlier) => {
+                    earlier.overloads.splice(..0, own.overloads);
+                    earlier.has_directed_result |= own.has_directed_result;
+                    earlier.result_overrides.splice(..0, own.result_overrides);
+                    earlier.narrowings.extend(own.narrowings);
+                    earlier
+                }
+                None => own,
+            });
+        }
+        self.path.pop();
+        let mut signature = signature.unwrap_or_else(|| MethodSignature {
+            overloads: vec![Overload::untyped()],
+            ..empty(Visibility::Public, class.origin, class.location)
+        });
+        if signature.overloads.is_empty() {
+            signature.overloads.push(Overload::untyped());
+        }
+        for &place in &slot.declarations {
+            let all = 0..signature.overloads.len();
+            let annotations = &library.declaration(place).annotations;
+            self.directing(class, place).apply(annotations, &mut signature, all);
+        }
+        signature
+    }
+
+    /// What a slot with no whole declaration builds on: an interface's method, or an inherited one.
+    fn extended(&mut self, class: &'a ClassSignature, slot: &Slot) -> Option<MethodSignature> {
+        let Some(position) = slot.interface else {
+            return self.inherited(class, slot.side, slot.name);
+        };
+        let (_, written) = &class.interfaces[position];
+        let interface = self.library.owners.get(&written.name)?;
+        let method = self.linked(interface, Side::Instance, slot.name)?;
+        Some(method.substituted(&interface.bindings(&written.arguments)))
+    }
+
+    fn inherited(
+        &mut self,
+        class: &ClassSignature,
+        side: Side,
+        name: Name,
+    ) -> Option<MethodSignature> {
+        let library = self.library;
+        let variables: Vec<_> = class.type_params.iter().map(|it| Type::var(it.name)).collect();
+        let lineage = library.lineage(class.name, side, &variables);
+        let found = lineage.ancestors.into_iter().find(|it| {
+            (it.class.name, it.side) != (class.name, side)
+                && library.declares(it.class.name, it.side, name)
+        })?;
+        Some(self.linked(found.class, found.side, name)?.substituted(&found.bindings()))
+    }
+
+    fn linked(
+        &mut self,
+        class: &'a ClassSignature,
+        side: Side,
+        name: Name,
+    ) -> Option<MethodSignature> {
+        let slot = self.library.table(class).methods.get(&(side, name))?;
+        self.links_left = self.links_left.checked_sub(1)?;
+        let is_cycle = self.path.iter().any(|it| std::ptr::eq(*it, slot));
+        if is_cycle && self.path.first().is_some_and(|it| std::ptr::eq(*it, slot)) {
+            let &(part, position) = slot.declarations.first()?;
+            let span = self.library.declaration((part, position)).span;
+            let message = format!("`{name}` is an alias of itself");
+            self.diagnostics.push(Diagnostic::new(
+                &INVALID,
+                self.library.index.location(part, span),
+                message,
+            ));
+        }
+        (!is_cycle).then(|| self.slot(class, slot))
+    }
+
+    fn declared(&mut self, class: &'a ClassSignature, place: MemberPlace) -> MethodSignature {
+        let (index, method) = (&self.library.index, self.library.declaration(place));
+        let (origin, location) = (index.origin(place.0), index.location(place.0, method.span));
+        let mut signature = empty(method.visibility, origin, location);
+        let resolver = index.resolver(place.0.inside());
+        let mut resolver = resolver.with_bindings(self.variables(class, place));
+        match &method.body {
+            MethodBody::Overloads { overloads, .. } => {
+                for written in overloads {
+                    let mut overload = resolver.overload(&written.ty);
+                    overload.implicitly_returns_nil = written.implicitly_returns_nil;
+                    signature.overloads.push(overload);
+                    let own = signature.overloads.len() - 1..signature.overloads.len();
+                    self.directing(class, place).apply(&written.annotations, &mut signature, own);
+                }
+            }
+            MethodBody::Reader(ty) | MethodBody::Writer(ty) => {
+                let ty = resolver.ty(ty);
+                let is_writer = matches!(method.body, MethodBody::Writer(_));
+                let params = Params::positional(if is_writer { vec![ty] } else { Vec::new() });
+                let mut overload = Overload::new(&Callable::new(params, ty));
+                overload.positional_names.resize(is_writer.into(), None);
+                signature.overloads.push(overload);
+                signature.is_attribute = true;
+            }
+            MethodBody::Alias(original) => {
+                let found = match self.library.declares(class.name, method.side, *original) {
+                    true => self.linked(class, method.side, *original),
+                    false => self.inherited(class, method.side, *original),
+                };
+                if let Some(found) = found {
+                    signature = MethodSignature { origin, location, ..found };
+                }
+            }
+        }
+        signature
+    }
+
+    fn variables(&self, class: &ClassSignature, place: MemberPlace) -> Vec<(Name, Type)> {
+        match self.library.declaration(place).side {
+            Side::Instance => class.variables_of(&self.library.index, place.0),
+            Side::Singleton => Vec::new(),
+        }
+    }
+
+    fn directing(&mut self, class: &ClassSignature, place: MemberPlace) -> Directing<'_> {
+        Directing {
+            library: self.library,
+            part: place.0,
+            variables: self.variables(class, place),
+            diagnostics: self.diagnostics,
+        }
+    }
+}
+
+fn empty(visibility: Visibility, origin: Origin, location: Location) -> MethodSignature {
+    MethodSignature {
+        overloads: Vec::new(),
+        visibility,
+        origin,
+        location,
+        is_attribute: false,
+        has_directed_result: false,
+        result_overrides: Vec::new(),
+        narrowings: Vec::new(),
+    }
+}

@@ -1,0 +1,95 @@
+//! Which declarations make up each member of a class.
+
+use std::sync::OnceLock;
+
+use rbkind_types::{Name, Side};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::file::ast::{Method, MethodBody};
+use crate::index::Place;
+use crate::{ClassSignature, Library, MethodSignature, Origin};
+
+/// A declaration of an owner, and a position among its methods or variables.
+pub(super) type MemberPlace = (Place, usize);
+
+#[derive(Default)]
+pub(crate) struct Table {
+    pub(super) methods: FxHashMap<(Side, Name), Slot>,
+    pub(super) order: Vec<(Side, Name)>,
+    pub(super) variables: FxHashMap<(Side, Name), MemberPlace>,
+}
+
+pub(super) struct Slot {
+    pub(super) side: Side,
+    pub(super) name: Name,
+    /// The declarations that count. Those with `| ...` come after the others.
+    pub(super) declarations: SmallVec<[MemberPlace; 1]>,
+    /// Which of the class's interfaces has a method of this name.
+    pub(super) interface: Option<usize>,
+    pub(super) resolved: OnceLock<Box<MethodSignature>>,
+}
+
+impl Table {
+    fn slot(&mut self, side: Side, name: Name) -> &mut Slot {
+        self.methods.entry((side, name)).or_insert_with(|| {
+            self.order.push((side, name));
+            let (declarations, resolved) = (SmallVec::new(), OnceLock::new());
+            Slot { side, name, declarations, interface: None, resolved }
+        })
+    }
+}
+
+impl Method {
+    pub(super) fn adds_overloads(&self) -> bool {
+        matches!(self.body, MethodBody::Overloads { adds: true, .. })
+    }
+}
+
+impl Library {
+    pub(super) fn table<'a>(&self, class: &'a ClassSignature) -> &'a Table {
+        class.table.get_or_init(|| {
+            let mut table = Table::default();
+            for &part in &class.parts {
+                self.add_members(&mut table, part);
+            }
+            for (position, (side, interface)) in class.interfaces.iter().enumerate() {
+                for name in self.method_names(interface.name, Side::Instance) {
+                    table.slot(*side, name).interface = Some(position);
+                }
+            }
+            table
+        })
+    }
+
+    pub(super) fn declaration(&self, (part, position): MemberPlace) -> &Method {
+        &self.index.owner(part).methods[position]
+    }
+
+    fn add_members(&self, table: &mut Table, part: Place) {
+        let (owner, origin) = (self.index.owner(part), self.index.origin(part));
+        for (position, method) in owner.methods.iter().enumerate() {
+            let declarations = &mut table.slot(method.side, method.name).declarations;
+            if method.adds_overloads() {
+                declarations.push((part, position));
+                continue;
+            }
+            // Two libraries of one rank may each be right, so both count.
+            declarations.retain(|earlier| {
+                let is_peer = self.index.origin(earlier.0) == origin;
+                match self.declaration(*earlier).adds_overloads() {
+                    true => is_peer || origin != Origin::Project,
+                    false => is_peer && origin != Origin::Project,
+                }
+            });
+            let whole = declarations.partition_point(|&it| !self.declaration(it).adds_overloads());
+            declarations.insert(whole, (part, position));
+        }
+        for (position, variable) in owner.variables.iter().enumerate() {
+            let key = (variable.side, variable.name);
+            if !variable.is_implied || !table.variables.contains_key(&key) {
+                table.variables.insert(key, (part, position));
+            }
+        }
+    }
+}
