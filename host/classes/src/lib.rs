@@ -1,1 +1,22 @@
-//! Ruby declarations and RBS merged into rbkind's frozen environment.
+//! What classes, methods and constants a program has: Ruby source and RBS, merged and frozen.
+//!
+//! [`Environment::new`] names every class (`namespaces`), runs the class bodies in a small
+//! abstract interpreter (`load`), and decides which classes the project sees only a part of
+//! (`ownership`). The result is a `model`, which `queries` read.
+
+mod environment;
+mod load;
+mod model;
+mod namespaces;
+mod ownership;
+mod places;
+mod queries;
+
+pub use environment::{Environment, Surroundings};
+pub use model::{Constant, Doubt, Lookup, Method, Source};
+pub use places::{Body, DefContext, FileIndex, ScopeId, Site};
+pub use queries::{InstanceVariable, Writer};
+use rbkind_diagnostics::Rule;
+
+/// What cannot be understood opens a class and is never reported.
+pub static RULES: &[&Rule] = &[];

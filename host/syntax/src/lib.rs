@@ -10,7 +10,10 @@ mod tests;
 mod tree;
 
 pub use comments::DirectiveComment;
-pub use declarations::Declarations;
+pub use declarations::{
+    ConstantWrite, Declarations, Factory, NamespaceIndex, Nested, Reflection, VariableWrite,
+    WrittenObject, is_mutator,
+};
 pub use errors::{MAX_DEPTH, SYNTAX_ERROR, TOO_DEEP};
 use rbkind_diagnostics::Rule;
 pub use source_file::{STACK_SIZE, SourceFile};

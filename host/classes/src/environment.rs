@@ -1,0 +1,230 @@
+//! The frozen view of a whole program.
+
+use std::sync::{Arc, OnceLock};
+
+use rbkind_diagnostics::{Diagnostic, FileId, Location};
+use rbkind_hkt::{Memo, Reducer};
+use rbkind_hooks::Fact;
+use rbkind_signatures::Library;
+use rbkind_syntax::{DefId, NodeId, SourceFile};
+use rbkind_types::{Lattice, Name, Side};
+use rustc_hash::FxHashSet;
+
+use crate::model::{Binding, ClassId, Constant, Doubt, Link, Model, Resolved, TableId};
+use crate::queries::Indexes;
+use crate::{Body, DefContext, FileIndex, ScopeId, load, namespaces, ownership};
+
+/// How many unseen gems a message names.
+const GEMS_NAMED: usize = 5;
+
+/// What is known of the world around the project's files.
+#[derive(Clone, Debug, Default)]
+pub struct Surroundings {
+    /// Gems that the project loads, whose source and signatures were not found.
+    pub unseen_gems: Vec<String>,
+    /// Those of the files that belong to installed gems, and are there for their core extensions.
+    pub foreign_files: Vec<FileId>,
+}
+
+pub struct Environment {
+    pub(crate) model: Model,
+    unseen_gems: Vec<String>,
+    /// Set if an unseen gem may have added to the core classes.
+    pub(crate) gem_doubt: Option<Doubt>,
+    /// By [`TableId::index`].
+    chains: Vec<OnceLock<Box<[Link]>>>,
+    pub(crate) indexes: Indexes,
+    /// Reductions depend on the hierarchy, so they are remembered only as long as it lives.
+    pub(crate) memo: Memo,
+}
+
+impl Environment {
+    /// Needs a stack of [`rbkind_syntax::STACK_SIZE`].
+    pub fn new(
+        library: Arc<Library>,
+        files: Vec<Arc<SourceFile>>,
+        surroundings: &Surroundings,
+    ) -> Self {
+        let foreign: FxHashSet<FileId> = surroundings.foreign_files.iter().copied().collect();
+        let files = files.into_iter().map(|file| {
+            let is_foreign = foreign.contains(&file.id);
+            (file, is_foreign)
+        });
+        let mut model = Model::new(library, files);
+        namespaces::declare(&mut model);
+        model.open_plugin_receivers();
+        load::run(&mut model);
+        ownership::open_partial_classes(&mut model, &surroundings.unseen_gems);
+
+        let tables = model.classes.len() * 2;
+        Self {
+            model,
+            unseen_gems: surroundings.unseen_gems.clone(),
+            gem_doubt: gem_doubt(&surroundings.unseen_gems),
+            chains: std::iter::repeat_with(OnceLock::new).take(tables).collect(),
+            indexes: Indexes::new(tables),
+            memo: Memo::default(),
+        }
+    }
+
+    pub fn library(&self) -> &Library {
+        &self.model.library
+    }
+
+    pub fn lattice(&self) -> Lattice<'_> {
+        Lattice::new(self)
+    }
+
+    /// A reducer for one call site.
+    pub fn reducer(&self) -> Reducer<'_> {
+        self.library().reducer(self).memoised(&self.memo)
+    }
+
+    /// Always empty: what cannot be understood opens a class and is not reported.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &[]
+    }
+
+    pub fn unseen_gems(&self) -> &[String] {
+        &self.unseen_gems
+    }
+
+    pub fn file(&self, file: FileIndex) -> &SourceFile {
+        &self.model[file].source
+    }
+
+    pub fn file_count(&self) -> usize {
+        self.model.files.len()
+    }
+
+    /// The scope inside a `Namespace` node, or inside a `Block` node that is a class body.
+    pub fn body_scope(&self, file: FileIndex, node: NodeId) -> Option<ScopeId> {
+        self.model.body_scopes.get(&(file, node)).copied()
+    }
+
+    /// Where a plain `def` in the scope lands, if that can be told.
+    pub fn scope_owner(&self, scope: ScopeId) -> Option<(Name, Side)> {
+        self.model[scope].owner.and_then(|table| self.named(table))
+    }
+
+    pub fn def_context(&self, file: FileIndex, def: DefId) -> DefContext {
+        let body = Body { file, def };
+        let owner = self.model.def_owner(body).and_then(|table| self.named(table));
+        DefContext { scope: self.model.def_scope(body), owner }
+    }
+
+    fn named(&self, table: TableId) -> Option<(Name, Side)> {
+        let class = &self.model[table.class];
+        (!class.is_anonymous).then_some((class.name, table.side))
+    }
+
+    /// A bare constant: in the enclosing namespaces, the ancestors of the innermost, then Object.
+    pub fn constant(&self, scope: ScopeId, name: Name) -> Constant<'_> {
+        self.meaning(self.binding(scope, name))
+    }
+
+    /// `class::name`.
+    pub fn constant_in(&self, class: Name, name: Name) -> Constant<'_> {
+        self.meaning(self.binding_in(class, name))
+    }
+
+    pub fn constant_location(&self, scope: ScopeId, name: Name) -> Option<Location> {
+        self.binding_location(self.binding(scope, name)?)
+    }
+
+    pub fn constant_location_in(&self, class: Name, name: Name) -> Option<Location> {
+        self.binding_location(self.binding_in(class, name)?)
+    }
+
+    /// The class's first body, or else its signature.
+    pub fn class_location(&self, class: Name) -> Option<Location> {
+        self.binding_location(&Binding::Class(self.model.class_named(class)?))
+    }
+
+    fn binding(&self, scope: ScopeId, name: Name) -> Resolved<'_> {
+        let search = self.model.search_constants(|class| self.chain(class.instance()), None);
+        search.lexical(scope, name).map(|binding| search.follow(binding, 0))
+    }
+
+    fn binding_in(&self, class: Name, name: Name) -> Resolved<'_> {
+        let search = self.model.search_constants(|class| self.chain(class.instance()), None);
+        search.within(self.model.class_named(class)?, name).map(|binding| search.follow(binding, 0))
+    }
+
+    fn meaning<'a>(&'a self, binding: Resolved<'a>) -> Constant<'a> {
+        match binding {
+            Some(&Binding::Class(class)) => Constant::Class(self.model[class].name),
+            Some(&Binding::Declared(name, _)) => {
+                match (self.library().constant(name), self.library().constant_source(name)) {
+                    (Some(ty), Some((origin, _))) => Constant::Declared(ty, origin),
+                    _ => Constant::Unknown,
+                }
+            }
+            Some(Binding::Assigned(sites)) => Constant::Assigned(sites),
+            Some(Binding::Unknown) | None => Constant::Unknown,
+        }
+    }
+
+    fn binding_location(&self, binding: &Binding) -> Option<Location> {
+        let (sites, declared) = match *binding {
+            Binding::Class(class) => {
+                (&self.model[class].bodies[..], self.model.signature(class).map(|it| it.location))
+            }
+            Binding::Declared(name, ref sites) => {
+                (&sites[..], self.library().constant_source(name).map(|(_, location)| location))
+            }
+            _ => (binding.sites(), None),
+        };
+        let Some(site) = sites.first() else { return declared };
+        let tree = self.model.tree(site.file);
+        let node = match tree[site.node] {
+            rbkind_syntax::Node::Namespace(namespace) => tree[namespace].path,
+            _ => site.node,
+        };
+        Some(self.model.location(site.file, node))
+    }
+
+    pub fn is_known(&self, class: Name) -> bool {
+        self.model.class_named(class).is_some()
+    }
+
+    pub fn is_module(&self, class: Name) -> bool {
+        self.model.class_named(class).is_some_and(|class| self.model[class].is_module)
+    }
+
+    pub fn type_params(&self, class: Name) -> impl Iterator<Item = Name> {
+        self.library()
+            .class(class)
+            .into_iter()
+            .flat_map(|it| it.type_params.iter().map(|param| param.name))
+    }
+
+    /// What the plugin recorded on the class, then on its ancestors.
+    pub fn facts(&self, plugin: Name, class: Name) -> Vec<Fact> {
+        let Some(class) = self.model.class_named(class) else { return Vec::new() };
+        let others = self
+            .chain(class.instance())
+            .iter()
+            .map(|link| link.table.class)
+            .filter(|&it| it != class);
+        let recorded =
+            std::iter::once(class).chain(others).flat_map(|it: ClassId| &self.model[it].facts);
+        recorded.filter(|(by, _)| *by == plugin).map(|&(_, fact)| fact).collect()
+    }
+
+    pub(crate) fn table(&self, class: Name, side: Side) -> Option<TableId> {
+        Some(self.model.class_named(class)?.table(side))
+    }
+
+    pub(crate) fn chain(&self, table: TableId) -> &[Link] {
+        self.chains[table.index()].get_or_init(|| self.model.chain(table).into_boxed_slice())
+    }
+}
+
+fn gem_doubt(gems: &[String]) -> Option<Doubt> {
+    let mut list = gems[..gems.len().min(GEMS_NAMED)].join(", ");
+    if gems.len() > GEMS_NAMED {
+        list += &format!(" and {} more", gems.len() - GEMS_NAMED);
+    }
+    (!gems.is_empty()).then(|| Doubt::UnseenGems(Name::new(&list)))
+}

@@ -1,0 +1,396 @@
+//! Deciding what a call is: reflection, a macro, a loop, or nothing that matters.
+
+use std::rc::Rc;
+
+use rbkind_hooks::MixinKind;
+use rbkind_signatures::Origin;
+use rbkind_syntax::{Call, Callee, Factory, Node, NodeId, Reflection, is_mutator};
+use rbkind_types::{Name, Side};
+
+use super::evaluate::closure;
+use super::folding::{fold, shorten};
+use super::frame::{Code, Frame, Target};
+use super::value::{Closure, Value};
+use super::{Certainty, Loader, Postponed};
+use crate::model::{ClassId, Gap, Lookup, Method, Source, TableId};
+
+/// Methods that run their block at once and under the same `self`, whatever their receiver.
+const LOOPS: [&str; 20] = [
+    "collect",
+    "downto",
+    "each",
+    "each_char",
+    "each_cons",
+    "each_entry",
+    "each_key",
+    "each_line",
+    "each_pair",
+    "each_slice",
+    "each_value",
+    "each_with_index",
+    "each_with_object",
+    "flat_map",
+    "map",
+    "reverse_each",
+    "tap",
+    "times",
+    "upto",
+    "with_index",
+];
+
+/// A call with its parts evaluated.
+#[derive(Clone)]
+pub(super) struct Message {
+    pub(super) node: NodeId,
+    pub(super) receiver: Value,
+    /// It is written with no receiver, or on `self`.
+    pub(super) is_to_self: bool,
+    pub(super) name: Name,
+    pub(super) arguments: Vec<Value>,
+    /// `Nil` if there is none.
+    pub(super) block: Value,
+    /// How its result is mixed in, if it is the argument of `include` or its kin.
+    pub(super) mixed_in: Option<MixinKind>,
+}
+
+impl Message {
+    pub(super) fn closure(&self) -> Option<&Rc<Closure>> {
+        if let Value::Closure(closure) = &self.block { Some(closure) } else { None }
+    }
+
+    pub(super) fn argument(&self, index: usize) -> &Value {
+        self.arguments.get(index).unwrap_or(&Value::Unknown)
+    }
+}
+
+impl Loader<'_> {
+    pub(super) fn call(
+        &mut self,
+        node: NodeId,
+        call: &Call,
+        mixed_in: Option<MixinKind>,
+        frame: &mut Frame,
+    ) -> Value {
+        let tree = self.tree(frame.file);
+        let receiver = match call.receiver {
+            Some(receiver) => self.evaluate(receiver, frame),
+            None => frame.this.clone(),
+        };
+        let arguments = self.arguments(call, frame);
+        let block = match call.block.map(|block| (block, tree[block])) {
+            Some((node, Node::Block(block))) => Value::Closure(closure(node, block, frame)),
+            Some((_, Node::BlockPass(Some(operand)))) => self.evaluate(operand, frame),
+            Some(_) => frame.activation.as_ref().map(|it| it.block.clone()).unwrap_or_default(),
+            None => Value::Nil,
+        };
+        let Callee::Method(name) = call.callee else {
+            let arguments = (call.callee == Callee::Super).then_some(arguments);
+            return self.call_super(arguments, block, frame);
+        };
+
+        if let Some(Node::Local(local)) = call.receiver.map(|receiver| tree[receiver]) {
+            if let Some((result, rest)) =
+                shorten(&receiver, name.as_str()).filter(|_| arguments.is_empty())
+            {
+                frame.variables.set(local, rest);
+                return result;
+            }
+            if matches!(receiver, Value::List(_) | Value::Hash(_) | Value::String(_))
+                && is_mutator(name)
+            {
+                frame.variables.forget(&[local]);
+            }
+        }
+        let is_to_self = call.receiver.is_none_or(|receiver| tree[receiver] == Node::SelfRef);
+        self.send(Message { node, receiver, is_to_self, name, arguments, block, mixed_in }, frame)
+    }
+
+    fn arguments(&mut self, call: &Call, frame: &mut Frame) -> Vec<Value> {
+        let tree = self.tree(frame.file);
+        let nodes = &tree[call.arguments];
+        if let &[only] = nodes
+            && let Some(inner) = tree.call(only)
+            && let Some(kind) =
+                call.name().and_then(Reflection::of).and_then(super::mixins::kind_of)
+        {
+            return vec![self.call(only, inner, Some(kind), frame)];
+        }
+        self.items(nodes, frame)
+    }
+
+    pub(super) fn send(&mut self, message: Message, frame: &mut Frame) -> Value {
+        let block = message.closure().cloned();
+        let is_literal = |block: &Closure| {
+            let written = self.tree(frame.file).call(message.node).and_then(|call| call.block);
+            block.frame.file == frame.file && written == Some(block.node)
+        };
+        let block = block.filter(|block| is_literal(block));
+        let Some(result) = self.dispatch(message, frame) else { return Value::Unknown };
+        if let Some(block) = block.filter(|block| !block.has_run.get()) {
+            self.run_loosely(&block);
+        }
+        result
+    }
+
+    /// `None` if the call is postponed.
+    fn dispatch(&mut self, mut message: Message, frame: &mut Frame) -> Option<Value> {
+        if Reflection::of(message.name) == Some(Reflection::Send)
+            && let Some(name) = message.argument(0).exact_text()
+        {
+            message.name = Name::new(name);
+            message.arguments.remove(0);
+        }
+        if let Some(result) = self.ask_plugins(&message, frame) {
+            return Some(result);
+        }
+        if let Some(reflection) = Reflection::of(message.name) {
+            // The project's own method of that name may do more, or something else altogether.
+            let own = self.own_version(&message);
+            let is_replaced = own.is_some() && matches!(message.receiver, Value::Instance(_));
+            if let Some((body, owner)) = own.filter(|&(body, _)| self.macros.contains(body)) {
+                self.invoke_macro(body, owner, &message, frame);
+            }
+            if let Some(result) =
+                (!is_replaced).then(|| self.reflect(reflection, &message, frame)).flatten()
+            {
+                return Some(result);
+            }
+        }
+        match message.receiver {
+            Value::Class(_) | Value::Instance(_) | Value::Main => self.call_object(message, frame),
+            _ => Some(self.call_value(&message, frame)),
+        }
+    }
+
+    /// A def by which a class of the project's replaces one of Module's or Kernel's methods.
+    fn own_version(&mut self, message: &Message) -> Option<(crate::Body, TableId)> {
+        if !self.macros.has_name(message.name) && !matches!(message.receiver, Value::Instance(_)) {
+            return None;
+        }
+        let method = self.find(&message.receiver, message.name).found()?;
+        let (body, owner) = self.def_of(method)?;
+        (!owner.class.is_universal()).then_some((body, owner))
+    }
+
+    pub(super) fn def_of(&self, method: Method<'_>) -> Option<(crate::Body, TableId)> {
+        let Source::Def(body) = method.source else { return None };
+        Some((body, self.model.class_named(method.owner)?.table(method.side)))
+    }
+
+    pub(super) fn find(&self, receiver: &Value, name: Name) -> Lookup<'_> {
+        match table_answering(receiver) {
+            Some(table) => self.model.search(&self.model.chain(table), name),
+            None => Lookup::Open,
+        }
+    }
+
+    /// A call on a literal, a closure or something unknown.
+    fn call_value(&mut self, message: &Message, frame: &Frame) -> Value {
+        let name = message.name.as_str();
+        match (&message.receiver, name, &message.block) {
+            (Value::Closure(closure), "call" | "yield" | "[]", _) => {
+                self.run_block(closure, &message.arguments, None)
+            }
+            (Value::List(items), "map" | "collect", Value::Symbol(method)) => {
+                Value::list(items.iter().map(|item| fold(item, method, &[])))
+            }
+            (receiver, _, Value::Closure(block)) if LOOPS.contains(&name) => {
+                self.iterate(receiver, name, block)
+            }
+            (Value::Unknown, "singleton_class", _) => Value::SomeSingleton,
+            (receiver, "is_a?" | "kind_of?" | "instance_of?", _) => {
+                let verdict = message
+                    .argument(0)
+                    .as_class()
+                    .and_then(|_| self.case_equals(message.argument(0), receiver));
+                verdict.map_or(Value::Unknown, Value::Bool)
+            }
+            (receiver, _, Value::Nil) => {
+                self.note_escape(message, frame);
+                fold(receiver, name, &message.arguments)
+            }
+            _ => Value::Unknown,
+        }
+    }
+
+    /// `Unseen.enhance(self)` in a class body may do anything to the class.
+    fn note_escape(&mut self, message: &Message, frame: &Frame) {
+        let tree = self.tree(frame.file);
+        if frame.code == Code::ClassBody
+            && matches!(message.receiver, Value::Unknown)
+            && let Some(class) = frame.this.as_class()
+            && message.argument(0).as_class() == Some(class)
+            && let Some(node) = tree.call(message.node).and_then(|call| call.receiver)
+            && matches!(tree[node], Node::Constant(..))
+        {
+            let model = &*self.model;
+            let search = model.search_constants(|class| model.chain(class.instance()), None);
+            if search.at(crate::Site { file: frame.file, node, scope: frame.scope }).is_none() {
+                self.open_by_macro(class.instance(), frame);
+            }
+        }
+    }
+
+    fn iterate(&mut self, receiver: &Value, method: &str, block: &Rc<Closure>) -> Value {
+        let pair = |(key, value): &(Value, Value)| Value::list([key.clone(), value.clone()]);
+        let items: Vec<Value> = match (receiver, method) {
+            (_, "tap") => vec![receiver.clone()],
+            (_, "each_cons" | "each_slice") => vec![Value::Many],
+            (Value::List(items), _) => items.to_vec(),
+            (Value::Hash(pairs), "each_key") => pairs.iter().map(|(key, _)| key.clone()).collect(),
+            (Value::Hash(pairs), "each_value") => {
+                pairs.iter().map(|(_, value)| value.clone()).collect()
+            }
+            (Value::Hash(pairs), _) => pairs.iter().map(pair).collect(),
+            _ => vec![Value::Many],
+        };
+        let has_second = matches!(method, "each_with_index" | "each_with_object");
+        let mut results = Vec::new();
+        for item in items {
+            let is_last = self.run.fuel == 0;
+            if is_last || matches!(item, Value::Many) {
+                let assigns = &self.tree(block.frame.file)[block.block].assigns;
+                block.frame.variables.forget(assigns);
+                self.at_most(Certainty::Conditional, |this| {
+                    this.run_block(block, &[Value::Many], None)
+                });
+                block.frame.variables.forget(assigns);
+                results.push(Value::Many);
+            } else if has_second {
+                self.run_block(block, &[item, Value::Unknown], None);
+            } else {
+                results.push(self.run_block(block, &[item], None));
+            }
+            if is_last {
+                break;
+            }
+        }
+        block.has_run.set(true);
+        match method {
+            "map" | "collect" => Value::list(results),
+            "tap" if receiver.as_class().is_some() => receiver.clone(),
+            _ => Value::Unknown,
+        }
+    }
+
+    /// A call on a class, or on an instance of one. `None` if it is postponed.
+    fn call_object(&mut self, message: Message, frame: &mut Frame) -> Option<Value> {
+        if let Some(result) = self.call_builtin(&message, frame) {
+            return Some(result);
+        }
+        let is_declaration = message.is_to_self
+            && frame.code == Code::ClassBody
+            && matches!(message.receiver, Value::Class(_));
+        let is_macro = self.macros.has_name(message.name);
+        let may_give_names =
+            self.run.depth > 0 && message.is_to_self && message.arguments.is_empty();
+        if !is_declaration && !is_macro && !may_give_names {
+            return Some(Value::Unknown);
+        }
+        if let Value::Class(table) = message.receiver {
+            self.load(table.class);
+        }
+
+        let is_understood = match self.find(&message.receiver, message.name) {
+            Lookup::Found(method) => match self.def_of(method) {
+                Some((body, owner)) if self.macros.contains(body) || self.is_getter(body) => {
+                    return Some(self.invoke_macro(body, owner, &message, frame));
+                }
+                Some((body, _)) => {
+                    !is_declaration || !self.may_reach_unseen(body, &message.receiver)
+                }
+                // The signatures of a library do not say what its macros define.
+                None if method.source == Source::None => {
+                    method.signature.is_some_and(|it| it.origin == Origin::Core || it.is_attribute)
+                }
+                None => !is_macro,
+            },
+            _ if !is_declaration && !is_macro => true,
+            _ => match self.postpone(Postponed::Call(frame.clone(), message.clone())) {
+                Some(_) => false,
+                None => return None,
+            },
+        };
+        let name = message.name.as_str();
+        let is_harmless = name.ends_with(['=', '?'])
+            || name.starts_with("require")
+            || name.ends_with("_constant");
+        if let Value::Class(table) = message.receiver
+            && !is_understood
+            && !is_harmless
+            && (is_declaration || message.is_to_self && self.run.certainty < Certainty::Eventual)
+        {
+            self.open_by_macro(table, frame);
+        }
+        Some(Value::Unknown)
+    }
+
+    /// Whether a class method, which defines nothing itself, may call a macro that cannot be seen.
+    fn may_reach_unseen(&self, body: crate::Body, receiver: &Value) -> bool {
+        let Some(table) = table_answering(receiver) else { return false };
+        let chain = self.model.chain(table);
+        let tree = self.tree(body.file);
+        chain.iter().any(|link| link.table.class.is_unseen() && !link.is_universal)
+            && tree.nodes_in(body.def).any(|(node, _)| {
+                let name =
+                    tree.call(node).filter(|call| call.receiver.is_none()).and_then(Call::name);
+                name.is_some_and(|name| self.model.search(&chain, name).found().is_none())
+            })
+    }
+
+    /// An unknown macro may add to both sides of its class.
+    pub(super) fn open_by_macro(&mut self, table: TableId, frame: &Frame) {
+        self.open(Target::Table(table), Gap::Computed, frame);
+        self.model[table].has_hidden_writes = true;
+        if table.side == Side::Instance {
+            self.open(Target::Table(table.class.singleton()), Gap::Computed, frame);
+        }
+    }
+
+    /// The methods of Object and Module that lead from one class to another.
+    fn call_builtin(&mut self, message: &Message, frame: &mut Frame) -> Option<Value> {
+        let class = message.receiver.as_class();
+        if let Some(factory) = class.and_then(|it| Factory::of(self.model[it].name, message.name)) {
+            let made = self.model.add_anonymous(factory == Factory::Module);
+            self.make_class(made, factory, message, frame);
+            return Some(Value::class(made));
+        }
+        Some(match (message.name.as_str(), &message.receiver) {
+            ("class", &Value::Instance(class)) if !class.is_universal() => Value::class(class),
+            ("singleton_class", receiver) => {
+                Target::singleton_of(receiver).table().map_or(Value::SomeSingleton, Value::Class)
+            }
+            ("const_get", _) => match (class, message.argument(0).exact_text()) {
+                (Some(class), Some(name)) => self.constant_in(class, Name::new(name)),
+                _ => Value::Unknown,
+            },
+            ("block_given?", _) => {
+                let block = frame.activation.as_ref().and_then(|it| it.block.truth());
+                block.map_or(Value::Unknown, Value::Bool)
+            }
+            ("Array", _) => match message.argument(0) {
+                list @ Value::List(_) => list.clone(),
+                Value::Nil => Value::list([]),
+                single @ (Value::String(_) | Value::Symbol(_)) => Value::list([single.clone()]),
+                _ => Value::Unknown,
+            },
+            ("===", _) => self
+                .case_equals(&message.receiver, message.argument(0))
+                .map_or(Value::Unknown, Value::Bool),
+            ("tap", receiver) => self.iterate(receiver, "tap", message.closure()?),
+            ("proc" | "lambda", _) if message.is_to_self => message.block.clone(),
+            _ => return self.concern_block(message),
+        })
+    }
+}
+
+/// The table whose chain answers calls on `receiver`.
+pub(super) fn table_answering(receiver: &Value) -> Option<TableId> {
+    match *receiver {
+        Value::Class(table) if table.side == Side::Instance => Some(table.class.singleton()),
+        Value::Class(_) => Some(ClassId::CLASS.instance()),
+        Value::Instance(class) => Some(class.instance()),
+        Value::Main => Some(ClassId::OBJECT.instance()),
+        _ => None,
+    }
+}

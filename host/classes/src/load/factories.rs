@@ -1,0 +1,147 @@
+//! `Class.new`, `Module.new`, `Struct.new` and `Data.define`.
+
+use rbkind_syntax::{Factory, Node};
+use rbkind_types::{Callable, Name, Params, Type};
+
+use super::Loader;
+use super::calls::Message;
+use super::evaluate::closure;
+use super::frame::{Frame, Target};
+use super::invoke::Rebinding;
+use super::value::{Value, names_in};
+use crate::Site;
+use crate::model::{ClassId, Definition, Gap, HOLE, Source};
+
+impl Loader<'_> {
+    /// Loads the class of `Name = Struct.new(…)` or its kin.
+    pub(super) fn load_made_class(&mut self, class: ClassId, site: Site) {
+        let tree = self.tree(site.file);
+        let (Some(factory), Some(call)) = (Factory::at(tree, site.node), tree.call(site.node))
+        else {
+            return;
+        };
+        let mut frame = self.frame_at(site);
+        let receiver = self.run_body(call.receiver, &mut frame);
+        if receiver.as_class().is_some_and(|it| self.model[it].container != ClassId::OBJECT) {
+            // A namesake of the core class, so the constant holds who knows what.
+            let key = (self.model[class].container, Name::new(self.model[class].short_name()));
+            self.model.constants.insert(key, crate::model::Binding::Unknown);
+            return self.model[class].open(Gap::Unseen);
+        }
+        let arguments = self.items(&tree[call.arguments], &mut frame);
+        let block = match call.block.map(|node| (node, tree[node])) {
+            Some((node, Node::Block(block))) => Value::Closure(closure(node, block, &frame)),
+            Some(_) => Value::Unknown,
+            None => Value::Nil,
+        };
+        let name = call.name().unwrap_or(Name::NEW);
+        let message = Message {
+            node: site.node,
+            receiver,
+            is_to_self: false,
+            name,
+            arguments,
+            block,
+            mixed_in: None,
+        };
+        self.make_class(class, factory, &message, &frame);
+    }
+
+    pub(super) fn make_class(
+        &mut self,
+        class: ClassId,
+        factory: Factory,
+        message: &Message,
+        frame: &Frame,
+    ) {
+        match factory {
+            Factory::Module => {}
+            Factory::Class => match message.arguments.first() {
+                Some(parent) => {
+                    self.inherit(class, parent.as_class().unwrap_or(ClassId::UNSEEN_CLASS))
+                }
+                None => self.inherit(class, ClassId::OBJECT),
+            },
+            Factory::Struct | Factory::Data => {
+                let record = self.record_class(factory, message, frame);
+                self.inherit(class, record);
+            }
+        }
+        match &message.block {
+            Value::Closure(block) => {
+                let this = Value::class(class);
+                self.run_block(
+                    block,
+                    std::slice::from_ref(&this),
+                    Some(Rebinding::class_body(this.clone())),
+                );
+            }
+            Value::Nil => {}
+            _ => self.model[class].open(Gap::Computed),
+        }
+    }
+
+    /// A hidden superclass with the generated methods, so that a body can override them.
+    fn record_class(&mut self, factory: Factory, message: &Message, frame: &Frame) -> ClassId {
+        let is_struct = factory == Factory::Struct;
+        let core = self.model.class_named(if is_struct { Name::STRUCT } else { Name::DATA });
+        let record = self.model.add_anonymous(false);
+        self.model[record].superclass = Some(core.unwrap_or(ClassId::OBJECT));
+        let (instance, singleton) =
+            (Target::Table(record.instance()), Target::Table(record.singleton()));
+
+        // A leading String names the struct.
+        let is_named = is_struct
+            && matches!(message.argument(0), Value::String(it) if it.starts_with(char::is_uppercase));
+        let members = names_in(&message.arguments[usize::from(is_named)..]);
+        let mut define =
+            |target, name: &str, source| self.define(target, name, source, message.node, frame);
+        for member in &members {
+            define(instance, member, Source::Opaque);
+            if is_struct {
+                define(instance, &format!("{member}="), Source::Opaque);
+            }
+        }
+        let is_counted =
+            is_struct && !members.is_empty() && !members.iter().any(|it| it.contains(HOLE));
+        let params = Params { optional: vec![Type::UNTYPED; members.len()], ..Params::default() };
+        let initialize = Source::Added(Type::proc(&Callable::new(params, Type::UNTYPED)));
+        define(instance, "initialize", if is_counted { initialize } else { Source::Opaque });
+        for name in ["[]", "members", "keyword_init?"] {
+            define(singleton, name, Source::Opaque);
+        }
+
+        // Old signatures leave out much of Struct, and have no Data at all.
+        let shared = ["members", "to_h", "deconstruct", "deconstruct_keys"];
+        let own: &[&str] = if is_struct {
+            &[
+                "[]",
+                "[]=",
+                "dig",
+                "each",
+                "each_pair",
+                "length",
+                "size",
+                "to_a",
+                "values",
+                "values_at",
+            ]
+        } else {
+            &["with"]
+        };
+        let chain = self.model.chain(record.instance());
+        for name in shared.iter().chain(own) {
+            if self.model.search(&chain, Name::new(name)).found().is_none() {
+                self.define(instance, name, Source::Opaque, message.node, frame);
+            }
+        }
+        // `Struct.new` makes a class, but its subclasses get the ordinary `new` back.
+        let new = self.entry(Definition::Copy(ClassId::CLASS.instance()), message.node, frame);
+        self.insert(
+            record.singleton(),
+            Name::NEW,
+            crate::model::Entry { is_conditional: false, ..new },
+        );
+        record
+    }
+}

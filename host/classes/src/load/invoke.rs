@@ -1,0 +1,299 @@
+//! Entering methods and blocks.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rbkind_syntax::{Node, Param, ParamKind};
+use rbkind_types::{Name, Side};
+
+use super::calls::{Message, table_answering};
+use super::evaluate::assign;
+use super::frame::{Access, Activation, Code, Frame, Target};
+use super::value::{Closure, Value};
+use super::{Certainty, Loader};
+use crate::Body;
+use crate::model::{ClassId, Scope, TableId};
+
+/// How many macros and blocks may be running inside each other.
+const MAX_DEPTH: usize = 12;
+
+/// What a block is run as, when it is not simply called.
+pub(super) struct Rebinding {
+    pub(super) this: Value,
+    pub(super) definee: Target,
+}
+
+impl Rebinding {
+    pub(super) fn class_body(this: Value) -> Self {
+        Self { definee: Target::methods_of(&this), this }
+    }
+}
+
+impl Loader<'_> {
+    /// Whether a method only returns a literal or a constant, which may be a list of names.
+    pub(super) fn is_getter(&self, body: Body) -> bool {
+        let tree = self.tree(body.file);
+        let def = &tree[body.def];
+        def.params.is_empty()
+            && def.body.is_some_and(|it| {
+                matches!(tree[it], Node::Array(_) | Node::Constant(..) | Node::Symbol(_))
+            })
+    }
+
+    pub(super) fn invoke_macro(
+        &mut self,
+        body: Body,
+        owner: TableId,
+        message: &Message,
+        frame: &Frame,
+    ) -> Value {
+        let outer = self.run.client;
+        if outer.is_none()
+            && self.run.certainty < Certainty::Eventual
+            && message.receiver.as_class().is_some()
+        {
+            let passed =
+                frame.this.as_class().filter(|&it| message.argument(0).as_class() == Some(it));
+            self.run.client = passed.or(message.receiver.as_class().filter(|_| message.is_to_self));
+        }
+        let Message { receiver, arguments, block, .. } = message.clone();
+        let result = self.invoke(body, Some(owner), receiver, arguments, block);
+        self.run.client = outer;
+        result
+    }
+
+    /// Calls `receiver.name(base)`, if the project defines it to change classes.
+    pub(super) fn run_hook(&mut self, receiver: ClassId, name: Name, base: Value) {
+        if !self.macros.has_name(name) {
+            return;
+        }
+        let receiver = Value::class(receiver);
+        let Some((body, owner)) = self.find(&receiver, name).found().and_then(|it| self.def_of(it))
+        else {
+            return;
+        };
+        if self.macros.contains(body) && !self.is_concern_helper(owner.class) {
+            let client = base.as_class().filter(|_| self.run.certainty < Certainty::Eventual);
+            let outer = std::mem::replace(&mut self.run.client, client);
+            self.invoke(body, Some(owner), receiver, vec![base], Value::Nil);
+            self.run.client = outer;
+        }
+    }
+
+    pub(super) fn invoke_blindly(&mut self, body: Body) {
+        let owner = self.model.def_owner(body);
+        let this = match owner {
+            Some(TableId { class, side: Side::Singleton }) => Value::class(class),
+            Some(TableId { class, side: Side::Instance }) if !class.is_universal() => {
+                Value::Instance(class)
+            }
+            _ => Value::Unknown,
+        };
+        self.invoke(body, owner, this, vec![Value::Many], Value::Unknown);
+    }
+
+    /// `arguments` is `None` for a bare `super`.
+    pub(super) fn call_super(
+        &mut self,
+        arguments: Option<Vec<Value>>,
+        block: Value,
+        frame: &Frame,
+    ) -> Value {
+        let next = frame.activation.as_ref().and_then(|activation| {
+            let name = self.tree(activation.body.file)[activation.body.def].name;
+            let chain = self.model.chain(table_answering(&frame.this)?);
+            let position = chain.iter().position(|link| Some(link.table) == activation.owner)?;
+            let method = self.model.search(&chain[position + 1..], name).found()?;
+            Some((activation, self.def_of(method).filter(|&(body, _)| self.macros.contains(body))?))
+        });
+        let literal =
+            if let Value::Closure(closure) = &block { Some(closure.clone()) } else { None };
+        let result = next.map(|(activation, (body, owner))| {
+            let arguments = arguments.unwrap_or_else(|| activation.arguments.clone());
+            let block = if matches!(block, Value::Nil) { activation.block.clone() } else { block };
+            self.invoke(body, Some(owner), frame.this.clone(), arguments, block)
+        });
+        literal.filter(|it| !it.has_run.get()).into_iter().for_each(|it| self.run_loosely(&it));
+        result.unwrap_or_default()
+    }
+
+    fn invoke(
+        &mut self,
+        body: Body,
+        owner: Option<TableId>,
+        this: Value,
+        arguments: Vec<Value>,
+        block: Value,
+    ) -> Value {
+        if self.run.depth >= MAX_DEPTH || self.run.fuel == 0 {
+            // It cannot be followed, so it is run later with nothing known.
+            self.entered.remove(&body);
+            return Value::Unknown;
+        }
+        let is_blind = self.run.certainty == Certainty::Eventual
+            && !matches!(block, Value::Closure(_))
+            && arguments.iter().all(|it| matches!(it, Value::Unknown | Value::Many));
+        if is_blind && !self.entered_blindly.insert((body, table_answering(&this))) {
+            return Value::Unknown;
+        }
+        self.entered.insert(body);
+
+        let def = &self.tree(body.file)[body.def];
+        let scope = self.model.def_scope(body);
+        let definee =
+            self.model[scope].owner.map_or(Target::Unknown(Side::Instance), Target::Table);
+        let activation =
+            Rc::new(Activation { body, owner, arguments, block, returned: RefCell::new(None) });
+        let mut frame = Frame {
+            definee,
+            activation: Some(activation.clone()),
+            ..Frame::new(body.file, scope, this, Code::Method)
+        };
+        self.run.depth += 1;
+        self.bind(&def.params, &activation.arguments, &activation.block, &mut frame);
+        let result = self.run_body(def.body, &mut frame);
+        self.run.depth -= 1;
+        frame.variables.clear();
+        activation.returned.take().map_or(result.clone(), |returned| returned.join(&result))
+    }
+
+    pub(super) fn run_block(
+        &mut self,
+        closure: &Closure,
+        arguments: &[Value],
+        rebinding: Option<Rebinding>,
+    ) -> Value {
+        let mut frame = closure.frame.clone();
+        if let Some(Rebinding { this, definee }) = rebinding {
+            let is_known = matches!(this, Value::Class(_));
+            frame = Frame { this, definee, default_access: Access::PUBLIC, ..frame };
+            if definee
+                .table()
+                .is_some_and(|table| Target::methods_of(&frame.this) == Target::Table(table))
+                && is_known
+            {
+                frame.code = Code::ClassBody;
+                self.scope_block(closure, &mut frame);
+            } else if frame.code == Code::ClassBody {
+                frame.code = Code::Method;
+            }
+        }
+        self.enter_block(closure, arguments, frame)
+    }
+
+    /// Records that a block is a class body, if it is only ever one class's.
+    fn scope_block(&mut self, closure: &Closure, frame: &mut Frame) {
+        if self.is_static(frame) {
+            let owner = frame.definee.table();
+            frame.scope =
+                self.model.add_scope(Scope { parent: frame.scope, namespace: None, owner });
+            if let Some(earlier) =
+                self.model.body_scopes.insert((frame.file, closure.node), frame.scope)
+                && self.model[earlier].owner != owner
+            {
+                let shared = self.model.add_scope(Scope { owner: None, ..self.model[earlier] });
+                self.model.body_scopes.insert((frame.file, closure.node), shared);
+            }
+        }
+    }
+
+    /// Runs a block that something unknown may call, at any time and under any `self`.
+    pub(super) fn run_loosely(&mut self, closure: &Closure) {
+        let this = if matches!(closure.frame.this, Value::Main) {
+            Value::Unknown
+        } else {
+            closure.frame.this.clone()
+        };
+        self.run_later(closure, this, Code::LooseBlock);
+    }
+
+    /// Runs a block that has become the body of a method.
+    pub(super) fn run_as_method(&mut self, closure: &Closure, this: Value) {
+        self.run_later(closure, this, Code::Method);
+    }
+
+    fn run_later(&mut self, closure: &Closure, this: Value, code: Code) {
+        let frame =
+            Frame { this, code, definee: Target::Unknown(Side::Instance), ..closure.frame.clone() };
+        let before = frame.variables.snapshot();
+        let client = self.run.client.take();
+        self.at_most(Certainty::Eventual, |this| this.enter_block(closure, &[Value::Many], frame));
+        self.run.client = client;
+        closure.frame.variables.join(&before);
+        closure.frame.variables.forget(&self.tree(closure.frame.file)[closure.block].assigns);
+    }
+
+    fn enter_block(&mut self, closure: &Closure, arguments: &[Value], mut frame: Frame) -> Value {
+        // A block that calls itself has nothing new to show.
+        if closure.is_running.replace(true) {
+            return Value::Unknown;
+        }
+        closure.has_run.set(true);
+        let block = &self.tree(frame.file)[closure.block];
+        let spread = match arguments {
+            [Value::List(items)] if block.params.len() > 1 => &items[..],
+            [Value::Unknown] => &[Value::Many],
+            _ => arguments,
+        };
+        self.bind(&block.params, spread, &Value::Unknown, &mut frame);
+        let result = self.run_body(block.body, &mut frame);
+        closure.is_running.set(false);
+        result
+    }
+
+    fn bind(&mut self, params: &[Param], arguments: &[Value], block: &Value, frame: &mut Frame) {
+        let tree = self.tree(frame.file);
+        let takes_keywords = params
+            .iter()
+            .any(|it| matches!(it.kind, ParamKind::Keyword(_) | ParamKind::KeywordRest));
+        let (positional, keywords) = match arguments {
+            [positional @ .., keywords @ Value::Hash(_)] if takes_keywords => {
+                (positional, keywords.clone())
+            }
+            [.., Value::Many] => (arguments, Value::Unknown),
+            _ => (arguments, Value::Hash([].into())),
+        };
+        let is_required =
+            |it: &&Param| matches!(it.kind, ParamKind::Required | ParamKind::Destructured(_));
+        let mut spare = positional.len().saturating_sub(params.iter().filter(is_required).count());
+        let is_exact = !positional.iter().any(|it| matches!(it, Value::Many));
+        let mut rest = positional;
+        for param in params {
+            let value = match param.kind {
+                ParamKind::Optional(default) if spare == 0 && is_exact => {
+                    self.evaluate(default, frame)
+                }
+                ParamKind::Required | ParamKind::Destructured(_) | ParamKind::Optional(_) => {
+                    spare = spare
+                        .saturating_sub(usize::from(matches!(param.kind, ParamKind::Optional(_))));
+                    match rest {
+                        [] | [Value::Many, ..] => Value::Unknown,
+                        [first, others @ ..] => {
+                            rest = others;
+                            first.clone()
+                        }
+                    }
+                }
+                ParamKind::Rest => {
+                    let (taken, others) =
+                        rest.split_at(if is_exact { spare.min(rest.len()) } else { rest.len() });
+                    rest = others;
+                    Value::list(taken.iter().cloned())
+                }
+                ParamKind::Keyword(default) => {
+                    let name = param.local.map_or("", |local| tree[local].as_str());
+                    let absent = self.run_body(default, frame);
+                    super::folding::fold(&keywords, "fetch", &[Value::symbol(name), absent])
+                }
+                ParamKind::KeywordRest => keywords.clone(),
+                ParamKind::Block => block.clone(),
+                ParamKind::NoKeywords | ParamKind::Forwarding => Value::Unknown,
+            };
+            match (param.kind, param.local) {
+                (ParamKind::Destructured(target), _) => assign(tree, target, value, frame),
+                (_, Some(local)) => frame.variables.set(local, value),
+                (_, None) => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! `include`, `prepend` and `extend`, with their hooks.
+
+use rbkind_hooks::MixinKind;
+use rbkind_syntax::{Node, Reflection};
+use rbkind_types::{Callable, Name, Params, Side, Type, Visibility};
+
+use super::calls::Message;
+use super::frame::{Code, Frame, Target};
+use super::value::Value;
+use super::{Certainty, Loader, Postponed};
+use crate::model::{ClassId, Mixin, Source, TableId};
+
+/// One module going into one table.
+#[derive(Clone, Copy)]
+pub(super) struct Mixing {
+    pub(super) kind: MixinKind,
+    pub(super) module: ClassId,
+    pub(super) table: TableId,
+}
+
+impl Mixing {
+    /// What the module's hooks are given.
+    pub(super) fn base(self) -> Value {
+        match (self.kind, self.table.side) {
+            (MixinKind::Extend, Side::Singleton) => Value::class(self.table.class),
+            (MixinKind::Extend, Side::Instance) => Value::Instance(self.table.class),
+            _ => Value::Class(self.table),
+        }
+    }
+}
+
+pub(super) fn kind_of(reflection: Reflection) -> Option<MixinKind> {
+    match reflection {
+        Reflection::Include => Some(MixinKind::Include),
+        Reflection::Prepend => Some(MixinKind::Prepend),
+        Reflection::Extend => Some(MixinKind::Extend),
+        _ => None,
+    }
+}
+
+impl Loader<'_> {
+    pub(super) fn mix_in_all(&mut self, kind: MixinKind, message: &Message, frame: &Frame) {
+        let target = match kind {
+            MixinKind::Extend => Target::singleton_of(&message.receiver),
+            MixinKind::Include | MixinKind::Prepend => Target::methods_of(&message.receiver),
+        };
+        for (index, argument) in message.arguments.iter().enumerate().rev() {
+            let written = self.written_name(message, index, frame);
+            if self.mix_in_by_convention(kind, written, target, message, frame) {
+                continue;
+            }
+            match (argument.as_class(), argument) {
+                (Some(module), _) if self.model[module].is_module => {
+                    self.mix_into(kind, module, target, frame)
+                }
+                (_, Value::Unknown | Value::Many) => self.mix_in_unseen(kind, target, frame),
+                _ => {}
+            }
+        }
+    }
+
+    /// The last name of the constant that is written as an argument.
+    fn written_name(&self, message: &Message, index: usize, frame: &Frame) -> Option<&'static str> {
+        let tree = self.tree(frame.file);
+        let nodes = &tree[tree.call(message.node)?.arguments];
+        let node = nodes.get((nodes.len() + index).checked_sub(message.arguments.len())?)?;
+        if let Node::Constant(_, name) = tree[*node] { Some(name.as_str()) } else { None }
+    }
+
+    /// Deals with the modules whose effect is known by their name. True if nothing is left to do.
+    fn mix_in_by_convention(
+        &mut self,
+        kind: MixinKind,
+        name: Option<&str>,
+        target: Target,
+        message: &Message,
+        frame: &Frame,
+    ) -> bool {
+        let (Some(name), Some(table), [argument]) = (name, target.table(), &message.arguments[..])
+        else {
+            return false;
+        };
+        let is_standard = argument.as_class().is_none_or(|it| self.model[it].name.as_str() == name);
+        match (kind, name) {
+            (MixinKind::Extend, "Concern") => {
+                self.concerns.entry(table.class).or_default();
+            }
+            (MixinKind::Extend, "Forwardable") if is_standard => {}
+            (MixinKind::Extend, "SingleForwardable") if is_standard => {
+                self.single_forwarders.push(table.class)
+            }
+            (MixinKind::Include, "Singleton") if is_standard && table.side == Side::Instance => {
+                let class = table.class;
+                let instance =
+                    Callable::new(Params::default(), Type::instance(self.model[class].name, &[]));
+                let singleton = Target::Table(class.singleton());
+                self.define(
+                    singleton,
+                    "instance",
+                    Source::Added(Type::proc(&instance)),
+                    message.node,
+                    frame,
+                );
+                let hidden = ["new", "allocate"].map(Value::symbol);
+                self.set_visibility(singleton, &hidden, Visibility::Private, message.node, frame);
+            }
+            _ => return false,
+        }
+        argument.as_class().is_none()
+    }
+
+    fn mix_in_unseen(&mut self, kind: MixinKind, target: Target, frame: &Frame) {
+        for table in self.likely_tables(target) {
+            if self.model[frame.file].is_foreign && self.model[table.class].is_from_library() {
+                continue;
+            }
+            self.link(Mixing { kind, module: ClassId::UNSEEN_MODULE, table }, true);
+            // Its `included` hook may well add class methods, and so may those of its includers.
+            if kind != MixinKind::Extend && table.side == Side::Instance {
+                self.extend_unseen(table.class);
+            }
+        }
+    }
+
+    pub(super) fn extend_unseen(&mut self, class: ClassId) {
+        self.link(
+            Mixing {
+                kind: MixinKind::Extend,
+                module: ClassId::UNSEEN_MODULE,
+                table: class.singleton(),
+            },
+            true,
+        );
+    }
+
+    fn mix_into(&mut self, kind: MixinKind, module: ClassId, target: Target, frame: &Frame) {
+        self.load(module);
+        if target.table().is_none() || frame.code == Code::LooseBlock {
+            self.scattered.push(module);
+            self.scattered.extend(self.class_methods_of(module));
+        }
+        let certainty =
+            if target.table().is_some() { Certainty::Certain } else { Certainty::Eventual };
+        for table in self.likely_tables(target) {
+            self.at_most(certainty, |this| this.mix_in(Mixing { kind, module, table }));
+        }
+    }
+
+    pub(super) fn mix_in(&mut self, mixing: Mixing) {
+        self.load(mixing.module);
+        let is_new = self.link(mixing, self.run.certainty == Certainty::Certain);
+        if is_new
+            && (self.is_loaded(mixing.module)
+                || self.postpone(Postponed::MixinHooks(mixing)).is_some())
+        {
+            self.run_mixin_hooks(mixing);
+        }
+    }
+
+    /// False if the table had the module already, or would come to include itself.
+    pub(super) fn link(
+        &mut self,
+        Mixing { kind, module, table }: Mixing,
+        is_certain: bool,
+    ) -> bool {
+        let brought = self.model.module_chain(module);
+        if brought.iter().any(|link| link.table == table) {
+            return false;
+        }
+        let host = &mut self.model[table];
+        let mixins =
+            if kind == MixinKind::Prepend { &mut host.prepends } else { &mut host.includes };
+        let is_known = |earlier: &&mut Mixin| earlier.module == module;
+        match mixins.iter_mut().find(is_known) {
+            Some(earlier) if earlier.is_certain || !is_certain => return false,
+            Some(earlier) => earlier.is_certain = true,
+            None => mixins.push(Mixin { module, is_certain }),
+        }
+        if table.side == Side::Singleton {
+            for link in brought {
+                self.extenders.entry(link.table.class).or_default().push(table.class);
+            }
+        }
+        true
+    }
+
+    pub(super) fn run_mixin_hooks(&mut self, mixing: Mixing) {
+        let hooks = match mixing.kind {
+            MixinKind::Include => ["append_features", "included"],
+            MixinKind::Prepend => ["prepend_features", "prepended"],
+            MixinKind::Extend => ["extend_object", "extended"],
+        };
+        if mixing.kind != MixinKind::Extend && mixing.table.side == Side::Instance {
+            self.apply_concern(mixing);
+        }
+        for hook in hooks {
+            self.run_hook(mixing.module, Name::new(hook), mixing.base());
+        }
+    }
+}

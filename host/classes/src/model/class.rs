@@ -1,0 +1,195 @@
+//! One class or module, and its two tables of methods.
+
+use rbkind_diagnostics::Location;
+use rbkind_hooks::Fact;
+use rbkind_signatures::Origin;
+use rbkind_types::{Name, Side, Visibility};
+use rustc_hash::FxHashMap;
+
+use super::{Names, Source};
+use crate::{Body, ScopeId, Site};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ClassId(u32);
+
+impl ClassId {
+    pub(crate) const BASIC_OBJECT: Self = Self(0);
+    pub(crate) const OBJECT: Self = Self(1);
+    pub(crate) const KERNEL: Self = Self(2);
+    pub(crate) const MODULE: Self = Self(3);
+    pub(crate) const CLASS: Self = Self(4);
+    /// Stands for every superclass that cannot be seen.
+    pub(crate) const UNSEEN_CLASS: Self = Self(5);
+    /// Stands for every mixin that cannot be seen.
+    pub(crate) const UNSEEN_MODULE: Self = Self(6);
+
+    pub(super) fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// Whether every object, or every class, inherits from it.
+    pub(crate) fn is_universal(self) -> bool {
+        self <= Self::CLASS
+    }
+
+    pub(crate) fn is_unseen(self) -> bool {
+        self == Self::UNSEEN_CLASS || self == Self::UNSEEN_MODULE
+    }
+
+    pub(crate) fn table(self, side: Side) -> TableId {
+        TableId { class: self, side }
+    }
+
+    pub(crate) fn instance(self) -> TableId {
+        self.table(Side::Instance)
+    }
+
+    pub(crate) fn singleton(self) -> TableId {
+        self.table(Side::Singleton)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct TableId {
+    pub(crate) class: ClassId,
+    pub(crate) side: Side,
+}
+
+impl TableId {
+    pub(crate) fn index(self) -> usize {
+        self.class.index() * 2 + self.side as usize
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Class {
+    pub(crate) name: Name,
+    pub(crate) is_module: bool,
+    pub(crate) is_anonymous: bool,
+    /// Where its RBS comes from, if it has any.
+    pub(crate) origin: Option<Origin>,
+    /// It is declared only by signatures that are known to leave methods out.
+    pub(crate) is_loosely_declared: bool,
+    /// A plugin says that it answers any call.
+    pub(crate) catches_all: bool,
+    /// It is mixed into something that cannot be told.
+    pub(crate) is_scattered: bool,
+    /// The namespace that holds its constant.
+    pub(crate) container: ClassId,
+    /// `None` for a module and for BasicObject.
+    pub(crate) superclass: Option<ClassId>,
+    /// Its `class` and `module` nodes, and calls like `Struct.new`, with the scopes around them.
+    pub(crate) bodies: Vec<Site>,
+    pub(crate) tables: [Table; 2],
+    /// Each with the plugin that recorded it.
+    pub(crate) facts: Vec<(Name, Fact)>,
+}
+
+impl Class {
+    pub(super) fn new(name: Name, is_module: bool) -> Self {
+        Self {
+            name,
+            is_module,
+            is_anonymous: false,
+            origin: None,
+            is_loosely_declared: false,
+            catches_all: false,
+            is_scattered: false,
+            container: ClassId::OBJECT,
+            superclass: (!is_module).then_some(ClassId::OBJECT),
+            bodies: Vec::new(),
+            tables: Default::default(),
+            facts: Vec::new(),
+        }
+    }
+
+    pub(crate) fn open(&mut self, gap: Gap) {
+        self.tables.iter_mut().for_each(|table| table.open(gap));
+    }
+
+    /// The name without its namespaces.
+    pub(crate) fn short_name(&self) -> &'static str {
+        let name = self.name.as_str();
+        name.rsplit_once("::").map_or(name, |(_, last)| last)
+    }
+
+    /// Whether its RBS was written by someone other than the project.
+    pub(crate) fn is_from_library(&self) -> bool {
+        self.origin.is_some_and(|origin| origin != Origin::Project)
+    }
+}
+
+/// What Ruby source adds to one side of a class. Its RBS methods stay in the library.
+#[derive(Debug, Default)]
+pub(crate) struct Table {
+    pub(crate) methods: FxHashMap<Name, Entry>,
+    /// In the order they were mixed in. A singleton's includes are the class's `extend`s.
+    pub(crate) includes: Vec<Mixin>,
+    pub(crate) prepends: Vec<Mixin>,
+    /// Methods that may be defined here, of which nothing is known but their names.
+    pub(crate) possible: Option<Box<Names>>,
+    pub(crate) gap: Gap,
+    /// `public` was called with names that cannot be told.
+    pub(crate) may_publish_any: bool,
+    /// The instance variables that its attribute writers set.
+    pub(crate) set_variables: Vec<Name>,
+    /// Code that was not parsed may write its instance variables.
+    pub(crate) has_hidden_writes: bool,
+}
+
+impl Table {
+    pub(crate) fn open(&mut self, gap: Gap) {
+        self.gap = self.gap.max(gap);
+    }
+}
+
+/// Why a table may hold any method at all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Gap {
+    #[default]
+    None,
+    /// Methods are added under names that cannot be told.
+    Computed,
+    /// Some of its source cannot be seen, so it may have other ancestors too.
+    Unseen,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Mixin {
+    pub(crate) module: ClassId,
+    /// False if it is mixed in only on some runs, or into only some objects.
+    pub(crate) is_certain: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry {
+    pub(crate) definition: Definition,
+    pub(crate) visibility: Visibility,
+    /// It is under a condition, so what it would replace may still stand.
+    pub(crate) is_conditional: bool,
+    /// The class body that made it. Only within one body is the order of definitions known.
+    pub(crate) scope: ScopeId,
+    pub(crate) location: Location,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Definition {
+    Own(Source),
+    /// Whatever this name meant before the entry was made.
+    Alias(Name),
+    /// The method of the same name in another table.
+    Copy(TableId),
+    /// Only the visibility is changed here.
+    Inherited,
+    Undefined,
+}
+
+impl Entry {
+    pub(crate) fn body(&self) -> Option<Body> {
+        if let Definition::Own(Source::Def(body)) = self.definition { Some(body) } else { None }
+    }
+}

@@ -1,0 +1,198 @@
+//! The tables of classes, methods, constants and scopes, and Ruby's rules for searching them.
+
+mod ancestors;
+mod class;
+mod constants;
+mod import;
+mod methods;
+mod pattern;
+
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+pub(crate) use ancestors::Link;
+pub(crate) use class::{Class, ClassId, Definition, Entry, Gap, Mixin, Table, TableId};
+pub use constants::Constant;
+pub(crate) use constants::{Binding, Resolved};
+pub use methods::{Doubt, Lookup, Method, Source};
+pub(crate) use pattern::{HOLE, Names};
+use rbkind_diagnostics::Location;
+use rbkind_signatures::{ClassSignature, Library};
+use rbkind_syntax::{NamespaceIndex, NodeId, SourceFile, Tree};
+use rbkind_types::Name;
+use rustc_hash::FxHashMap;
+
+use crate::{Body, FileIndex, ScopeId};
+
+pub(crate) struct Model {
+    pub(crate) library: Arc<Library>,
+    pub(crate) files: Vec<File>,
+    pub(crate) classes: Vec<Class>,
+    by_name: FxHashMap<Name, ClassId>,
+    pub(crate) constants: FxHashMap<(ClassId, Name), Binding>,
+    pub(crate) scopes: Vec<Scope>,
+    /// The scope of each namespace, and of each block that is a class body.
+    pub(crate) body_scopes: FxHashMap<(FileIndex, NodeId), ScopeId>,
+    /// Methods and instance variables that are given to something that cannot be told, so anything
+    /// may have them.
+    pub(crate) strays: Names,
+}
+
+pub(crate) struct File {
+    pub(crate) source: Arc<SourceFile>,
+    /// It belongs to an installed gem, of which only the core extensions were read.
+    pub(crate) is_foreign: bool,
+    /// The scopes of the file's namespaces are numbered from here.
+    first_scope: u32,
+    pub(crate) def_owners: Vec<DefOwner>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DefOwner {
+    Unvisited,
+    Known(TableId),
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scope {
+    pub(crate) parent: ScopeId,
+    /// Where constants are put and first looked for. A block or a `class << x` has none.
+    pub(crate) namespace: Option<ClassId>,
+    /// Where a plain `def` lands.
+    pub(crate) owner: Option<TableId>,
+}
+
+impl File {
+    pub(crate) fn scope(&self, namespace: Option<NamespaceIndex>) -> ScopeId {
+        namespace.map_or(ScopeId::TOP, |index| ScopeId(self.first_scope + index))
+    }
+}
+
+impl Model {
+    /// Holds the library's classes, and an empty scope for each namespace of the files.
+    pub(crate) fn new(
+        library: Arc<Library>,
+        files: impl Iterator<Item = (Arc<SourceFile>, bool)>,
+    ) -> Self {
+        let top = Scope { parent: ScopeId::TOP, namespace: None, owner: None };
+        let mut model = Self {
+            library,
+            files: Vec::new(),
+            classes: Vec::new(),
+            by_name: FxHashMap::default(),
+            constants: FxHashMap::default(),
+            scopes: vec![top],
+            body_scopes: FxHashMap::default(),
+            strays: Names::default(),
+        };
+        for (source, is_foreign) in files {
+            let index = FileIndex::new(model.files.len());
+            let def_owners = vec![DefOwner::Unvisited; source.tree.defs().len()];
+            let file =
+                File { source, is_foreign, first_scope: model.scopes.len() as u32, def_owners };
+            for namespace in &file.source.declarations.namespaces {
+                let scope =
+                    model.add_scope(Scope { parent: file.scope(namespace.namespace), ..top });
+                model.body_scopes.insert((index, namespace.item), scope);
+            }
+            model.files.push(file);
+        }
+        model.import_library();
+        model
+    }
+
+    pub(crate) fn add_scope(&mut self, scope: Scope) -> ScopeId {
+        self.scopes.push(scope);
+        ScopeId(self.scopes.len() as u32 - 1)
+    }
+
+    /// The class of that full name, which is made if there is none.
+    pub(crate) fn intern_class(&mut self, name: Name, is_module: bool) -> ClassId {
+        *self.by_name.entry(name).or_insert_with(|| {
+            self.classes.push(Class::new(name, is_module));
+            ClassId::at(self.classes.len() - 1)
+        })
+    }
+
+    pub(crate) fn add_anonymous(&mut self, is_module: bool) -> ClassId {
+        let name = Name::new(&format!("(anonymous {})", self.classes.len()));
+        let class = self.intern_class(name, is_module);
+        self[class].is_anonymous = true;
+        class
+    }
+
+    pub(crate) fn class_named(&self, name: Name) -> Option<ClassId> {
+        self.by_name.get(&name).copied()
+    }
+
+    pub(crate) fn class_ids(&self) -> impl Iterator<Item = ClassId> + use<> {
+        (0..self.classes.len()).map(ClassId::at)
+    }
+
+    pub(crate) fn file_indices(&self) -> impl Iterator<Item = FileIndex> + use<> {
+        (0..self.files.len()).map(FileIndex::new)
+    }
+
+    pub(crate) fn signature(&self, class: ClassId) -> Option<&ClassSignature> {
+        self[class].origin.and_then(|_| self.library.class(self[class].name))
+    }
+
+    pub(crate) fn tree(&self, file: FileIndex) -> &Tree {
+        &self[file].source.tree
+    }
+
+    pub(crate) fn location(&self, file: FileIndex, node: NodeId) -> Location {
+        self[file].source.id.at(self.tree(file).span(node))
+    }
+
+    pub(crate) fn def_scope(&self, body: Body) -> ScopeId {
+        let file = &self[body.file];
+        file.scope(file.source.declarations.def_namespaces[body.def.index()])
+    }
+
+    pub(crate) fn def_owner(&self, body: Body) -> Option<TableId> {
+        match self[body.file].def_owners[body.def.index()] {
+            DefOwner::Known(table) => Some(table),
+            DefOwner::Unvisited | DefOwner::Unknown => None,
+        }
+    }
+}
+
+macro_rules! indexed {
+    ($($id:ty => $table:ident: $item:ty,)*) => {$(
+        impl Index<$id> for Model {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$table[id.index()]
+            }
+        }
+
+        impl IndexMut<$id> for Model {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$table[id.index()]
+            }
+        }
+    )*};
+}
+
+indexed! {
+    ClassId => classes: Class,
+    FileIndex => files: File,
+    ScopeId => scopes: Scope,
+}
+
+impl Index<TableId> for Model {
+    type Output = Table;
+
+    fn index(&self, table: TableId) -> &Table {
+        &self[table.class].tables[table.side as usize]
+    }
+}
+
+impl IndexMut<TableId> for Model {
+    fn index_mut(&mut self, table: TableId) -> &mut Table {
+        &mut self[table.class].tables[table.side as usize]
+    }
+}

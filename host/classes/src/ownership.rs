@@ -1,0 +1,262 @@
+//! Which classes the project's source shows only a part of.
+//!
+//! `class Foo` reads the same whether it defines Foo or reopens a gem's, so a class is taken to be
+//! the project's own until something says otherwise.
+
+use rbkind_signatures::Origin;
+use rbkind_syntax::Node;
+use rbkind_types::Name;
+use rustc_hash::FxHashSet;
+
+use crate::model::{ClassId, Gap, Model};
+use crate::{FileIndex, Site};
+
+/// Folders where a file named after a class patches it and does not define it.
+const PATCH_FOLDERS: [&str; 8] = [
+    "core_ext",
+    "core_extensions",
+    "ext",
+    "freedom_patches",
+    "initializers",
+    "monkey_patches",
+    "monkeypatches",
+    "patches",
+];
+
+const NATIVE_SUFFIXES: [&str; 8] =
+    [".so", ".bundle", ".jar", "_ext", "/ext", "_core", "_native", "/native"];
+
+pub(crate) fn open_partial_classes(model: &mut Model, unseen_gems: &[String]) {
+    let evidence = Evidence::gather(model, unseen_gems);
+    let core_extensions = core_extensions(model);
+    let mut verdicts = vec![None; model.classes.len()];
+    for class in model.class_ids() {
+        let verdict = evidence.verdict(model, class, &mut verdicts);
+        let sources = || model[class].bodies.iter().map(|site| &model[site.file].source);
+        if sources().any(|source| source.has_errors()) && !class.is_universal() {
+            model[class].open(Gap::Unseen);
+        } else if model[class].is_from_library() {
+            // The library's own source, when it is what is being checked, completes its signatures.
+            if verdict == Ownership::Own
+                && model[class].is_loosely_declared
+                && has_home(model, class)
+            {
+                model[class].is_loosely_declared = false;
+            }
+        } else if core_extensions.contains(&class) {
+            model[class.singleton()].open(Gap::Unseen);
+        } else if verdict == Ownership::Partial {
+            model[class].open(Gap::Unseen);
+        }
+    }
+    for class in bare_namespaces(model) {
+        model[class.singleton()].open(Gap::Computed);
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ownership {
+    Own,
+    Partial,
+}
+
+struct Evidence {
+    /// The unseen gems, by [`key`].
+    gems: FxHashSet<String>,
+    /// What is required and is not among the files, by [`key`].
+    features: FxHashSet<String>,
+    /// The native extensions that are required or built, by [`key`].
+    extensions: FxHashSet<String>,
+    /// The files that require a native extension.
+    binders: FxHashSet<FileIndex>,
+    /// Top-level namespaces in which the project names a constant that it does not have.
+    incomplete: FxHashSet<ClassId>,
+}
+
+impl Evidence {
+    fn gather(model: &Model, unseen_gems: &[String]) -> Self {
+        let provided: FxHashSet<&str> = (model.files.iter().filter(|file| !file.is_foreign))
+            .flat_map(|file| suffixes(file.source.id.path().trim_end_matches(".rb")))
+            .collect();
+        let mut evidence = Self {
+            gems: unseen_gems.iter().map(|gem| key(gem)).collect(),
+            features: FxHashSet::default(),
+            extensions: FxHashSet::default(),
+            binders: FxHashSet::default(),
+            incomplete: incomplete_namespaces(model),
+        };
+        for file in model.file_indices().filter(|&file| !model[file].is_foreign) {
+            let source = &model[file].source;
+            if let Some(folder) = source.id.path().strip_suffix("/extconf.rb") {
+                let inside = folder.rsplit_once("ext/").map_or(folder, |(_, inside)| inside);
+                evidence
+                    .extensions
+                    .extend(inside.split('/').map(|name| key(without_native_suffix(name))));
+            }
+            for feature in source.requires.iter().map(|feature| feature.as_str()) {
+                if provided.contains(feature.trim_end_matches(".rb")) {
+                    continue;
+                }
+                evidence.features.insert(key(feature));
+                if is_native(feature) {
+                    evidence.binders.insert(file);
+                    let library = without_native_suffix(feature);
+                    evidence.extensions.extend([key(library), key(first_segment(library))]);
+                }
+            }
+        }
+        evidence
+    }
+
+    fn verdict(&self, model: &Model, class: ClassId, memo: &mut [Option<Ownership>]) -> Ownership {
+        if let Some(verdict) = memo[class.index()] {
+            return verdict;
+        }
+        memo[class.index()] = Some(Ownership::Own);
+        let container = model[class].container;
+        let is_in_partial = container != ClassId::OBJECT
+            && self.verdict(model, container, memo) == Ownership::Partial;
+        let is_partial = self.is_partial(model, class, is_in_partial);
+        let verdict = if is_partial { Ownership::Partial } else { Ownership::Own };
+        memo[class.index()] = Some(verdict);
+        verdict
+    }
+
+    fn is_partial(&self, model: &Model, id: ClassId, is_in_partial: bool) -> bool {
+        let class = &model[id];
+        if class.is_anonymous {
+            return !class.bodies.is_empty();
+        }
+        if class.bodies.iter().all(|site| model[site.file].is_foreign) {
+            return class.origin != Some(Origin::Project);
+        }
+        if class.origin == Some(Origin::Core) {
+            return !has_home(model, id);
+        }
+        if class
+            .bodies
+            .iter()
+            .any(|site| self.binders.contains(&site.file) || model[site.file].is_foreign)
+        {
+            return true;
+        }
+        let is_defined_here = || class.bodies.iter().any(|&site| is_definition(model, site));
+        if is_in_partial {
+            let container = &model[class.container];
+            let is_implied = container.bodies.is_empty() && container.origin.is_none();
+            return !(is_defined_here()
+                || is_implied && has_home(model, id) && !self.names_a_gem(container.name));
+        }
+        let name = key(class.name.as_str());
+        if self.extensions.contains(&name) {
+            return true;
+        }
+        let is_suspect = self.gems.contains(&name)
+            || self.features.contains(&name)
+            || self.incomplete.contains(&id)
+            || class.is_from_library();
+        is_suspect && !has_home(model, id) && !is_defined_here()
+    }
+
+    fn names_a_gem(&self, class: Name) -> bool {
+        let name = key(class.as_str());
+        self.gems.contains(&name) || self.features.contains(&name)
+    }
+}
+
+/// Whether a body makes its class: it names a superclass, or is a call like `Struct.new`.
+fn is_definition(model: &Model, site: Site) -> bool {
+    let tree = model.tree(site.file);
+    match tree[site.node] {
+        Node::Namespace(namespace) => tree[namespace].superclass.is_some(),
+        _ => true,
+    }
+}
+
+/// Whether a file that is named after the class declares it.
+fn has_home(model: &Model, class: ClassId) -> bool {
+    let class = &model[class];
+    class.bodies.iter().filter(|site| !model[site.file].is_foreign).any(|site| {
+        let mut segments = model[site.file].source.id.path().rsplit('/');
+        let stem = segments.next().unwrap_or_default().trim_end_matches(".rb");
+        folded(stem).eq(folded(class.short_name()))
+            && !segments.take(3).any(|folder| PATCH_FOLDERS.contains(&folder))
+    })
+}
+
+/// The modules that installed gems mix into a library's classes, which they must not open.
+fn core_extensions(model: &Model) -> FxHashSet<ClassId> {
+    let hosts = model.classes.iter().filter(|class| class.is_from_library());
+    let mixins = hosts
+        .flat_map(|class| &class.tables)
+        .flat_map(|table| table.includes.iter().chain(&table.prepends));
+    let is_foreign =
+        |&module: &ClassId| model[module].bodies.iter().any(|site| model[site.file].is_foreign);
+    let direct = mixins.map(|mixin| mixin.module).filter(is_foreign);
+    direct
+        .flat_map(|module| model.module_chain(module))
+        .map(|link| link.table.class)
+        .filter(is_foreign)
+        .collect()
+}
+
+fn incomplete_namespaces(model: &Model) -> FxHashSet<ClassId> {
+    let search = model.search_constants(|class| model.chain(class.instance()), None);
+    let paths = model.files.iter().flat_map(|file| &file.source.declarations.constant_paths);
+    let mut incomplete = FxHashSet::default();
+    for &(first, second) in paths {
+        if let Some(class) = model.class_named(first)
+            && model[class].origin.is_none()
+            && !incomplete.contains(&class)
+            && search.within(class, second).is_none()
+        {
+            incomplete.insert(class);
+        }
+    }
+    incomplete
+}
+
+/// Modules that are only ever opened to put something else in them. Their methods, if they have
+/// any, are elsewhere.
+fn bare_namespaces(model: &Model) -> Vec<ClassId> {
+    let containers: FxHashSet<ClassId> =
+        model.classes.iter().map(|class| class.container).collect();
+    let is_bare = |&id: &ClassId| {
+        let class = &model[id];
+        class.is_module
+            && class.origin.is_none()
+            && class
+                .tables
+                .iter()
+                .all(|table| table.methods.is_empty() && table.includes.is_empty())
+            && !has_home(model, id)
+    };
+    containers.into_iter().filter(is_bare).collect()
+}
+
+fn is_native(feature: &str) -> bool {
+    let repeats_itself = feature.split_once('/').is_some_and(|(folder, file)| folder == file);
+    repeats_itself || without_native_suffix(feature) != feature
+}
+
+fn without_native_suffix(feature: &str) -> &str {
+    NATIVE_SUFFIXES.iter().fold(feature, |rest, suffix| rest.strip_suffix(suffix).unwrap_or(rest))
+}
+
+fn first_segment(path: &str) -> &str {
+    path.split_once('/').map_or(path, |(first, _)| first)
+}
+
+/// `a/b/c`, `b/c` and `c`: each could be how the file is required.
+fn suffixes(path: &str) -> impl Iterator<Item = &str> {
+    std::iter::successors(Some(path), |rest| Some(rest.split_once('/')?.1))
+}
+
+/// What `active_record`, `activerecord` and `ActiveRecord` have in common.
+fn key(name: &str) -> String {
+    folded(name).collect()
+}
+
+fn folded(name: &str) -> impl Iterator<Item = char> {
+    name.chars().filter(|it| it.is_alphanumeric()).map(|it| it.to_ascii_lowercase())
+}

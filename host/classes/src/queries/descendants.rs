@@ -1,0 +1,111 @@
+//! What a value may have for being of a subclass, or of an includer.
+
+use rbkind_types::{Name, Side};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::Environment;
+use crate::model::{ClassId, Gap, Link, Method, Names, TableId};
+
+/// The tables that descendants of one table search and it does not.
+pub(super) struct Below {
+    pub(super) tables: Vec<TableId>,
+    holders: FxHashMap<Name, SmallVec<[TableId; 1]>>,
+    possible: Names,
+    is_open: bool,
+    pub(super) has_unseen: bool,
+}
+
+impl Environment {
+    /// The other methods of that name that a value of a descendant would reach.
+    pub fn overriders(
+        &self,
+        class: Name,
+        side: Side,
+        name: Name,
+    ) -> impl Iterator<Item = Method<'_>> {
+        let below = self.table(class, side).and_then(|table| self.below(table));
+        let holders = below.and_then(|below| below.holders.get(&name)).into_iter().flatten();
+        holders.filter_map(move |&table| {
+            let chain = self.chain(table);
+            let own = chain.iter().position(|link| link.table == table)?;
+            self.model.search(&chain[own..], name).found()
+        })
+    }
+
+    /// Whether some descendant defines the method, or is open to it.
+    pub fn descendant_may_have(&self, class: Name, side: Side, name: Name) -> bool {
+        let below = self.table(class, side).and_then(|table| self.below(table));
+        below.is_some_and(|it| {
+            it.is_open || it.holders.contains_key(&name) || it.possible.contains(name)
+        })
+    }
+
+    pub fn has_descendants(&self, class: Name) -> bool {
+        self.table(class, Side::Instance).is_some_and(|table| !self.children(table).is_empty())
+    }
+
+    fn children(&self, table: TableId) -> &[TableId] {
+        let model = &self.model;
+        let children = self.indexes.children.get_or_init(|| {
+            let mut children = vec![Vec::new(); model.classes.len() * 2];
+            for child in model.class_ids().flat_map(|class| [class.instance(), class.singleton()]) {
+                let mixins = model[child].includes.iter().chain(&model[child].prepends);
+                // A module is searched before Object, but is no descendant of it.
+                let parent = model
+                    .parent(child)
+                    .filter(|_| !model[child.class].is_module || child.side == Side::Singleton);
+                for parent in mixins.map(|mixin| mixin.module.instance()).chain(parent) {
+                    children[parent.index()].push(child);
+                }
+            }
+            children
+        });
+        &children[table.index()]
+    }
+
+    pub(super) fn below(&self, table: TableId) -> Option<&Below> {
+        self.indexes.below[table.index()]
+            .get_or_init(|| self.survey(table).map(Box::new))
+            .as_deref()
+    }
+
+    fn survey(&self, root: TableId) -> Option<Below> {
+        if self.children(root).is_empty() {
+            return None;
+        }
+        let model = &self.model;
+        let mut seen: FxHashSet<TableId> = self.chain(root).iter().map(|link| link.table).collect();
+        // An ancestor that cannot be seen is not the same one that a descendant has.
+        seen.remove(&ClassId::UNSEEN_MODULE.instance());
+        let mut links: Vec<Link> = Vec::new();
+        let mut visited = FxHashSet::default();
+        let mut pending = self.children(root).to_vec();
+        while let Some(descendant) = pending.pop() {
+            if visited.insert(descendant) {
+                links.extend(self.chain(descendant).iter().filter(|link| seen.insert(link.table)));
+                pending.extend(self.children(descendant));
+            }
+        }
+
+        let gap =
+            links.iter().filter(|link| !link.is_universal).map(|link| model[link.table].gap).max();
+        let mut below = Below {
+            tables: links.iter().map(|link| link.table).collect(),
+            holders: FxHashMap::default(),
+            possible: Names::default(),
+            is_open: gap > Some(Gap::None) || model.catches_all(&links),
+            has_unseen: gap == Some(Gap::Unseen),
+        };
+        for link in links {
+            for name in model.own_method_names(link.table) {
+                let holders = below.holders.entry(name).or_default();
+                if holders.last() != Some(&link.table) {
+                    holders.push(link.table);
+                }
+            }
+            model[link.table].possible.iter().for_each(|names| below.possible.extend(names));
+        }
+        Some(below)
+    }
+}

@@ -1,0 +1,167 @@
+//! Finding a method, and proving that there is none.
+
+use rbkind_diagnostics::Location;
+use rbkind_types::{Name, Side, Visibility};
+
+use crate::Environment;
+use crate::model::{ClassId, Definition, Doubt, Gap, Link, Lookup, Method, Names, Source, TableId};
+
+impl Environment {
+    pub fn method(&self, class: Name, side: Side, name: Name) -> Lookup<'_> {
+        self.table(class, side)
+            .map_or(Lookup::Open, |table| self.lookup(table, self.chain(table), name))
+    }
+
+    /// What `super` reaches from `after`'s method, on a receiver of `class`.
+    pub fn super_method(&self, class: Name, side: Side, after: Name, name: Name) -> Lookup<'_> {
+        let Some(table) = self.table(class, side) else { return Lookup::Open };
+        let chain = self.chain(table);
+        let Some(position) =
+            chain.iter().position(|link| self.model[link.table.class].name == after)
+        else {
+            return Lookup::Open;
+        };
+        // What comes after a module depends on its includer, and a gap may hide ancestors.
+        let current = chain[position];
+        let is_settled = !(self.model[table.class].is_module && side == Side::Instance)
+            && self.model[current.table].gap != Gap::Unseen;
+        match self.lookup(table, &chain[position + 1..], name) {
+            Lookup::Found(method) => {
+                Lookup::Found(Method { is_certain: method.is_certain && is_settled, ..method })
+            }
+            absent if is_settled => absent,
+            _ => Lookup::Open,
+        }
+    }
+
+    fn lookup(&self, table: TableId, chain: &[Link], name: Name) -> Lookup<'_> {
+        let model = &self.model;
+        let class = &model[table.class];
+        let is_mixin = class.is_module && table.side == Side::Instance;
+        match model.search(chain, name) {
+            Lookup::Found(mut method) => {
+                if method.visibility != Visibility::Public {
+                    // From outside, the call would go to another method, or to `method_missing`.
+                    let is_ruby_private = method.source != Source::None;
+                    method.is_certain &=
+                        !model.strays.lists(name) && (is_ruby_private || !model.catches_all(chain));
+                    if is_ruby_private && model.catches_all(chain) {
+                        method.visibility = Visibility::Public;
+                    }
+                }
+                // An includer's own superclass stands between a module and Object.
+                if is_mixin && !class.is_from_library() && self.is_from_object(method) {
+                    method.is_certain &= method.name != Name::INITIALIZE;
+                }
+                Lookup::Found(method)
+            }
+            Lookup::Missing if is_mixin => match self.self_type_method(table.class, name) {
+                Lookup::Missing if class.is_from_library() || class.bodies.is_empty() => {
+                    self.absence(table, chain, name)
+                }
+                // Its `self` has whatever its includers have, and they need not be in sight.
+                Lookup::Missing => Lookup::Open,
+                found => found,
+            },
+            Lookup::Missing => self.absence(table, chain, name),
+            other => other,
+        }
+    }
+
+    fn is_from_object(&self, method: Method<'_>) -> bool {
+        self.model.class_named(method.owner).is_some_and(ClassId::is_universal)
+    }
+
+    /// A method that a module's signature requires of its includers.
+    fn self_type_method(&self, module: ClassId, name: Name) -> Lookup<'_> {
+        let Some(signature) = self.model.signature(module) else { return Lookup::Missing };
+        for required in &signature.self_types {
+            let Some(table) = self.table(required.name, Side::Instance) else {
+                return Lookup::Open;
+            };
+            match self.model.search(self.chain(table), name) {
+                Lookup::Missing => {}
+                found => return found,
+            }
+        }
+        let requires = |&interface| self.library().interface_method(interface, name).is_some();
+        if signature.self_interfaces.iter().any(requires) { Lookup::Open } else { Lookup::Missing }
+    }
+
+    /// How sure it is that a method which no table holds does not exist.
+    fn absence(&self, table: TableId, chain: &[Link], name: Name) -> Lookup<'_> {
+        let model = &self.model;
+        // A gap in Object is believed only of Object itself, which is the top level's class.
+        let has_gap = |link: &Link| model[link.table].gap != Gap::None;
+        if model.catches_all(chain)
+            || model.strays.contains(name)
+            || table == ClassId::OBJECT.instance() && chain.iter().any(has_gap)
+        {
+            return Lookup::Open;
+        }
+        let mut classes =
+            chain.iter().filter(|link| !link.is_universal).map(|link| &model[link.table.class]);
+        let loose = classes.find(|class| class.is_loosely_declared);
+        let doubt = self.gem_doubt.or(loose.map(|class| Doubt::LooseSignatures(class.name)));
+        doubt.map_or(Lookup::Missing, Lookup::Unproved)
+    }
+
+    pub(super) fn is_loosely_declared(&self, table: TableId) -> bool {
+        self.chain(table)
+            .iter()
+            .any(|link| !link.is_universal && self.model[link.table.class].is_loosely_declared)
+    }
+
+    /// Whether a method of that name is given to something that cannot be told: by a def with no
+    /// owner, or by a module that is mixed into an unknown object.
+    pub fn may_be_on_any_object(&self, name: Name) -> bool {
+        self.model.strays.contains(name)
+    }
+
+    /// Whether some def, attribute, alias or pattern in the project's Ruby has the name.
+    pub fn is_defined_anywhere(&self, name: Name) -> bool {
+        let names = self.indexes.defined_names.get_or_init(|| {
+            let mut names = Names::default();
+            names.extend(&self.model.strays);
+            for table in self.model.classes.iter().flat_map(|class| &class.tables) {
+                table.methods.keys().for_each(|&name| names.insert(name));
+                table.possible.iter().for_each(|possible| names.extend_distinctive(possible));
+            }
+            names
+        });
+        names.contains(name)
+    }
+
+    /// The public methods, inherited ones too, sorted.
+    pub fn method_names(&self, class: Name, side: Side) -> Vec<Name> {
+        let Some(table) = self.table(class, side) else { return Vec::new() };
+        let chain = self.chain(table);
+        let mut names: Vec<Name> =
+            chain.iter().flat_map(|link| self.model.own_method_names(link.table)).collect();
+        names.sort_unstable();
+        names.dedup();
+        let is_public = |method: Method<'_>| method.visibility == Visibility::Public;
+        names.retain(|&name| self.model.search(chain, name).found().is_some_and(is_public));
+        names
+    }
+
+    /// Its Ruby source if it has any, or else its signature.
+    pub fn method_location(&self, method: Method<'_>) -> Option<Location> {
+        if let Source::Def(body) = method.source {
+            let file = self.file(body.file);
+            return Some(file.id.at(file.tree[body.def].name_span));
+        }
+        let entry = self
+            .table(method.owner, method.side)
+            .and_then(|it| self.model[it].methods.get(&method.name));
+        entry.map(|entry| entry.location).or(method.signature.map(|signature| signature.location))
+    }
+
+    /// Whether the class's own Ruby source defines the method.
+    pub fn defines_itself(&self, class: Name, side: Side, name: Name) -> bool {
+        let entry = self.table(class, side).and_then(|table| self.model[table].methods.get(&name));
+        entry.is_some_and(|entry| {
+            !matches!(entry.definition, Definition::Inherited | Definition::Undefined)
+        })
+    }
+}

@@ -1,0 +1,152 @@
+//! Who writes each instance variable.
+
+use rbkind_signatures::Origin;
+use rbkind_syntax::{Nested, Node, NodeId, Tree, VariableWrite, WrittenObject};
+use rbkind_types::{Name, Side, Type};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::model::{ClassId, Gap, HOLE, Model, Names, TableId};
+use crate::{Body, Environment, FileIndex, Site};
+
+#[derive(Clone, Debug, Default)]
+pub struct InstanceVariable {
+    pub declared: Option<(Type, Origin)>,
+    /// In the class, its ancestors and its descendants; sorted.
+    pub writers: Vec<Writer>,
+    /// Something besides the writers may set it.
+    pub is_opaque: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Writer {
+    Method(Body),
+    /// With the assignment.
+    ClassBody(Site),
+}
+
+#[derive(Default)]
+pub(super) struct Writes {
+    writers: FxHashMap<(TableId, Name), SmallVec<[Writer; 2]>>,
+    /// Variables that something in a class's source sets by other means.
+    hidden: FxHashMap<ClassId, Names>,
+    /// Variables that are set on objects that cannot be told.
+    strays: Names,
+}
+
+impl Environment {
+    pub fn instance_variable(&self, class: Name, side: Side, name: Name) -> InstanceVariable {
+        let model = &self.model;
+        let Some(table) = self.table(class, side) else {
+            return InstanceVariable { is_opaque: true, ..InstanceVariable::default() };
+        };
+        let writes = self.indexes.writes.get_or_init(|| Writes::gather(model));
+        let (chain, below) = (self.chain(table), self.below(table));
+        let is_unused_mixin =
+            model[table.class].is_module && side == Side::Instance && below.is_none();
+        let mut variable = InstanceVariable {
+            declared: chain.iter().find_map(|link| {
+                self.library().instance_variable(
+                    model[link.table.class].name,
+                    link.table.side,
+                    name,
+                )
+            }),
+            writers: Vec::new(),
+            is_opaque: is_unused_mixin
+                || below.is_some_and(|below| below.has_unseen)
+                || model.strays.lists(name)
+                || writes.strays.contains(name),
+        };
+        let above = chain
+            .iter()
+            .filter(|link| !link.is_universal || link.table == table)
+            .map(|link| link.table);
+        for related in above.chain(below.into_iter().flat_map(|below| below.tables.iter().copied()))
+        {
+            let (class, table) = (&model[related.class], &model[related]);
+            variable.writers.extend(writes.writers.get(&(related, name)).into_iter().flatten());
+            variable.is_opaque |= table.gap == Gap::Unseen
+                || table.has_hidden_writes
+                || table.set_variables.contains(&name)
+                || class.is_from_library()
+                    && (class.origin != Some(Origin::Core) || !class.bodies.is_empty())
+                || writes.hidden.get(&related.class).is_some_and(|names| names.contains(name));
+        }
+        variable.writers.sort_unstable();
+        variable.writers.dedup();
+        variable
+    }
+}
+
+impl Writes {
+    fn gather(model: &Model) -> Self {
+        let mut writes = Self::default();
+        // A module function's body also runs with the module as `self`.
+        let module_functions: FxHashSet<Body> =
+            (model.classes.iter().filter(|class| class.is_module))
+                .flat_map(|class| class.tables[Side::Singleton as usize].methods.values())
+                .filter_map(|entry| entry.body())
+                .collect();
+        for file in model.file_indices() {
+            for &write in &model[file].source.declarations.variable_writes {
+                writes.add(model, file, write, &module_functions);
+            }
+        }
+        writes
+    }
+
+    fn add(
+        &mut self,
+        model: &Model,
+        file: FileIndex,
+        write: Nested<VariableWrite>,
+        module_functions: &FxHashSet<Body>,
+    ) {
+        let VariableWrite { variable, node, def, object } = write.item;
+        let (tree, scope) = (model.tree(file), model[file].scope(write.namespace));
+        let body = def.map(|def| Body { file, def });
+        let (table, writer) = match body {
+            Some(body) => (model.def_owner(body), Writer::Method(body)),
+            None => {
+                let class = model[scope].owner.filter(|owner| owner.side == Side::Instance);
+                (
+                    class.map(|it| it.class.singleton()),
+                    Writer::ClassBody(Site { file, node, scope }),
+                )
+            }
+        };
+        let is_plain = tree.call(node).is_none();
+        if let (Node::InstanceVariable(name), true, Some(table), WrittenObject::This) =
+            (tree[variable], is_plain, table, object)
+        {
+            self.writers.entry((table, name)).or_default().push(writer);
+            if table.side == Side::Instance
+                && body.is_some_and(|body| module_functions.contains(&body))
+            {
+                self.writers.entry((table.class.singleton(), name)).or_default().push(writer);
+            }
+            return;
+        }
+
+        let pattern = match tree[variable] {
+            Node::InstanceVariable(name) if is_plain => name.to_string(),
+            _ => pattern_of(tree, variable),
+        };
+        if let Some(class) = table.map(|it| it.class).or_else(|| model.nesting(scope).next()) {
+            self.hidden.entry(class).or_default().insert_pattern(&pattern);
+        }
+        if (table.is_none() || object != WrittenObject::This) && Names::is_distinctive(&pattern) {
+            self.strays.insert_pattern(&pattern);
+        }
+    }
+}
+
+/// The names that the argument of `instance_variable_set` may be.
+fn pattern_of(tree: &Tree, node: NodeId) -> String {
+    let piece = |node| tree.literal_name(node).map_or(HOLE.to_string(), |name| name.to_string());
+    match tree[node] {
+        Node::Interpolated(_, parts) => tree[parts].iter().map(|&part| piece(part)).collect(),
+        _ => piece(node),
+    }
+}
