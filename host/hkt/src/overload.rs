@@ -33,6 +33,22 @@ impl Overload {
         }
     }
 
+    /// The inverse of [`Overload::to_type`]; `None` for a type that is no function.
+    pub fn from_type(ty: Type) -> Option<Self> {
+        let (variables, body) = match ty.kind() {
+            Kind::Forall(variables, body) => (variables, body),
+            _ => (&[][..], ty),
+        };
+        let Kind::Proc(callable) = body.kind() else { return None };
+        let param = |it: &Quantified| TypeParam {
+            name: it.name,
+            bound: Some(it.bound).filter(|&bound| bound != Type::TOP),
+            traits: Vec::new(),
+            arity: 0,
+        };
+        Some(Self { type_params: variables.iter().map(param).collect(), ..Self::new(callable) })
+    }
+
     /// Takes anything and gives an untyped result.
     pub fn untyped() -> Self {
         Self::new(&Callable::new(Params::unchecked(), Type::UNTYPED))

@@ -1,0 +1,269 @@
+//! Constructor variables: finding the `F` of `App[F, A]`, and the methods that its traits promise.
+
+use std::borrow::Cow;
+
+use rbkind_hkt::{ARITY_MISMATCH, Impl, MISSING_IMPL};
+use rbkind_signatures::{Origin, Overload, TypeParam};
+use rbkind_syntax::NodeId;
+use rbkind_types::{Ancestry, Kind, Name, Substitution, Type, Unifier};
+
+use super::overloads::{Fit, Offer};
+use super::{Message, Target};
+use crate::rules::argument_type_mismatch;
+use crate::walk::Walker;
+
+/// What each constructor variable of an overload stands for so far: `Box[_]`, `result[_, :down]`.
+pub(crate) struct Constructors(Vec<(Name, Option<Type>)>);
+
+impl Constructors {
+    pub(super) fn of(overload: &Overload) -> Self {
+        Self(
+            overload
+                .type_params
+                .iter()
+                .filter(|it| it.arity > 0)
+                .map(|it| (it.name, None))
+                .collect(),
+        )
+    }
+
+    pub(super) fn bind_in(&self, solution: &mut Substitution) {
+        for &(name, constructor) in &self.0 {
+            solution.bind(name, constructor.unwrap_or(Type::UNTYPED));
+        }
+    }
+}
+
+/// A type taken apart as a constructor and its arguments.
+struct Application {
+    constructor: Type,
+    arguments: Vec<Type>,
+}
+
+/// Replaces each `App[F, …]` by a variable of its own, which plain unification can solve.
+fn with_placeholders(ty: Type, found: &mut Vec<(Name, Type)>) -> Type {
+    match ty.kind() {
+        Kind::Applied(head, _) if head.has_variable() => {
+            let placeholder = Name::new(&format!("App#{}", found.len()));
+            found.push((placeholder, ty));
+            Type::var(placeholder)
+        }
+        _ if ty.has_variable() => ty.map_children(|child| with_placeholders(child, found)),
+        _ => ty,
+    }
+}
+
+impl<'a> Walker<'a> {
+    /// Tells `fit` that `actual`, the type of `node`, arrives where `param` is declared.
+    pub(super) fn pass(
+        &mut self,
+        offer: &Offer<'_>,
+        fit: &mut Fit<'a>,
+        param: Type,
+        actual: Type,
+        node: Option<NodeId>,
+    ) {
+        let overload = &offer.overloads[fit.overload];
+        let pattern = offer.instantiate(param);
+        self.unify(overload, fit, pattern, actual, node);
+    }
+
+    fn unify(
+        &mut self,
+        overload: &Overload,
+        fit: &mut Fit<'a>,
+        pattern: Type,
+        actual: Type,
+        node: Option<NodeId>,
+    ) {
+        if fit.constructors.0.is_empty() {
+            return fit.unifier.flows_in(pattern, actual);
+        }
+        let mut placeholders = Vec::new();
+        let pattern = with_placeholders(pattern, &mut placeholders);
+        fit.unifier.flows_in(pattern, actual);
+        let mut places = Unifier::new(self.lattice, placeholders.iter().map(|&(name, _)| name));
+        places.flows_in(pattern, actual);
+
+        for (placeholder, applied) in placeholders {
+            let (Kind::Applied(head, patterns), Some(found)) =
+                (applied.kind(), places.solved(placeholder))
+            else {
+                continue;
+            };
+            let variable = overload.type_params.iter().find(|it| Type::var(it.name) == head);
+            let application = variable.and_then(|it| self.bind_constructor(it, fit, found, node));
+            for (index, &pattern) in patterns.iter().enumerate() {
+                let unknown = if found.is_bot() { Type::BOT } else { Type::UNTYPED };
+                let argument = application.as_ref().and_then(|it| it.get(index).copied());
+                self.unify(overload, fit, pattern, argument.unwrap_or(unknown), node);
+            }
+        }
+    }
+
+    /// Gives the arguments that `found` applies the variable to.
+    fn bind_constructor(
+        &mut self,
+        variable: &TypeParam,
+        fit: &mut Fit<'_>,
+        found: Type,
+        node: Option<NodeId>,
+    ) -> Option<Vec<Type>> {
+        let found = self.lattice.expand(found);
+        if found.is_dynamic() || found.is_bot() {
+            return None;
+        }
+        let Some(Application { constructor, arguments }) =
+            self.take_apart_application(variable, found)
+        else {
+            self.report_no_constructor(variable, found, node?);
+            return None;
+        };
+        let (_, bound) = fit.constructors.0.iter_mut().find(|(name, _)| *name == variable.name)?;
+        *bound = Some(match *bound {
+            None => constructor,
+            Some(earlier) => self.common_constructor(earlier, constructor).unwrap_or_else(|| {
+                if let Some(node) = node.filter(|_| !earlier.is_dynamic()) {
+                    self.report(&argument_type_mismatch::RULE, self.tree.span(node), || {
+                        let name = variable.name;
+                        format!("`{name}` is {earlier} in an earlier argument, so it cannot be {constructor} in this one")
+                    });
+                }
+                Type::UNTYPED
+            }),
+        });
+        Some(arguments)
+    }
+
+    /// One constructor that covers both, by joining the arguments that they hold fixed.
+    fn common_constructor(&self, left: Type, right: Type) -> Option<Type> {
+        let is_same = match (left.kind(), right.kind()) {
+            (Kind::Instance(a, _), Kind::Instance(b, _)) | (Kind::App(a, _), Kind::App(b, _)) => {
+                a == b
+            }
+            _ => return (left == right).then_some(left),
+        };
+        let mut index = 0;
+        is_same.then(|| {
+            left.map_children(|own| {
+                index += 1;
+                if own == Type::WILDCARD {
+                    own
+                } else {
+                    self.lattice.join(own, right.argument(index - 1))
+                }
+            })
+        })
+    }
+
+    fn take_apart_application(&self, variable: &TypeParam, found: Type) -> Option<Application> {
+        let registry = self.env.library().registry();
+        if let Kind::Applied(head, arguments) = found.kind() {
+            let promised = self.traits_of(head);
+            let is_promised = |wanted: &Name| {
+                promised.iter().any(|&own| registry.lineage(own).any(|it| it.name == *wanted))
+            };
+            return (variable.traits.iter().all(is_promised))
+                .then(|| Application { constructor: head, arguments: arguments.to_vec() });
+        }
+        let Some((&first, others)) = variable.traits.split_first() else {
+            return unconstrained_application(variable.arity, found.nominal());
+        };
+        let has_all = |it: &Impl| {
+            others.iter().all(|&other| registry.impls(other).any(|same| same.head() == it.head()))
+        };
+        registry
+            .impls(first)
+            .filter(|it| has_all(it))
+            .find_map(|it| self.match_impl(it, variable.arity, found))
+    }
+
+    fn match_impl(&self, implementation: &Impl, arity: usize, found: Type) -> Option<Application> {
+        let slots: Vec<Name> = (0..arity).map(|index| Name::new(&format!("_{index}"))).collect();
+        let slot_types: Vec<Type> = slots.iter().copied().map(Type::var).collect();
+        let template = Type::applied(implementation.constructor, &slot_types);
+        let belongs = self.lattice.subtype(found, self.lattice.expand(template.forget_variables()));
+        let is_related =
+            !belongs.is_no() && !self.lattice.disjoint(found, template.forget_variables());
+        if !is_related || found.arms().iter().any(|arm| !self.is_known_to_be(*arm, template)) {
+            return None;
+        }
+        let mut unifier = Unifier::new(self.lattice, template.free_variables());
+        unifier.flows_in(template, found);
+        let solution = unifier.solution();
+        Some(Application {
+            constructor: solution.apply(implementation.constructor),
+            arguments: slot_types.iter().map(|&slot| solution.apply(slot)).collect(),
+        })
+    }
+
+    /// A class with unseen ancestors might be anything, which is no reason to pick an impl for it.
+    fn is_known_to_be(&self, arm: Type, template: Type) -> bool {
+        self.lattice.expand(template.forget_variables()).guess().arms().iter().any(|wanted| {
+            match wanted.kind() {
+                Kind::Instance(class, _) => {
+                    self.lattice.subtype(arm, Type::instance(class, &[])).is_yes()
+                }
+                _ => true,
+            }
+        })
+    }
+
+    fn report_no_constructor(&mut self, variable: &TypeParam, found: Type, node: NodeId) {
+        let is_plain = |arm: &Type| match arm.nominal().kind() {
+            Kind::Instance(class, _) => self.env.type_params(class).next().is_none(),
+            _ => arm.is_literal(),
+        };
+        let may_be_anything = |arm: &Type| {
+            self.lattice.view_as(*arm, Name::new("no class")) == Ancestry::Unknown
+                && !matches!(arm.kind(), Kind::Applied(..))
+        };
+        if found.arms().iter().any(may_be_anything) {
+            return;
+        }
+        let wanted = variable.traits.iter().map(|it| it.as_str()).collect::<Vec<_>>().join(" and ");
+        let (span, found) = (self.tree.span(node), found.map_arms(Type::nominal).widen());
+        if found.arms().iter().all(is_plain) || wanted.is_empty() {
+            let asker = if wanted.is_empty() { variable.name.as_str() } else { &wanted };
+            let plural = if variable.arity == 1 { "" } else { "s" };
+            self.report(&ARITY_MISMATCH, span, || {
+                format!("{found} is not a type constructor ({asker} expects one that takes {} argument{plural})", variable.arity)
+            });
+        } else {
+            self.report(&MISSING_IMPL, span, || {
+                format!("{found} has no impl of {wanted}; declare one with `%a{{rbkind:v1:hkt_impl: trait=… for=…}}`")
+            });
+        }
+    }
+
+    /// The traits that the enclosing method's signature promises of a constructor variable.
+    fn traits_of(&self, head: Type) -> &'a [Name] {
+        let Kind::Opaque(name, _) = head.kind() else { return &[] };
+        let overloads = self.method.as_ref().map_or(&[][..], |method| method.overloads);
+        let mut params = overloads.iter().flat_map(|overload| &overload.type_params);
+        params.find(|param| param.name == name).map_or(&[], |param| &param.traits)
+    }
+
+    pub(super) fn trait_method(&mut self, arm: Type, message: &Message) -> Option<Target<'a>> {
+        let Kind::Applied(head, arguments) = arm.kind() else { return None };
+        let registry = self.env.library().registry();
+        let (owner, overload) =
+            self.traits_of(head).iter().find_map(|&it| registry.trait_method(it, message.name))?;
+        let mut offer =
+            Offer::new(Cow::Borrowed(std::slice::from_ref(overload)), arm, Origin::Project);
+        offer.bindings = Substitution::zip(owner.arguments.iter().copied(), arguments);
+        offer.bindings.bind(owner.constructor, head);
+        Some(Target::new(arm, self.select(offer, message)))
+    }
+}
+
+/// With no trait to say otherwise, a constructor varies in its first arguments.
+fn unconstrained_application(arity: usize, found: Type) -> Option<Application> {
+    let (Kind::Instance(_, all) | Kind::App(_, all)) = found.kind() else { return None };
+    let mut index = 0;
+    let constructor = found.map_children(|own| {
+        index += 1;
+        if index <= arity { Type::WILDCARD } else { own }
+    });
+    Some(Application { constructor, arguments: all.get(..arity)?.to_vec() })
+}

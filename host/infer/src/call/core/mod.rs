@@ -1,0 +1,32 @@
+//! Core methods whose result is more precise than a signature can say.
+
+mod hashes;
+mod numbers;
+mod objects;
+mod tuples;
+
+use rbkind_types::{Name, Type};
+
+use super::{Message, Plan};
+use crate::walk::Walker;
+
+impl<'a> Walker<'a> {
+    /// `None` leaves the call to its signature.
+    pub(super) fn core_plan(&mut self, arm: Type, message: &Message) -> Option<Plan<'a>> {
+        let name = message.name.as_str();
+        if !message.block.presence().is_no() {
+            return None;
+        }
+        if name == "merge" {
+            return self.merged_shape(arm, message).map(Plan::Known);
+        }
+        let arguments = message.arguments.plain_types()?;
+        let by_class = match arm.class() {
+            Some(Name::INTEGER | Name::FLOAT) => numbers::plan(arm, name, &arguments, message),
+            Some(Name::ARRAY) => self.tuple_plan(arm, name, &arguments, message),
+            Some(Name::HASH) => self.hash_plan(arm, name, &arguments, message),
+            _ => None,
+        };
+        by_class.or_else(|| self.object_result(arm, name, &arguments, message).map(Plan::Known))
+    }
+}

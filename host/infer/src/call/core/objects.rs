@@ -1,0 +1,73 @@
+//! Methods that every object has.
+
+use rbkind_classes::Lookup;
+use rbkind_types::{Kind, Name, Type};
+
+use crate::call::{Message, dispatch_class};
+use crate::value::{Evidence, Value};
+use crate::walk::Walker;
+
+impl Walker<'_> {
+    pub(super) fn object_result(
+        &self,
+        arm: Type,
+        name: &str,
+        arguments: &[Type],
+        message: &Message,
+    ) -> Option<Value> {
+        let receiver = message.receiver.narrowed(arm).without(Evidence::ABOUT_NIL);
+        let is_class = matches!(arm.kind(), Kind::Singleton(_));
+        Some(match (name, arguments) {
+            ("freeze", []) => receiver.with(Evidence::FROZEN),
+            ("itself", []) => receiver,
+            ("dup" | "clone", []) if is_class => Value::UNTYPED,
+            ("dup" | "clone", []) => receiver.without(Evidence::FROZEN),
+            ("+@", []) if arm.class() == Some(Name::STRING) => receiver.without(Evidence::FROZEN),
+            ("nil?", []) | ("is_a?" | "kind_of?" | "instance_of?", [_]) => Value::BOOL,
+            ("==" | "!=", &[other])
+                if arm.is_literal() && other.class() == arm.class() && other.is_literal() =>
+            {
+                let is_literal = receiver.has(Evidence::LITERAL)
+                    && message.arguments.all().all(|it| it.value.has(Evidence::LITERAL));
+                if is_literal {
+                    Value::literal(Type::boolean((arm == other) == (name == "==")))
+                } else {
+                    Value::BOOL
+                }
+            }
+            // Any object may define its own equality and be asked about any other.
+            ("==" | "!=" | "eql?" | "equal?" | "===", [_]) if arm.class() != Some(Name::PROC) => {
+                Value::BOOL
+            }
+            ("class", []) => self.class_of(receiver),
+            ("extend", [_, ..]) => receiver.unverified(),
+            ("singleton_class" | "superclass", []) => Value::UNTYPED,
+            ("method", &[name]) => self.method_object(arm, name)?,
+            _ => return None,
+        })
+    }
+
+    fn class_of(&self, receiver: Value) -> Value {
+        let is_exact = receiver.has(Evidence::EXACT);
+        match receiver.ty.class() {
+            Some(class) if is_exact || !(self.env.is_module(class) || class == Name::OBJECT) => {
+                Value {
+                    ty: Type::singleton(class),
+                    evidence: receiver.evidence & (Evidence::EXACT | Evidence::LIKE_SELF),
+                }
+            }
+            _ => Value::of(Type::instance(Name::CLASS, &[])),
+        }
+    }
+
+    /// A `Method` that is also the function which its signature describes.
+    fn method_object(&self, receiver: Type, name: Type) -> Option<Value> {
+        let Kind::Symbol(name) = name.kind() else { return None };
+        let (class, side) = dispatch_class(receiver)?;
+        let Lookup::Found(method) = self.env.method(class, side, name) else { return None };
+        let [overload] = &method.signature?.overloads[..] else { return None };
+        let function = self.class_bindings(receiver, method.owner).apply(overload.to_type());
+        let function = function.on_receiver(receiver.nominal()).forget_variables();
+        Some(Value::of(Type::intersection([Type::instance(Name::METHOD, &[]), function])))
+    }
+}

@@ -1,0 +1,105 @@
+//! Arrays whose elements are known one by one.
+
+use rbkind_types::{Kind, Name, Type};
+use smallvec::SmallVec;
+
+use crate::call::{Message, Plan, Refusal};
+use crate::value::{Evidence, Value, has_nil, without_nil};
+use crate::walk::Walker;
+
+/// Joining tuples stops being exact beyond this length.
+const MAX_JOINED_LENGTH: usize = 32;
+
+fn element(items: &[Type], index: i64) -> Option<Type> {
+    let index = if index < 0 { index.checked_add(items.len() as i64)? } else { index };
+    items.get(usize::try_from(index).ok()?).copied()
+}
+
+impl<'a> Walker<'a> {
+    pub(super) fn tuple_plan(
+        &mut self,
+        arm: Type,
+        name: &str,
+        arguments: &[Type],
+        message: &Message,
+    ) -> Option<Plan<'a>> {
+        let receiver = message.receiver.narrowed(arm).without(Evidence::ABOUT_NIL);
+        if name == "dig" {
+            return self.dig(receiver, arguments, message);
+        }
+        let Kind::Tuple(items) = arm.kind() else {
+            let is_non_empty = matches!(arm.kind(), Kind::Refined(..));
+            let picks_one =
+                arguments.is_empty() && matches!(name, "first" | "last" | "min" | "max" | "sample");
+            return (is_non_empty && picks_one)
+                .then(|| Plan::Known(self.read_out(receiver, arm.nominal().argument(0))));
+        };
+        let at = |index| {
+            element(items, index).map_or(Value::UNPROVED_NIL, |ty| self.read_out(receiver, ty))
+        };
+        let tuple =
+            |items: &[Type]| Value { ty: Type::tuple(items), ..receiver }.without(Evidence::FROZEN);
+        let kinds: SmallVec<[Kind<'_>; 2]> = arguments.iter().map(|it| it.kind()).collect();
+        Some(Plan::Known(match (name, &kinds[..]) {
+            ("[]" | "at", &[Kind::Integer(index)]) => at(index),
+            ("first", []) => at(0),
+            ("last", []) => at(-1),
+            ("fetch", &[Kind::Integer(index)]) if element(items, index).is_some() => at(index),
+            ("fetch", [Kind::Integer(_)]) if message.receiver.ty == arm => {
+                return Some(Plan::Refused(Refusal::AlwaysRaises(
+                    "this array has no such index, so `fetch` raises IndexError",
+                )));
+            }
+            ("size" | "length" | "count", []) => Value::exact(Type::integer(items.len() as i64)),
+            ("to_a" | "to_ary" | "deconstruct", []) => receiver,
+            ("reverse", []) => tuple(&items.iter().rev().copied().collect::<Vec<_>>()),
+            ("+", [Kind::Tuple(more)]) if items.len() + more.len() <= MAX_JOINED_LENGTH => {
+                tuple(&[items, more].concat()).without(Evidence::DECLARED)
+            }
+            ("compact", []) if items.iter().all(|it| !it.is_dynamic()) => {
+                Value::exact(Type::array(without_nil(arm.nominal().argument(0))))
+            }
+            _ => return None,
+        }))
+    }
+
+    /// An element or field, opened if it is folded.
+    pub(super) fn read_out(&self, container: Value, ty: Type) -> Value {
+        let part = container.part(self.lattice.expand(ty));
+        if self.is_parsed_data(ty) { Value::of(part.ty) } else { part }
+    }
+
+    /// `dig` is `[]` with each key in turn, stopping at `nil`.
+    pub(super) fn dig(
+        &mut self,
+        receiver: Value,
+        keys: &[Type],
+        message: &Message,
+    ) -> Option<Plan<'a>> {
+        let mut current = receiver;
+        let mut stopped = Value::NEVER;
+        for (index, &key) in keys.iter().enumerate() {
+            let argument = message.arguments.positional[index].node;
+            if let Some(refusal) = self.refuse_key(current, key, argument) {
+                return Some(Plan::Refused(refusal));
+            }
+            if has_nil(current.ty) {
+                stopped = self.join(stopped, current.narrowed(Type::NIL));
+            }
+            let diggable = current.ty.filter_arms(|arm| {
+                !matches!(
+                    arm.class(),
+                    Some(Name::NIL_CLASS | Name::STRING | Name::INTEGER | Name::SYMBOL)
+                )
+            });
+            current = self.send_quietly(
+                message.node,
+                current.narrowed(diggable),
+                Name::INDEX,
+                &[Value::of(key)],
+            );
+        }
+        let result = self.join(current, stopped);
+        (!keys.is_empty() && !result.ty.is_bot()).then_some(Plan::Known(result))
+    }
+}

@@ -1,0 +1,97 @@
+//! The result of a method that has no signature, from its body.
+
+use rbkind_classes::{Body, Method, Source};
+use rbkind_types::{Kind, Side, Type};
+
+use super::{Addressing, Message, Target, dispatch_class};
+use crate::flow::{Place, Root};
+use crate::value::{Evidence, Value};
+use crate::walk::{Usage, Walker};
+
+/// With more overriding methods than this, a call's result is untyped.
+const MAX_OVERRIDERS: usize = 6;
+
+impl Walker<'_> {
+    pub(super) fn inferred_result(&mut self, target: &Target<'_>, message: &Message) -> Value {
+        let Some(method) = target.method else { return Value::UNTYPED };
+        if let Source::Def(body) = method.source
+            && self.env.never_returns(body)
+        {
+            // One that raises where a value is wanted of `self` is left for a subclass to write.
+            let is_abstract = message.usage == Usage::Value
+                && !message.receiver.has(Evidence::EXACT)
+                && message.arguments.all().next().is_none();
+            let may_return = is_abstract || self.is_overridden(target.arm, method, message);
+            return if may_return { Value::UNTYPED } else { Value::NEVER };
+        }
+        if message.usage == Usage::Effect {
+            return Value::UNTYPED;
+        }
+        let mut result = self.result_of_source(target.arm, method, message);
+        for (index, overrider) in self.overriders(target.arm, method, message).enumerate() {
+            if result.ty == Type::UNTYPED
+                || index == MAX_OVERRIDERS
+                || overrider.signature.is_some()
+            {
+                return Value::UNTYPED;
+            }
+            let owner = match overrider.side {
+                Side::Instance => self.instance_of(overrider.owner),
+                Side::Singleton => Type::singleton(overrider.owner),
+            };
+            let other = self.result_of_source(owner, overrider, message);
+            result = self.join(result, other);
+        }
+        // A method that gives nothing is a placeholder for one that is defined out of sight.
+        let is_placeholder = result.ty == Type::NIL && !message.receiver.has(Evidence::EXACT);
+        if is_placeholder { result.unverified() } else { result }
+    }
+
+    fn result_of_source(&mut self, receiver: Type, method: Method<'_>, message: &Message) -> Value {
+        match method.source {
+            Source::Def(body) => {
+                let result = self.result_of_body(body);
+                if result.has(Evidence::LIKE_SELF) {
+                    like_receiver(result, receiver, message.receiver)
+                } else {
+                    result
+                }
+            }
+            Source::Reader(name) => {
+                let held = self.instance_variable_of(receiver, name);
+                match message.addressing {
+                    Addressing::OnSelf => {
+                        self.known(&Place::new(Root::InstanceVariable(name)), held)
+                    }
+                    _ => held,
+                }
+            }
+            _ => Value::UNTYPED,
+        }
+    }
+
+    fn result_of_body(&mut self, body: Body) -> Value {
+        let is_own = self.method.as_ref().is_some_and(|method| method.body == body);
+        if let Some(assumption) = self.assumption.as_mut().filter(|_| is_own) {
+            assumption.is_result_used = true;
+            return assumption.summary.result;
+        }
+        match self.task.method_summary(body) {
+            Some(summary) if !summary.result.ty.is_bot() => summary.result,
+            _ => Value::UNTYPED,
+        }
+    }
+}
+
+/// A result that follows the callee's `self`, in terms of this call's receiver.
+fn like_receiver(result: Value, arm: Type, receiver: Value) -> Value {
+    let Some((class, _)) = dispatch_class(arm) else { return Value::UNTYPED };
+    let ty = result.ty.map_arms(|own| match (own.kind(), arm.kind()) {
+        (Kind::Nil, _) => own,
+        (Kind::Singleton(_), _) => Type::singleton(class),
+        (_, Kind::Singleton(_)) if own.class() != Some(class) => Type::instance(class, &[]),
+        (_, Kind::Singleton(_)) => own,
+        _ => Value::of(arm.nominal()).loosened().ty,
+    });
+    Value { ty, evidence: receiver.evidence & (Evidence::EXACT | Evidence::LIKE_SELF) }
+}

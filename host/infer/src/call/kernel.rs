@@ -1,0 +1,130 @@
+//! Kernel's methods that act like syntax, the probes, and `yield`.
+
+use rbkind_classes::{Lookup, Source};
+use rbkind_syntax::{Call, ConstantScope, Node, NodeId};
+use rbkind_types::{Callable, Kind, Name, Params, Type};
+
+use super::{Addressing, dispatch_class};
+use crate::value::Value;
+use crate::walk::{BlockSelf, ClosureRun, Timing, Usage, Walker};
+
+impl Walker<'_> {
+    pub(super) fn kernel_form(&mut self, node: NodeId, call: &Call) -> Option<Value> {
+        let name = call.name()?;
+        let tree = self.tree;
+        let arguments = &tree[call.arguments];
+        let block = call.block.and_then(|it| match tree[it] {
+            Node::Block(block) => Some((it, &tree[block])),
+            _ => None,
+        });
+        let is_kernels = |this: &Self| call.receiver.is_none() && !this.is_redefined(name);
+        Some(match (name.as_str(), arguments, block) {
+            ("assert_type", &[expected, actual], _) if self.is_probe(call) => {
+                self.assert_type(node, expected, actual)
+            }
+            ("dump_type", &[actual], _) if self.is_probe(call) => self.dump_type(node, actual),
+            ("raise" | "fail", ..) if is_kernels(self) => self.raise(arguments),
+            ("lambda", [], Some((at, block))) if is_kernels(self) => self.lambda(at, block, None),
+            ("proc", [], Some((at, block))) if is_kernels(self) => {
+                let run = self.plain_run(Timing::AnyTime, BlockSelf::Presumed, Usage::Value);
+                let result = self.run_closure(at, block, &run).result.ty;
+                let result = if result.is_bot() { Type::UNTYPED } else { result };
+                Value::exact(Type::proc(&Callable::new(Params::unchecked(), result)))
+            }
+            ("loop", [], Some((at, block))) if is_kernels(self) => {
+                let run = self.plain_run(Timing::Endlessly, BlockSelf::Same, Usage::Effect);
+                let broken = self.run_closure(at, block, &run).broken;
+                // With no `break`, StopIteration may still end it.
+                if broken.ty.is_bot() { Value::UNTYPED } else { broken }
+            }
+            ("catch", _, Some((at, block))) if is_kernels(self) => {
+                self.arguments(arguments, Usage::Effect);
+                let run = self.plain_run(Timing::AnyTime, BlockSelf::Same, Usage::Effect);
+                self.run_closure(at, block, &run);
+                Value::UNTYPED
+            }
+            ("binding", [], _) if is_kernels(self) => {
+                self.flow.update_locals(|_, value| value.loosened().unverified());
+                Value::UNTYPED
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn plain_run(
+        &self,
+        timing: Timing,
+        self_is: BlockSelf,
+        usage: Usage,
+    ) -> ClosureRun<'static> {
+        let first_read = self.reads.mark();
+        ClosureRun {
+            arguments: None,
+            keywords: &[],
+            first_read,
+            timing,
+            self_is,
+            is_lambda: false,
+            usage,
+        }
+    }
+
+    fn is_redefined(&self, name: Name) -> bool {
+        self.env.is_defined_anywhere(name)
+            && dispatch_class(self.context.self_value.ty.guess()).is_none_or(|(class, side)| {
+                matches!(self.env.method(class, side, name), Lookup::Found(it) if !matches!(it.source, Source::None) && it.owner != Name::KERNEL)
+            })
+    }
+
+    /// Bare, or on `Rbkind::Testing` or `Rigor::Testing`.
+    fn is_probe(&self, call: &Call) -> bool {
+        call.receiver.is_none_or(|receiver| {
+            let Node::Constant(ConstantScope::Within(outer), inner) = self.tree[receiver] else { return false };
+            let is_ours = matches!(self.tree[outer], Node::Constant(_, it) if matches!(it.as_str(), "Rbkind" | "Rigor"));
+            is_ours && inner.as_str() == "Testing"
+        })
+    }
+
+    fn raise(&mut self, nodes: &[NodeId]) -> Value {
+        let usage = if self.is_checking() { Usage::Value } else { Usage::Effect };
+        let mut arguments = self.arguments(nodes, usage);
+        self.settle_remaining_lambdas(&mut arguments);
+        if let Some(raised) = arguments.positional.first() {
+            self.check_raised(raised);
+        }
+        self.flow.is_reachable = false;
+        Value::NEVER
+    }
+
+    pub(crate) fn yield_to_block(&mut self, node: NodeId, nodes: &[NodeId]) -> Value {
+        let mut message = self.message(node, self.read_self(), Name::YIELD, &[]);
+        let has_plugin = !self.env.library().overrides(Name::YIELD).is_empty();
+        let block = self.method.as_ref().and_then(|method| method.block);
+        let usage = if has_plugin || block.is_some() { Usage::Value } else { Usage::Effect };
+        message.arguments = self.arguments(nodes, usage);
+        self.settle_remaining_lambdas(&mut message.arguments);
+        for argument in message.arguments.all() {
+            self.escape(argument.value, argument.reads.clone());
+        }
+        self.flow.make_all_stale();
+
+        let declared = match block.map(Type::kind) {
+            Some(Kind::Proc(callable)) if callable.result != Type::TOP => {
+                Value::declared(self.lattice.expand(callable.result))
+            }
+            Some(Kind::Forall(..)) => {
+                let arguments: Vec<_> =
+                    message.arguments.positional.iter().map(|it| it.value).collect();
+                self.send_quietly(
+                    node,
+                    Value::of(block.unwrap_or(Type::UNTYPED)),
+                    Name::CALL,
+                    &arguments,
+                )
+            }
+            _ => Value::UNTYPED,
+        };
+        message.addressing = Addressing::OnSelf;
+        if has_plugin { self.overridden_yield(&message, declared) } else { declared }
+    }
+}

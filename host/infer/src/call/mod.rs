@@ -1,0 +1,264 @@
+//! Calls. Each arm of the receiver gets a plan; the block is walked once for all of them; and the
+//! result is the join of what the arms that accept the call give.
+
+mod arguments;
+mod block;
+mod constructors;
+mod core;
+mod effects;
+mod inferred;
+mod kernel;
+mod overloads;
+mod overrides;
+mod plan;
+mod plugins;
+mod polymorphism;
+mod records;
+mod results;
+mod send;
+mod strings;
+
+use std::ops::Range;
+
+pub(crate) use arguments::{Argument, Arguments, ArityProblem};
+pub(crate) use block::BlockArgument;
+pub(crate) use plan::{Plan, Refusal, Target, dispatch_class};
+use rbkind_diagnostics::Span;
+use rbkind_signatures::Origin;
+use rbkind_syntax::{Call, CallFlags, Callee, Node, NodeId};
+use rbkind_types::{Name, Type};
+use smallvec::SmallVec;
+
+use crate::narrow::{Implication, Knowledge};
+use crate::value::{Evidence, Value};
+use crate::walk::{Usage, Walker};
+
+/// Whether the people who run the check stand behind a signature, so that its word is proof.
+pub(crate) fn is_trusted(origin: Origin) -> bool {
+    matches!(origin, Origin::Project | Origin::Plugin)
+}
+
+/// A call whose receiver and arguments have been evaluated.
+pub(crate) struct Message {
+    pub node: NodeId,
+    pub name: Name,
+    pub name_span: Span,
+    pub receiver: Value,
+    pub receiver_node: Option<NodeId>,
+    pub receiver_reads: Range<usize>,
+    pub addressing: Addressing,
+    pub arguments: Arguments,
+    pub block: BlockArgument,
+    pub usage: Usage,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Addressing {
+    /// `other.name`.
+    Explicit,
+    /// `name` or `self.name`, which may be private.
+    OnSelf,
+    /// `super` in a method of this class.
+    Super(Name),
+    /// A call that Ruby makes by itself or that is only asked about. It reports and changes nothing.
+    Quiet,
+}
+
+/// What a condition can learn from a call.
+#[derive(Default)]
+pub(crate) struct CallTrace {
+    /// Each arm of the receiver with its own result.
+    pub arms: SmallVec<[(Type, Value); 2]>,
+    pub implications: Vec<Implication>,
+}
+
+impl Walker<'_> {
+    pub(crate) fn call(&mut self, node: NodeId, call: &Call, usage: Usage) -> Value {
+        let is_safe = call.flags.contains(CallFlags::SAFE_NAVIGATION);
+        if call.name() == Some(Name::NOT) && call.receiver.is_some() && !is_safe {
+            return self.logical(node, usage);
+        }
+        if let Some(value) = self.kernel_form(node, call) {
+            return value;
+        }
+        if !self.traces.is_empty() {
+            self.traces.remove(&node);
+        }
+        let expects_failure = self.asserts_failure(call);
+        let value = self.expecting_failure(expects_failure, |this| {
+            let first_read = this.reads.mark();
+            let receiver = match call.receiver {
+                Some(receiver) if this.is_checking() => this.eval(receiver),
+                Some(receiver) => this.eval_for(receiver, usage),
+                None => this.read_self(),
+            };
+            match call.receiver.filter(|_| is_safe) {
+                Some(receiver) => this.call_unless_nil(node, call, receiver, first_read, usage),
+                None => this.call_on(node, call, receiver, first_read, usage),
+            }
+        });
+        self.read_place(node, value)
+    }
+
+    fn call_unless_nil(
+        &mut self,
+        node: NodeId,
+        call: &Call,
+        receiver: NodeId,
+        first_read: usize,
+        usage: Usage,
+    ) -> Value {
+        let whole = self.values.get(receiver);
+        let (absent, present) = (Knowledge::Is(Type::NIL), Knowledge::IsNot(Type::NIL));
+        let (mut skipped, mut taken) = (self.flow.clone(), self.flow.clone());
+        self.assume(receiver, absent, &mut skipped);
+        self.assume(receiver, present, &mut taken);
+        self.flow = taken;
+        let object = self.learn(whole, present);
+        let value = self.nested(|this| this.call_on(node, call, object, first_read, usage));
+        self.values.set(receiver, whole);
+        if !skipped.is_reachable {
+            return value;
+        }
+        self.flow = self.join_flows(self.flow.clone(), skipped);
+
+        let nil = Value { ty: Type::NIL, evidence: whole.evidence & Evidence::NIL_PROVED };
+        if !whole.ty.is_dynamic() {
+            let arms = &mut self.traces.entry(node).or_default().arms;
+            if arms.is_empty() {
+                arms.push((object.ty, value));
+            }
+            arms.push((Type::NIL, nil));
+        }
+        self.join(value, nil)
+    }
+
+    fn call_on(
+        &mut self,
+        node: NodeId,
+        call: &Call,
+        receiver: Value,
+        first_read: usize,
+        usage: Usage,
+    ) -> Value {
+        let receiver_reads = first_read..self.reads.mark();
+        let is_assignment = call.flags.contains(CallFlags::ASSIGNMENT);
+        let is_blind = receiver.ty == Type::UNTYPED && !is_assignment && !is_test(call);
+        let argument_usage = if is_blind { Usage::Effect } else { Usage::Value };
+        let mut arguments = self.arguments(&self.tree[call.arguments], argument_usage);
+        let block = self.block_argument(call.block);
+
+        let is_on_self = call.receiver.is_none_or(|it| matches!(self.tree[it], Node::SelfRef));
+        let (name, addressing) = match call.callee {
+            Callee::Method(name) if is_on_self => (name, Addressing::OnSelf),
+            Callee::Method(name) => (name, Addressing::Explicit),
+            Callee::Super | Callee::ForwardingSuper => self.super_target(),
+        };
+        if call.callee == Callee::ForwardingSuper {
+            arguments = Arguments::unknown();
+            self.flow.update_locals(|_, value| value.loosened());
+        }
+        self.note_probe(name, &arguments);
+        let assigned = arguments.positional.last().filter(|_| is_assignment).map(|it| it.value);
+        let value = self.send(&mut Message {
+            node,
+            name,
+            name_span: call.name_span,
+            receiver,
+            receiver_node: call.receiver,
+            receiver_reads,
+            addressing,
+            arguments,
+            block,
+            usage: if is_assignment { Usage::Effect } else { usage },
+        });
+        let Some(assigned) = assigned else { return value };
+        let keys = self.tree[call.arguments].split_last().map_or(&[][..], |(_, keys)| keys);
+        let reader = name.as_str().strip_suffix('=').map_or(name, Name::new);
+        self.note_written(call.receiver, reader, keys, assigned.loosened());
+        assigned.loosened()
+    }
+
+    /// Outside a method with a known owner, `super` goes somewhere unknown.
+    fn super_target(&self) -> (Name, Addressing) {
+        match &self.method {
+            Some(method) => {
+                let owner = method.owner.map_or(Name::OBJECT, |(owner, _)| owner);
+                (self.tree[method.body.def].name, Addressing::Super(owner))
+            }
+            None => (Name::CALL, Addressing::Super(Name::OBJECT)),
+        }
+    }
+
+    /// The operator of `target += operand`.
+    pub(crate) fn send_operator(
+        &mut self,
+        node: NodeId,
+        (target, old): (NodeId, Value),
+        operator: Name,
+        (source, operand): (NodeId, Value),
+    ) -> Value {
+        let mut message = self.message(node, old, operator, &[]);
+        message.addressing = Addressing::Explicit;
+        message.name_span =
+            Span { start: self.tree.span(target).start, end: self.tree.span(source).start };
+        message.arguments.positional.push(Argument::new(Some(source), operand));
+        self.send(&mut message)
+    }
+
+    pub(crate) fn send_quietly(
+        &mut self,
+        node: NodeId,
+        receiver: Value,
+        name: Name,
+        arguments: &[Value],
+    ) -> Value {
+        self.send(&mut self.message(node, receiver, name, arguments))
+    }
+
+    pub(super) fn message(
+        &self,
+        node: NodeId,
+        receiver: Value,
+        name: Name,
+        arguments: &[Value],
+    ) -> Message {
+        Message {
+            node,
+            name,
+            name_span: self.tree.span(node),
+            receiver,
+            receiver_node: None,
+            receiver_reads: self.reads.mark()..self.reads.mark(),
+            addressing: Addressing::Quiet,
+            arguments: Arguments::of(arguments),
+            block: BlockArgument::None,
+            usage: Usage::Value,
+        }
+    }
+
+    /// `reader`, as one of several targets, is given `value` through its writer.
+    pub(crate) fn write_through(&mut self, reader: &Call, value: Value) {
+        for &operand in reader.receiver.iter().chain(&self.tree[reader.arguments]) {
+            self.eval(operand);
+        }
+        self.note_write_through(reader, value);
+    }
+
+    /// As [`Walker::write_through`], when the receiver and arguments are already evaluated.
+    pub(crate) fn note_write_through(&mut self, reader: &Call, value: Value) {
+        let Some(name) = reader.name() else { return };
+        let keys = &self.tree[reader.arguments];
+        if let Some(receiver) = reader.receiver.filter(|_| name == Name::INDEX) {
+            let mut stored: Vec<Type> = keys.iter().map(|&key| self.values.get(key).ty).collect();
+            stored.push(value.ty);
+            self.mutate((receiver, self.reads.since(receiver)), Name::INDEX_ASSIGN, &stored);
+        }
+        self.note_written(reader.receiver, name, keys, value.loosened());
+    }
+}
+
+/// Whether a condition may narrow by this call's arguments, so that they need their values.
+fn is_test(call: &Call) -> bool {
+    call.name().is_some_and(|name| name.as_str().ends_with(['?', '=']))
+}

@@ -1,0 +1,254 @@
+//! Choosing among a method's overloads.
+
+use std::borrow::Cow;
+
+use rbkind_signatures::{MethodSignature, Origin, Overload, TypeParam};
+use rbkind_types::{Kind, Name, Substitution, Type, Unifier, Verdict};
+use smallvec::SmallVec;
+
+use super::arguments::{Alignment, Argument};
+use super::constructors::Constructors;
+use super::{ArityProblem, Message, Plan, Refusal, is_trusted};
+use crate::value::Evidence;
+use crate::walk::Walker;
+
+/// A method's overloads, as one receiver has them.
+pub(crate) struct Offer<'a> {
+    pub overloads: Cow<'a, [Overload]>,
+    pub signature: Option<&'a MethodSignature>,
+    pub origin: Origin,
+    /// What `self` means.
+    pub receiver: Type,
+    /// What the owner's type parameters stand for.
+    pub bindings: Substitution,
+    /// For `new`, the class's type parameters, which the arguments decide.
+    pub class_variables: Vec<Name>,
+}
+
+/// The overloads that may take a call.
+pub(crate) struct Selection<'a> {
+    pub offer: Offer<'a>,
+    pub fits: SmallVec<[Fit<'a>; 1]>,
+}
+
+pub(crate) struct Fit<'a> {
+    pub overload: usize,
+    pub alignment: Alignment,
+    pub unifier: Unifier<'a>,
+    pub constructors: Constructors,
+}
+
+impl<'a> Offer<'a> {
+    pub(super) fn new(overloads: Cow<'a, [Overload]>, receiver: Type, origin: Origin) -> Self {
+        let bindings = Substitution::default();
+        Self { overloads, signature: None, origin, receiver, bindings, class_variables: Vec::new() }
+    }
+
+    pub(super) fn of_signature(
+        signature: &'a MethodSignature,
+        receiver: Type,
+        bindings: Substitution,
+    ) -> Self {
+        let offer = Self::new(Cow::Borrowed(&signature.overloads), receiver, signature.origin);
+        Self { signature: Some(signature), bindings, ..offer }
+    }
+
+    pub(super) fn solving_also(self, class_variables: Vec<Name>) -> Self {
+        Self { class_variables, ..self }
+    }
+
+    /// `ty` on this receiver. The overload's own variables stay.
+    pub(super) fn instantiate(&self, ty: Type) -> Type {
+        let ty = self.bindings.apply(ty);
+        // What a method does to a literal gives no more than its class.
+        let is_plain =
+            matches!(self.receiver.kind(), Kind::Instance(..) | Kind::Nil | Kind::Bool(_));
+        ty.on_receiver(if is_plain || !ty.has_contextual() {
+            self.receiver
+        } else {
+            self.receiver.nominal()
+        })
+    }
+}
+
+impl Fit<'_> {
+    /// `ty` with all that is known of the overload's variables so far.
+    pub(super) fn solve(&self, offer: &Offer<'_>, ty: Type) -> Type {
+        let ty = offer.instantiate(ty);
+        if !ty.has_variable() {
+            return ty;
+        }
+        let mut solution = self.unifier.solution();
+        self.constructors.bind_in(&mut solution);
+        solution.apply(ty).forget_variables()
+    }
+}
+
+/// How an overload takes to the presence or absence of a block.
+fn suits_block(overload: &Overload, has_block: Verdict) -> Verdict {
+    match overload.callable.block {
+        Some(block) if block.required => has_block,
+        Some(_) => Verdict::Yes,
+        None => !has_block,
+    }
+}
+
+impl<'a> Walker<'a> {
+    /// Takes the overloads that may accept the call, up to the first that surely does.
+    pub(super) fn select(&mut self, offer: Offer<'a>, message: &Message) -> Plan<'a> {
+        let has_block = message.block.presence();
+        let mut fits = SmallVec::new();
+        let mut regardless_of_block = None;
+        let mut refusal: Option<Refusal> = None;
+        for (index, overload) in offer.overloads.iter().enumerate() {
+            let verdict =
+                message.arguments.align(&overload.callable.params).map_err(Refusal::Arity);
+            let verdict =
+                verdict.and_then(|it| Ok((self.accepts(&offer, overload, &it, message)?, it)));
+            match (verdict, suits_block(overload, has_block)) {
+                (Err(found), _) => refusal = Some(more_telling(refusal, found)),
+                (Ok((_, alignment)), Verdict::No) => {
+                    regardless_of_block.get_or_insert((index, alignment));
+                }
+                (Ok((verdict, alignment)), suits) => {
+                    fits.push(self.fit(&offer, index, alignment, message));
+                    if verdict.is_yes() && suits.is_yes() && !message.arguments.has_splat {
+                        break;
+                    }
+                }
+            }
+        }
+        match (fits.is_empty(), regardless_of_block, refusal) {
+            (false, ..) => Plan::Signature(Selection { offer, fits }),
+            // Ruby lets a method ignore a block, so a project's plain overload still takes the call.
+            (true, Some((index, alignment)), _)
+                if has_block.is_yes() && is_trusted(offer.origin) =>
+            {
+                fits.push(self.fit(&offer, index, alignment, message));
+                Plan::Signature(Selection { offer, fits })
+            }
+            (true, None, Some(refusal)) => Plan::Refused(refusal),
+            _ => Plan::Unknown,
+        }
+    }
+
+    fn accepts(
+        &self,
+        offer: &Offer<'_>,
+        overload: &Overload,
+        alignment: &Alignment,
+        message: &Message,
+    ) -> Result<Verdict, Refusal> {
+        let mut verdict = Verdict::Yes;
+        for &(param, slot) in alignment {
+            let Some(argument) = message.arguments.get(slot) else { continue };
+            let actual = argument.value.ty;
+            let expected = self.widest(offer, overload, offer.instantiate(param));
+            if expected.guess() == Type::TOP {
+                continue;
+            }
+            let fits = self.lattice.subtype(actual, expected);
+            if fits.is_no() && self.is_refused(offer, overload, param, argument) {
+                return Err(Refusal::Mismatch { argument: argument.node, actual, expected });
+            }
+            verdict = verdict.min(fits.max(Verdict::Maybe));
+        }
+        Ok(verdict)
+    }
+
+    /// `ty` with each of the overload's variables as its bound.
+    fn widest(&self, offer: &Offer<'_>, overload: &Overload, ty: Type) -> Type {
+        let ty = if ty.has_variable() {
+            let widest = |param: &TypeParam| match param.bound {
+                Some(bound) => offer.instantiate(bound).forget_variables(),
+                None if param.arity > 0 => Type::UNTYPED,
+                None => Type::TOP,
+            };
+            let bounds: Substitution =
+                overload.type_params.iter().map(|it| (it.name, widest(it))).collect();
+            bounds.apply(ty).forget_variables()
+        } else {
+            ty
+        };
+        if ty.has_reducible() { self.env.reducer().reduce(ty) } else { ty }
+    }
+
+    fn is_refused(
+        &self,
+        offer: &Offer<'_>,
+        overload: &Overload,
+        param: Type,
+        argument: &Argument,
+    ) -> bool {
+        // Ruby's own collections take anything, whatever they happen to hold so far.
+        let param = match is_trusted(offer.origin) {
+            true => offer.instantiate(param),
+            false => {
+                let unconstrained =
+                    Substitution::zip(offer.bindings.iter().map(|(name, _)| name), &[]);
+                unconstrained.apply(param).on_receiver(offer.receiver.widen())
+            }
+        };
+        let is_unproved_nil =
+            argument.value.ty == Type::NIL && !argument.value.has(Evidence::NIL_PROVED);
+        !is_unproved_nil
+            && self.lattice.disjoint(argument.value.ty, self.widest(offer, overload, param))
+    }
+
+    fn fit(
+        &mut self,
+        offer: &Offer<'a>,
+        index: usize,
+        alignment: Alignment,
+        message: &Message,
+    ) -> Fit<'a> {
+        let overload = &offer.overloads[index];
+        let own = overload.type_params.iter().filter(|it| it.arity == 0).map(|it| it.name);
+        let unifier = Unifier::new(self.lattice, own.chain(offer.class_variables.iter().copied()));
+        let mut fit =
+            Fit { overload: index, alignment, unifier, constructors: Constructors::of(overload) };
+        if overload.type_params.is_empty() && offer.class_variables.is_empty() {
+            return fit;
+        }
+        for (param, slot) in fit.alignment.clone() {
+            let Some(argument) = message.arguments.get(slot).filter(|it| !it.is_pending) else {
+                continue;
+            };
+            // A block can change an argument that it is handed, as `each_with_object` shows.
+            let is_handed_on = !message.block.presence().is_no() && !is_trusted(offer.origin);
+            let value = if is_handed_on { argument.value.loosened() } else { argument.value };
+            self.pass(offer, &mut fit, param, value.ty, argument.node);
+        }
+        if message.arguments.has_splat || message.arguments.has_hidden_keywords {
+            for param in overload.callable.params.types() {
+                let is_placed = fit.alignment.iter().any(|&(it, _)| it == param);
+                if !is_placed || overload.callable.params.rest == Some(param) {
+                    fit.unifier.flows_in(offer.instantiate(param), Type::UNTYPED);
+                }
+            }
+        }
+        fit
+    }
+}
+
+/// A wrong type says more than a wrong count, since that overload came closer.
+fn more_telling(earlier: Option<Refusal>, later: Refusal) -> Refusal {
+    match (earlier, later) {
+        (
+            Some(Refusal::Arity(ArityProblem::Count { given, min, max })),
+            Refusal::Arity(ArityProblem::Count { min: other_min, max: other_max, .. }),
+        ) => {
+            let max = max.zip(other_max).map(|(a, b)| a.max(b));
+            Refusal::Arity(ArityProblem::Count { given, min: min.min(other_min), max })
+        }
+        (
+            Some(Refusal::Mismatch { argument, actual, expected }),
+            Refusal::Mismatch { argument: same, expected: other, .. },
+        ) if argument == same => {
+            Refusal::Mismatch { argument, actual, expected: expected.or(other) }
+        }
+        (None | Some(Refusal::Arity(ArityProblem::Count { .. })), later)
+        | (Some(Refusal::Arity(_)), later @ Refusal::Mismatch { .. }) => later,
+        (Some(earlier), _) => earlier,
+    }
+}

@@ -1,0 +1,269 @@
+//! Results chosen by the call site: the builtin call table, plugins' overrides and RBS directives.
+
+use rbkind_hooks::Condition;
+use rbkind_signatures::{Origin, Override, Resolution};
+use rbkind_syntax::Node;
+use rbkind_types::{Kind, Name, Substitution, Type, Verdict};
+
+use super::{Message, Plan, Target, is_trusted};
+use crate::narrow::Implication;
+use crate::value::{Value, untyped_hash};
+use crate::walk::Walker;
+
+/// The override that decides one arm's result.
+pub(super) struct Choice {
+    target: usize,
+    /// `None` if the declared result stands.
+    resolution: Option<Resolution>,
+    origin: Origin,
+    /// The variables that the condition bound.
+    bindings: Substitution,
+    /// An earlier override would win if an option could be seen to have its value.
+    is_uncertain: bool,
+    /// It stands in for a method that the receiver lacks, so each arm is asked by itself.
+    is_fallback: bool,
+}
+
+pub(super) struct Overriding<'m> {
+    pub message: &'m Message,
+    pub block_result: Option<Type>,
+    pub is_verified: bool,
+}
+
+/// What a call says of one option.
+enum OptionValue {
+    Absent,
+    Given(Type),
+    Unseen,
+}
+
+impl<'a> Walker<'a> {
+    pub(super) fn match_overrides(
+        &self,
+        targets: &mut [Target<'a>],
+        message: &Message,
+    ) -> Vec<Choice> {
+        let mut choices = Vec::new();
+        let library = self.env.library();
+        for (index, target) in targets.iter_mut().enumerate().filter(|(_, it)| it.arm != Type::TOP)
+        {
+            let signature = target.method.and_then(|method| method.signature);
+            let own = signature.map_or(&[][..], |it| &it.result_overrides);
+            let has_directive =
+                signature.is_some_and(|it| it.has_directed_result && it.origin == Origin::Project);
+            let table = if has_directive { &[] } else { library.overrides(message.name) };
+            let is_absent = target.method.is_none()
+                && target.constructs.is_none()
+                && !matches!(target.plan, Plan::Signature(_));
+            let fallbacks = if is_absent { library.overrides(Name::new("*")) } else { &[] };
+            if own.is_empty() && table.is_empty() && fallbacks.is_empty() {
+                continue;
+            }
+            let applies = |it: &&Override| self.is_receiver_of(it, target.arm);
+            let named =
+                self.choose(index, own.iter().chain(table.iter().filter(applies)), target, message);
+            let fallback = || {
+                let choice =
+                    self.choose(index, fallbacks.iter().filter(applies), target, message)?;
+                Some(Choice { is_fallback: true, ..choice })
+            };
+            let Some(choice) = named.or_else(fallback) else { continue };
+            // The table vouches for the method, and is newer than an old release's signature of it.
+            if target.is_missing() || (target.refusal().is_some() && !is_trusted(choice.origin)) {
+                target.plan = Plan::Unknown;
+            }
+            if target.refusal().is_none() {
+                choices.push(choice);
+            }
+        }
+        choices
+    }
+
+    fn is_receiver_of(&self, rule: &Override, arm: Type) -> bool {
+        rule.receiver.arms().iter().any(|&wanted| match wanted.kind() {
+            Kind::Instance(class, _) => {
+                self.lattice.subtype(arm, Type::instance(class, &[])).is_yes()
+            }
+            _ => self.lattice.subtype(arm, wanted).is_yes(),
+        })
+    }
+
+    fn choose<'o>(
+        &self,
+        index: usize,
+        candidates: impl Iterator<Item = &'o Override>,
+        target: &Target<'_>,
+        message: &Message,
+    ) -> Option<Choice> {
+        let mut undecided = None;
+        let choice = |rule: &Override, resolution, bindings, is_uncertain| Choice {
+            target: index,
+            resolution,
+            origin: rule.origin,
+            bindings,
+            is_uncertain,
+            is_fallback: false,
+        };
+        for rule in candidates {
+            let mut bindings = Substitution::default();
+            match self.holds(&rule.condition, target, message, &mut bindings) {
+                Verdict::Yes => {
+                    return Some(choice(rule, Some(rule.result), bindings, undecided.is_some()));
+                }
+                Verdict::Maybe => undecided = Some(choice(rule, None, bindings, true)),
+                Verdict::No => {}
+            }
+        }
+        undecided
+    }
+
+    fn holds(
+        &self,
+        condition: &Condition,
+        target: &Target<'_>,
+        message: &Message,
+        bindings: &mut Substitution,
+    ) -> Verdict {
+        let option = |name: Name| self.option(name, target, message);
+        let block = condition.block.map_or(Verdict::Yes, |wanted| match wanted {
+            true => message.block.presence(),
+            false => !message.block.presence(),
+        });
+        let values = condition.when.iter().map(|&(name, wanted)| match option(name) {
+            OptionValue::Absent => Verdict::No,
+            OptionValue::Given(ty) if ty == wanted => Verdict::Yes,
+            OptionValue::Given(ty) if self.lattice.disjoint(ty, wanted) => Verdict::No,
+            OptionValue::Given(_) | OptionValue::Unseen => Verdict::Maybe,
+        });
+        let is_set = |&name: &Name| match option(name) {
+            OptionValue::Absent => Verdict::No,
+            OptionValue::Given(ty) => (ty != Type::NIL && ty != Type::FALSE).into(),
+            OptionValue::Unseen => Verdict::Maybe,
+        };
+        let any_option = match &condition.any_option[..] {
+            [] => Verdict::Yes,
+            names => Verdict::any(names.iter().map(is_set)),
+        };
+        let classes = condition.classes.iter().map(|&(variable, name)| match option(name) {
+            OptionValue::Absent => Verdict::No,
+            OptionValue::Unseen => Verdict::Maybe,
+            OptionValue::Given(list) => {
+                self.listed_instances(list).map_or(Verdict::Maybe, |instances| {
+                    bindings.bind(variable, instances);
+                    (!instances.is_bot()).into()
+                })
+            }
+        });
+        Verdict::all([block, any_option].into_iter().chain(values).chain(classes))
+    }
+
+    fn listed_instances(&self, list: Type) -> Option<Type> {
+        let Kind::Tuple(items) = list.kind() else { return None };
+        let instances = items.iter().map(|item| match item.kind() {
+            Kind::Singleton(class) => Some(self.instance_of(class)),
+            _ => None,
+        });
+        Some(Type::union(instances.collect::<Option<Vec<_>>>()?))
+    }
+
+    fn option(&self, name: Name, target: &Target<'_>, message: &Message) -> OptionValue {
+        let arguments = &message.arguments;
+        if let Some(argument) = arguments.keyword(name) {
+            return OptionValue::Given(argument.value.ty);
+        }
+        if arguments.has_splat || arguments.has_hidden_keywords {
+            return OptionValue::Unseen;
+        }
+        // Older libraries take their options as a last, optional argument.
+        let overloads =
+            target.method.and_then(|it| it.signature).into_iter().flat_map(|it| &it.overloads);
+        let required = overloads.map(|it| it.callable.params.min_positional()).min().unwrap_or(1);
+        let Some(last) = arguments.positional.get(required..).and_then(<[_]>::last) else {
+            return OptionValue::Absent;
+        };
+        let is_written_out = last.node.is_some_and(|node| matches!(self.tree[node], Node::Hash(_)));
+        match last.value.ty.kind() {
+            Kind::Shape(shape) if is_written_out => shape
+                .field(Type::symbol(name))
+                .map_or(OptionValue::Absent, |it| OptionValue::Given(it.value)),
+            _ if arguments.options.is_some()
+                || self.lattice.disjoint(last.value.ty, untyped_hash()) =>
+            {
+                OptionValue::Absent
+            }
+            _ => OptionValue::Unseen,
+        }
+    }
+
+    pub(super) fn apply_overrides(
+        &mut self,
+        choices: &[Choice],
+        call: &Overriding<'_>,
+        targets: &mut [Target<'a>],
+        results: &mut [Value],
+        implications: &mut Vec<Implication>,
+        unreduced: &mut Option<Type>,
+    ) {
+        let mut asked = Vec::new();
+        for choice in choices {
+            let index = choice.target;
+            match choice.resolution {
+                Some(Resolution::Type(ty)) => {
+                    let stated = solved(&targets[index], choice.bindings.apply(ty));
+                    *unreduced = Some(stated).filter(|ty| ty.has_reducible());
+                    let ty = self.reduce(stated, call.message.node);
+                    results[index] = match is_trusted(choice.origin) {
+                        true => self.trusted_result(ty, stated, call.message),
+                        false => Value::of(ty),
+                    };
+                }
+                Some(Resolution::Callback(plugin)) if !asked.contains(&index) => {
+                    let is_together = |other: &&Choice| {
+                        other.target == index
+                            || (other.resolution == choice.resolution
+                                && !other.is_fallback
+                                && !choice.is_fallback)
+                    };
+                    let group: Vec<usize> =
+                        choices.iter().filter(is_together).map(|it| it.target).collect();
+                    self.ask_plugin(plugin, &group, call, targets, results, implications);
+                    asked.extend(group);
+                }
+                Some(Resolution::Dynamic) => results[index] = results[index].unverified(),
+                Some(Resolution::Callback(_)) | None => {}
+            }
+            if choice.is_uncertain {
+                results[index] = results[index].unverified();
+            }
+        }
+    }
+
+    /// A `yield` in a method whose `self` some plugin has asked about.
+    pub(super) fn overridden_yield(&mut self, message: &Message, declared: Value) -> Value {
+        let mut targets = [Target::new(message.receiver.ty.guess(), Plan::Unknown)];
+        let mut choices = self.match_overrides(&mut targets, message);
+        choices.retain(|choice| !choice.is_fallback);
+        let mut results = [declared];
+        let call = Overriding { message, block_result: None, is_verified: true };
+        self.apply_overrides(
+            &choices,
+            &call,
+            &mut targets,
+            &mut results,
+            &mut Vec::new(),
+            &mut None,
+        );
+        if results[0].ty.is_bot() {
+            self.flow.is_reachable = false;
+        }
+        results[0]
+    }
+}
+
+/// `ty` with the variables of the method and its class filled in.
+fn solved(target: &Target<'_>, ty: Type) -> Type {
+    match &target.plan {
+        Plan::Signature(selection) => selection.fits[0].solve(&selection.offer, ty),
+        _ => ty.on_receiver(target.arm).forget_variables(),
+    }
+}

@@ -1,0 +1,423 @@
+//! Finding the method that one arm of a receiver would run.
+
+use std::borrow::Cow;
+
+use rbkind_classes::{Doubt, Lookup, Method, Source};
+use rbkind_signatures::{Origin, Overload};
+use rbkind_syntax::NodeId;
+use rbkind_types::{Ancestry, Kind, Name, Side, Substitution, Type, Visibility};
+
+use super::overloads::{Offer, Selection};
+use super::{Addressing, ArityProblem, Message};
+use crate::value::{Evidence, Value};
+use crate::walk::{Walker, source_params};
+
+/// One arm of a receiver, and what a call does on it.
+pub(crate) struct Target<'a> {
+    pub arm: Type,
+    pub method: Option<Method<'a>>,
+    pub plan: Plan<'a>,
+    /// For `new`: the class whose `initialize` the plan is about.
+    pub constructs: Option<Name>,
+    /// Whether the method that runs may be another than the one found.
+    pub is_uncertain: bool,
+}
+
+pub(crate) enum Plan<'a> {
+    /// A core method whose result is worked out exactly.
+    Known(Value),
+    Signature(Selection<'a>),
+    /// A method of the project that has no signature.
+    Inferred,
+    /// It may well succeed, and nothing is known of it.
+    Unknown,
+    Refused(Refusal),
+}
+
+#[derive(Clone)]
+pub(crate) enum Refusal {
+    Missing {
+        doubt: Option<Doubt>,
+    },
+    /// A plugin says so, and lists the methods that there are.
+    Undefined(Vec<Name>),
+    Private,
+    Arity(ArityProblem),
+    Mismatch {
+        argument: Option<NodeId>,
+        actual: Type,
+        expected: Type,
+    },
+    UnknownKey {
+        key: Type,
+        argument: Option<NodeId>,
+        hash: Type,
+    },
+    AlwaysRaises(&'static str),
+}
+
+impl<'a> Target<'a> {
+    pub(super) fn new(arm: Type, plan: Plan<'a>) -> Self {
+        Self { arm, method: None, plan, constructs: None, is_uncertain: false }
+    }
+
+    pub(crate) fn refusal(&self) -> Option<&Refusal> {
+        if let Plan::Refused(refusal) = &self.plan { Some(refusal) } else { None }
+    }
+
+    pub(crate) fn is_missing(&self) -> bool {
+        matches!(self.refusal(), Some(Refusal::Missing { .. } | Refusal::Undefined(_)))
+    }
+
+    /// Whether the method is Ruby's own, whose behaviour is known beyond its signature.
+    pub(crate) fn is_core(&self) -> bool {
+        self.method.is_some_and(is_core)
+    }
+}
+
+fn is_core(method: Method<'_>) -> bool {
+    matches!(method.source, Source::None)
+        && method.signature.is_some_and(|it| it.origin == Origin::Core)
+}
+
+/// The table that holds the methods of `ty`.
+pub(crate) fn dispatch_class(ty: Type) -> Option<(Name, Side)> {
+    match ty.kind() {
+        Kind::Singleton(class) => Some((class, Side::Singleton)),
+        _ => Some((ty.class()?, Side::Instance)),
+    }
+}
+
+/// Whether `arm` can be of no subclass of its class.
+fn is_exact(arm: Type, receiver: Value) -> bool {
+    receiver.has(Evidence::EXACT)
+        || !matches!(arm.kind(), Kind::Instance(..) | Kind::Singleton(_) | Kind::Refined(..))
+}
+
+impl<'a> Walker<'a> {
+    pub(super) fn target(&mut self, arm: Type, message: &Message) -> Target<'a> {
+        match arm.kind() {
+            Kind::Intersection(parts) => self.target_among(arm, parts, message),
+            Kind::Opaque(_, bound) if bound != Type::TOP => {
+                self.target_among(arm, bound.arms(), message)
+            }
+            Kind::App(uri, _) => {
+                let bound = self.lattice.expand(self.lattice.hierarchy.bound(uri));
+                let classes = bound.filter_arms(|it| it.class().is_some());
+                self.target_among(arm, classes.arms(), message)
+            }
+            Kind::Opaque(..) => self.target_in_object(arm, message),
+            Kind::Applied(..) => self
+                .trait_method(arm, message)
+                .unwrap_or_else(|| self.target_in_object(arm, message)),
+            Kind::Interface(..) => self.target_in_interface(arm, message),
+            Kind::Proc(_) | Kind::Forall(..) if calls_a_proc(message.name) => {
+                self.proc_call(arm, message)
+            }
+            _ => match dispatch_class(arm) {
+                Some((class, side)) => self.target_in_class(arm, class, side, message),
+                None => Target::new(arm, Plan::Unknown),
+            },
+        }
+    }
+
+    /// The most telling target of several types that one value has at once.
+    fn target_among(&mut self, arm: Type, parts: &[Type], message: &Message) -> Target<'a> {
+        let rank = |(part, target): &(Type, Target<'_>)| match target.plan {
+            _ if matches!(part.kind(), Kind::Proc(_) | Kind::Forall(..))
+                && calls_a_proc(message.name) =>
+            {
+                0
+            }
+            Plan::Known(_) | Plan::Signature(_) | Plan::Inferred => 1,
+            Plan::Unknown => 2,
+            Plan::Refused(_) => 3,
+        };
+        let targets: Vec<_> =
+            parts.iter().map(|&part| (part, self.target(part, message))).collect();
+        match targets.into_iter().min_by_key(rank) {
+            Some((_, target)) => Target { arm, ..target },
+            None => Target::new(arm, Plan::Unknown),
+        }
+    }
+
+    /// For a value of which nothing may be assumed, and so has only Object's methods.
+    fn target_in_object(&mut self, arm: Type, message: &Message) -> Target<'a> {
+        match self.env.method(Name::OBJECT, Side::Instance, message.name) {
+            Lookup::Found(method) if method.visibility == Visibility::Public => {
+                self.target_of_method(arm, method, message)
+            }
+            Lookup::Open => Target::new(arm, Plan::Unknown),
+            _ => Target::new(arm, Plan::Refused(Refusal::Missing { doubt: None })),
+        }
+    }
+
+    fn target_in_interface(&mut self, arm: Type, message: &Message) -> Target<'a> {
+        let Some((signature, bindings)) = self.env.library().interface_method(arm, message.name)
+        else {
+            let target = self.target_in_object(arm, message);
+            return if target.refusal().is_some() {
+                Target::new(arm, Plan::Unknown)
+            } else {
+                target
+            };
+        };
+        Target::new(arm, self.select(Offer::of_signature(signature, arm, bindings), message))
+    }
+
+    fn proc_call(&mut self, arm: Type, message: &Message) -> Target<'a> {
+        let Some(overload) = Overload::from_type(arm) else {
+            return Target::new(arm, Plan::Unknown);
+        };
+        let origin =
+            if message.receiver.has(Evidence::DECLARED) { Origin::Project } else { Origin::Gem };
+        Target::new(arm, self.select(Offer::new(Cow::Owned(vec![overload]), arm, origin), message))
+    }
+
+    fn target_in_class(
+        &mut self,
+        arm: Type,
+        class: Name,
+        side: Side,
+        message: &Message,
+    ) -> Target<'a> {
+        let is_mixin = side == Side::Instance && self.env.is_module(class);
+        let lookup = match message.addressing {
+            Addressing::Super(owner) if is_mixin || owner == Name::OBJECT => Lookup::Open,
+            Addressing::Super(owner) => self.env.super_method(class, side, owner, message.name),
+            _ => self.env.method(class, side, message.name),
+        };
+        let is_exact = is_exact(arm, message.receiver);
+        let doubt = match lookup {
+            Lookup::Found(method) => {
+                let mut target = match self.constructed_class(arm, method) {
+                    Some(class) => self.construction(arm, class, method, message),
+                    None => self.target_of_method(arm, method, message),
+                };
+                // A module's includer may put its own method before Object's.
+                let may_be_shadowed =
+                    is_mixin && matches!(method.owner, Name::KERNEL | Name::OBJECT);
+                if target.refusal().is_some() && may_be_shadowed {
+                    target.plan = Plan::Unknown;
+                }
+                return target;
+            }
+            Lookup::Open => return Target::new(arm, Plan::Unknown),
+            Lookup::Unproved(doubt) => Some(doubt),
+            Lookup::Missing => None,
+        };
+        let stands_for_anything = side == Side::Instance
+            && (is_mixin
+                || matches!(class, Name::CLASS | Name::MODULE)
+                || (!is_exact && matches!(class, Name::OBJECT | Name::BASIC_OBJECT)));
+        let may_have_it = stands_for_anything
+            || (!is_exact && self.env.descendant_may_have(class, side, message.name))
+            || (!arm.is_literal() && self.env.may_be_on_any_object(message.name));
+        Target::new(
+            arm,
+            if may_have_it { Plan::Unknown } else { Plan::Refused(Refusal::Missing { doubt }) },
+        )
+    }
+
+    fn target_of_method(&mut self, arm: Type, method: Method<'a>, message: &Message) -> Target<'a> {
+        let is_hidden =
+            method.visibility == Visibility::Private && message.addressing == Addressing::Explicit;
+        let plan = match is_hidden {
+            true if self.is_closed(arm, message) => Plan::Refused(Refusal::Private),
+            true => Plan::Unknown,
+            false => self.plan_for(arm, method, message),
+        };
+        self.with_method(arm, method, plan, message)
+    }
+
+    /// A refusal stands only if `method` is sure to be the one that runs.
+    fn with_method(
+        &self,
+        arm: Type,
+        method: Method<'a>,
+        plan: Plan<'a>,
+        message: &Message,
+    ) -> Target<'a> {
+        let plan = match plan {
+            Plan::Refused(_) if !method.is_certain || self.is_overridden(arm, method, message) => {
+                Plan::Unknown
+            }
+            plan => plan,
+        };
+        Target {
+            arm,
+            method: Some(method),
+            plan,
+            constructs: None,
+            is_uncertain: !method.is_certain,
+        }
+    }
+
+    fn plan_for(&mut self, arm: Type, method: Method<'a>, message: &Message) -> Plan<'a> {
+        if is_core(method)
+            && let Some(plan) = self.core_plan(arm, message)
+        {
+            return plan;
+        }
+        // Where the project's code replaces a library's method, the code is what runs.
+        let signature = method
+            .signature
+            .filter(|it| it.origin == Origin::Project || matches!(method.source, Source::None));
+        match (signature, method.source) {
+            (Some(signature), _) => {
+                let bindings = self.class_bindings(arm, method.owner);
+                self.select(Offer::of_signature(signature, arm, bindings), message)
+            }
+            (None, Source::Added(ty)) => match Overload::from_type(ty) {
+                Some(overload) => self
+                    .select(Offer::new(Cow::Owned(vec![overload]), arm, Origin::Plugin), message),
+                None => Plan::Unknown,
+            },
+            (None, Source::Def(body)) if self.is_checking() => {
+                let tree = &self.env.file(body.file).tree;
+                inferred_unless(
+                    message.arguments.align(&source_params(tree, &tree[body.def].params)).err(),
+                )
+            }
+            (None, Source::Reader(_)) => {
+                inferred_unless(message.arguments.align(&Default::default()).err())
+            }
+            (None, Source::Def(_) | Source::Writer(_)) => Plan::Inferred,
+            (None, Source::Opaque | Source::None) => Plan::Unknown,
+        }
+    }
+
+    /// What the type parameters of `owner` stand for in `receiver`.
+    pub(crate) fn class_bindings(&self, receiver: Type, owner: Name) -> Substitution {
+        let mut params = self.env.type_params(owner).peekable();
+        if params.peek().is_none() {
+            return Substitution::default();
+        }
+        match self.lattice.view_as(receiver, owner) {
+            Ancestry::Inherits(args) => Substitution::zip(params, &args),
+            Ancestry::Unrelated | Ancestry::Unknown => Substitution::zip(params, &[]),
+        }
+    }
+
+    /// The class that this call of `new` makes, unless the class decides that for itself.
+    fn constructed_class(&self, arm: Type, method: Method<'_>) -> Option<Name> {
+        let Kind::Singleton(class) = arm.kind() else { return None };
+        let is_inherited_from_library = matches!(method.source, Source::None)
+            && method.owner != class
+            && method.signature.is_some_and(|it| !super::is_trusted(it.origin));
+        let makes_classes = matches!(class, Name::STRUCT | Name::CLASS | Name::MODULE);
+        (method.name == Name::NEW && (is_inherited_from_library || makes_classes)).then_some(class)
+    }
+
+    fn construction(
+        &mut self,
+        arm: Type,
+        class: Name,
+        new: Method<'a>,
+        message: &Message,
+    ) -> Target<'a> {
+        if matches!(class, Name::STRUCT | Name::CLASS | Name::MODULE) {
+            return Target::new(arm, Plan::Unknown);
+        }
+        if new.visibility == Visibility::Private && message.addressing == Addressing::Explicit {
+            return self.target_of_method(arm, new, message);
+        }
+        let instance = Type::instance(class, &[]);
+        let initializer = match self.env.method(class, Side::Instance, Name::INITIALIZE) {
+            Lookup::Found(it) if self.describes_construction(class, it) => Some(it),
+            _ => None,
+        };
+        let plan = initializer.map_or(Plan::Unknown, |method| match method.signature {
+            Some(signature)
+                if method.owner == class
+                    && matches!(method.source, Source::None)
+                        | (signature.origin == Origin::Project) =>
+            {
+                let offer = Offer::of_signature(signature, instance, Substitution::default());
+                self.select(offer.solving_also(self.env.type_params(class).collect()), message)
+            }
+            _ => self.plan_for(instance, method, message),
+        });
+        let target = match initializer {
+            Some(method) => self.with_method(instance, method, plan, message),
+            None => Target::new(arm, plan),
+        };
+        Target { arm, constructs: Some(class), is_uncertain: !new.is_certain, ..target }
+    }
+
+    /// A library class often has an `initialize` that its signatures leave out.
+    fn describes_construction(&self, class: Name, initializer: Method<'_>) -> bool {
+        let is_from_library = |name: Name| {
+            self.env
+                .library()
+                .class(name)
+                .is_some_and(|it| !it.is_module && it.origin != Origin::Project)
+        };
+        let ancestors = || self.lattice.hierarchy.ancestors(class).into_iter();
+        match initializer.source {
+            Source::None if matches!(initializer.owner, Name::STRUCT | Name::DATA) => false,
+            Source::None if initializer.owner != class => !ancestors()
+                .take_while(|&it| it != initializer.owner && it != Name::OBJECT)
+                .any(is_from_library),
+            _ => true,
+        }
+    }
+
+    /// Whether a value of a subclass could run another method of this name.
+    pub(super) fn is_overridden(&self, arm: Type, method: Method<'_>, message: &Message) -> bool {
+        self.overriders(arm, method, message).next().is_some()
+    }
+
+    pub(super) fn overriders(
+        &self,
+        arm: Type,
+        method: Method<'_>,
+        message: &Message,
+    ) -> impl Iterator<Item = Method<'a>> + use<'a> {
+        let is_fixed =
+            is_exact(arm, message.receiver) || matches!(message.addressing, Addressing::Super(_));
+        let (env, name) = (self.env, method.name);
+        let table = dispatch_class(arm).filter(|_| !is_fixed);
+        table.into_iter().flat_map(move |(class, side)| env.overriders(class, side, name))
+    }
+
+    /// Whether a name that no class has would be proved missing, so no `method_missing` steps in.
+    fn is_closed(&self, arm: Type, message: &Message) -> bool {
+        let unheard_of = Name::new("a method of no class");
+        dispatch_class(arm).is_some_and(|(class, side)| {
+            let is_abstract =
+                side == Side::Instance && (self.env.is_module(class) || class == Name::OBJECT);
+            !is_abstract
+                && !matches!(self.env.method(class, side, unheard_of), Lookup::Open)
+                && (is_exact(arm, message.receiver)
+                    || !self.env.descendant_may_have(class, side, unheard_of))
+        })
+    }
+
+    /// Whether no value of `arm` has the method.
+    pub(crate) fn lacks_method(&self, arm: Type, name: Name) -> bool {
+        dispatch_class(arm).is_some_and(|(class, side)| {
+            !matches!(class, Name::OBJECT | Name::BASIC_OBJECT)
+                && !(side == Side::Instance && self.env.is_module(class))
+                && matches!(
+                    self.env.method(class, side, name),
+                    Lookup::Missing | Lookup::Unproved(_)
+                )
+                && !self.env.descendant_may_have(class, side, name)
+        })
+    }
+
+    pub(crate) fn has_public_method(&self, arm: Type, name: Name) -> bool {
+        dispatch_class(arm).is_some_and(|(class, side)| {
+            matches!(self.env.method(class, side, name), Lookup::Found(it) if it.visibility == Visibility::Public)
+        })
+    }
+}
+
+fn calls_a_proc(name: Name) -> bool {
+    matches!(name, Name::CALL | Name::INDEX | Name::YIELD | Name::CASE_EQUAL)
+}
+
+fn inferred_unless<'a>(problem: Option<ArityProblem>) -> Plan<'a> {
+    problem.map_or(Plan::Inferred, |problem| Plan::Refused(Refusal::Arity(problem)))
+}

@@ -1,0 +1,133 @@
+//! Asking a plugin about a call, and acting on its answer.
+
+use rbkind_diagnostics::{Diagnostic, Location};
+use rbkind_hooks::{CallSite, Enclosing, Finding, FindingPlace, Narrowing, Outcome};
+use rbkind_types::{Name, Side, Type};
+
+use super::overrides::Overriding;
+use super::{Addressing, Message, Plan, Refusal, Target};
+use crate::narrow::{Implication, Knowledge};
+use crate::value::Value;
+use crate::walk::Walker;
+
+impl<'a> Walker<'a> {
+    /// `group` holds the positions of the arms that the plugin's overrides matched.
+    pub(super) fn ask_plugin(
+        &mut self,
+        plugin: Name,
+        group: &[usize],
+        call: &Overriding<'_>,
+        targets: &mut [Target<'a>],
+        results: &mut [Value],
+        implications: &mut Vec<Implication>,
+    ) {
+        let message = call.message;
+        let arguments = &message.arguments;
+        let site = CallSite {
+            receiver: Type::union(group.iter().map(|&index| targets[index].arm)),
+            method: message.name,
+            arguments: arguments.positional.iter().map(|it| it.value.ty).collect(),
+            keywords: arguments.keywords.iter().map(|(name, it)| (*name, it.value.ty)).collect(),
+            has_splat: arguments.has_splat || arguments.has_hidden_keywords,
+            block_result: call.block_result,
+            declared_result: self.lattice.join_all(group.iter().map(|&index| results[index].ty)),
+            enclosing: self.enclosing(plugin),
+        };
+        let library = self.env.library();
+        let mut reducer = self.env.reducer();
+        let Some(opinion) = library.plugins().call(plugin, &site, &mut reducer) else { return };
+        let mut reduce = |ty: Type| self.lattice.expand(reducer.reduce(ty.forget_variables()));
+
+        match opinion.outcome {
+            Outcome::Declared => {}
+            Outcome::Result(ty) => {
+                let value = Value::declared(reduce(ty));
+                group.iter().for_each(|&index| results[index] = value);
+            }
+            Outcome::Undefined(names) => {
+                for &index in group {
+                    targets[index].plan = Plan::Refused(Refusal::Undefined(names.clone()));
+                    results[index] = Value::NEVER;
+                }
+            }
+        }
+        implications.extend(
+            opinion.narrowings.iter().filter_map(|it| implication(it, message, &mut reduce)),
+        );
+        let early_return = opinion.early_return.map(reduce);
+        self.report_exhaustion(&reducer, message.node);
+        if let Some(ty) = early_return.filter(|ty| !ty.is_bot()) {
+            self.return_value(message.node, Value::of(ty));
+        }
+        if self.is_checking()
+            && call.is_verified
+            && message.addressing != Addressing::Quiet
+            && !self.excuses.expects_failure
+        {
+            for Finding { rule, severity, message: text, place } in opinion.findings {
+                let (location, rule) =
+                    (self.locate(place, message), format!("plugin.{plugin}.{rule}").into());
+                self.output.diagnostics.push(Diagnostic {
+                    location,
+                    rule,
+                    severity,
+                    message: text,
+                });
+            }
+        }
+    }
+
+    fn enclosing(&self, plugin: Name) -> Enclosing {
+        let method = self.method.as_ref();
+        let owner = match method {
+            Some(method) => method.owner,
+            None => {
+                self.env.scope_owner(self.context.scope).map(|(class, _)| (class, Side::Singleton))
+            }
+        };
+        Enclosing {
+            class: owner.map(|(class, _)| class),
+            is_singleton: owner.is_some_and(|(_, side)| side == Side::Singleton),
+            method: method.map(|method| self.tree[method.body.def].name),
+            block_given: method.map(|method| self.env.block_given(method.body)).unwrap_or_default(),
+            facts: owner.map(|(class, _)| self.env.facts(plugin, class)).unwrap_or_default(),
+        }
+    }
+
+    fn locate(&self, place: FindingPlace, message: &Message) -> Location {
+        let positional =
+            |index: usize| message.arguments.positional.get(index).and_then(|it| it.node);
+        let node = match place {
+            FindingPlace::Call => None,
+            FindingPlace::Keyword(name) => message.arguments.keyword(name).and_then(|it| it.node),
+            FindingPlace::Argument(index) => positional(index),
+            FindingPlace::InsideArgument(index, inner) => {
+                if let Some(location) =
+                    positional(index).and_then(|it| self.locate_in_string(it, inner))
+                {
+                    return location;
+                }
+                positional(index)
+            }
+        };
+        self.source.id.at(node.map_or(message.name_span, |node| self.tree.span(node)))
+    }
+}
+
+fn implication(
+    narrowing: &Narrowing,
+    message: &Message,
+    mut reduce: impl FnMut(Type) -> Type,
+) -> Option<Implication> {
+    let subject = match narrowing.argument {
+        Some(index) => message.arguments.positional.get(index)?.node?,
+        None => message.receiver_node?,
+    };
+    let mut knowledge =
+        |ty: Option<Type>| ty.map_or(Knowledge::Anything, |ty| Knowledge::is(reduce(ty)));
+    Some(Implication {
+        subject,
+        if_truthy: knowledge(narrowing.if_truthy),
+        if_falsy: knowledge(narrowing.if_falsy),
+    })
+}

@@ -1,0 +1,235 @@
+//! Functions as arguments: lambdas typed by their parameter, and those that must fit a `forall`.
+
+use rbkind_classes::{Lookup, Source};
+use rbkind_diagnostics::{Diagnostic, Severity};
+use rbkind_syntax::{Block, Node, NodeId};
+use rbkind_types::{Callable, Kind, Name, Quantified, Substitution, Type};
+
+use super::arguments::Slot;
+use super::{Arguments, BlockArgument, Message, Plan, Target, dispatch_class};
+use crate::rules::{argument_type_mismatch, undefined_method};
+use crate::value::Value;
+use crate::walk::{BlockSelf, ClosureRun, Purpose, Timing, Usage, Walker, source_params};
+
+/// A `forall` with its variables held fixed, so that code can be checked for all of them at once.
+struct Fixed {
+    variables: &'static [Quantified],
+    callable: &'static Callable,
+}
+
+impl Fixed {
+    fn of(forall: Type) -> Option<Self> {
+        let Kind::Forall(variables, body) = forall.kind() else { return None };
+        let mut fixed = Substitution::default();
+        for variable in variables {
+            fixed.bind(variable.name, Type::opaque(variable.name, fixed.apply(variable.bound)));
+        }
+        let Kind::Proc(callable) = fixed.apply(body).kind() else { return None };
+        Some(Self { variables, callable })
+    }
+
+    fn arguments(&self) -> Vec<Value> {
+        arguments_of(self.callable)
+    }
+}
+
+fn arguments_of(callable: &Callable) -> Vec<Value> {
+    let as_value = |&ty: &Type| if ty == Type::TOP { Value::UNTYPED } else { Value::of(ty) };
+    callable.params.required.iter().map(as_value).collect()
+}
+
+impl<'a> Walker<'a> {
+    /// Walks the lambda literals among the arguments, now that the others have told their types.
+    pub(super) fn settle_lambdas(&mut self, targets: &mut [Target<'a>], message: &mut Message) {
+        if message.arguments.all().next().is_none() {
+            return;
+        }
+        for target in targets {
+            let Plan::Signature(selection) = &mut target.plan else { continue };
+            for fit in &mut selection.fits {
+                for index in 0..fit.alignment.len() {
+                    let (param, slot) = fit.alignment[index];
+                    let Some(node) = message.arguments.get(slot).and_then(|it| it.node) else {
+                        continue;
+                    };
+                    let is_lambda =
+                        matches!((slot, self.tree[node]), (Slot::Positional(_), Node::Lambda(_)));
+                    if is_lambda || matches!(param.kind(), Kind::Forall(..)) {
+                        let expected = self.lattice.expand(fit.solve(&selection.offer, param));
+                        let settled = self.settle(&mut message.arguments, slot, node, expected);
+                        self.pass(&selection.offer, fit, param, settled, Some(node));
+                    }
+                }
+            }
+        }
+        self.settle_remaining_lambdas(&mut message.arguments);
+    }
+
+    pub(super) fn settle_remaining_lambdas(&mut self, arguments: &mut Arguments) {
+        for argument in arguments.positional.iter_mut().filter(|it| it.is_pending) {
+            argument.value = argument.node.map_or(argument.value, |node| self.eval(node));
+            argument.is_pending = false;
+        }
+    }
+
+    fn settle(
+        &mut self,
+        arguments: &mut Arguments,
+        slot: Slot,
+        node: NodeId,
+        expected: Type,
+    ) -> Type {
+        let pending = match slot {
+            Slot::Positional(index) => {
+                arguments.positional.get_mut(index).filter(|it| it.is_pending)
+            }
+            Slot::Keyword(_) | Slot::Options => None,
+        };
+        if let Some(fixed) = Fixed::of(expected) {
+            pending.into_iter().for_each(|argument| argument.is_pending = false);
+            self.check_polymorphic(&fixed, expected, node);
+            return expected;
+        }
+        let (Some(argument), Node::Lambda(block)) = (pending, self.tree[node]) else {
+            return self.values.get(node).ty;
+        };
+        let given = expected.arms().iter().find_map(|arm| match arm.kind() {
+            Kind::Proc(callable) => Some(arguments_of(callable)),
+            _ => None,
+        });
+        argument.value = self.lambda(node, &self.tree[block], given.as_deref());
+        argument.is_pending = false;
+        self.note(node, argument.value);
+        argument.value.ty
+    }
+
+    pub(super) fn check_polymorphic_block(&mut self, expected: Type, message: &Message) {
+        let Some(fixed) = Fixed::of(expected) else { return };
+        match message.block {
+            BlockArgument::Literal(node)
+            | BlockArgument::Symbol(node, _)
+            | BlockArgument::Method(node, ..) => {
+                self.check_polymorphic(&fixed, expected, node);
+            }
+            BlockArgument::Other(value) => {
+                self.check_polymorphic_value(&fixed, expected, value.ty, message.node)
+            }
+            BlockArgument::None => {}
+        }
+    }
+
+    fn check_polymorphic(&mut self, fixed: &Fixed, expected: Type, node: NodeId) {
+        let arguments = fixed.arguments();
+        let (result, findings) = self.capturing(|this| this.try_function(node, fixed, &arguments));
+        let Some(result) = result else {
+            return self.check_polymorphic_value(fixed, expected, self.values.get(node).ty, node);
+        };
+        let (errors, others): (Vec<Diagnostic>, _) =
+            findings.into_iter().partition(|it| it.severity == Severity::Error);
+        self.output.diagnostics.extend(others);
+        let wanted = fixed.callable.result;
+        let flaw = match errors.first() {
+            Some(error) => match undefined_method::method_named_by(error) {
+                Some(name) => format!("calls `{name}` on it"),
+                None => format!("does not: {}", error.message),
+            },
+            None if self.lattice.subtype(result, wanted).is_no() => {
+                format!("returns {result} instead of {wanted}")
+            }
+            None => return,
+        };
+        self.report_not_polymorphic(fixed, node, &flaw);
+    }
+
+    /// The function's result for `arguments`, if its code can be walked.
+    fn try_function(&mut self, node: NodeId, fixed: &Fixed, arguments: &[Value]) -> Option<Type> {
+        if let Some((block, is_lambda)) = self.closure_at(node) {
+            let plain = self.plain_run(Timing::AnyTime, BlockSelf::Presumed, Usage::Value);
+            let run = ClosureRun { arguments: Some(arguments), is_lambda, ..plain };
+            let params = source_params(self.tree, &block.params);
+            if is_lambda && !params.accepts_count(arguments.len()) {
+                self.report(&argument_type_mismatch::RULE, self.tree.span(node), || {
+                    format!(
+                        "it takes {} arguments instead of {}",
+                        params.min_positional(),
+                        arguments.len()
+                    )
+                });
+            }
+            return Some(self.run_closure(node, block, &run).result.ty);
+        }
+        if let Kind::Symbol(name) = self.values.get(node).ty.kind() {
+            return Some(
+                self.call_block_argument(BlockArgument::Symbol(node, name), Some(arguments)),
+            );
+        }
+        let (receiver, name) = self.method_reference(node)?;
+        let (class, side) = dispatch_class(receiver.ty)?;
+        let Lookup::Found(method) = self.env.method(class, side, name) else { return None };
+        let (None, Source::Def(body)) = (method.signature, method.source) else { return None };
+        if !self.is_checking() || self.is_trying_a_function {
+            return Some(Type::UNTYPED);
+        }
+        let mut inner = Walker::new(self.task, body.file, Purpose::Check);
+        inner.is_trying_a_function = true;
+        let result = inner.walk_method(body, Some(fixed.callable)).ty;
+        let errors =
+            inner.output.diagnostics.into_iter().filter(|it| it.severity == Severity::Error);
+        self.output.diagnostics.extend(errors);
+        Some(result)
+    }
+
+    /// A block, `-> { }`, `lambda { }`, `proc { }`, or a variable that only ever holds one of them.
+    fn closure_at(&self, node: NodeId) -> Option<(&'a Block, bool)> {
+        let tree = self.tree;
+        match tree[node] {
+            Node::Block(block) => Some((&tree[block], false)),
+            Node::Lambda(block) => Some((&tree[block], true)),
+            Node::Call(call) if tree[call].receiver.is_none() => {
+                let name = tree[call]
+                    .name()
+                    .map(Name::as_str)
+                    .filter(|it| matches!(*it, "lambda" | "proc"))?;
+                self.closure_at(tree[call].block?).map(|(block, _)| (block, name == "lambda"))
+            }
+            Node::Local(local) if !self.is_trying_a_function => {
+                let assignment = self.task.analysis.local_usage(self.file).only_write(local)?;
+                let Node::Assign { value, .. } = tree[assignment] else { return None };
+                let is_recursive = tree.span(value).covers(tree.span(node));
+                if is_recursive || matches!(tree[value], Node::Local(_)) {
+                    None
+                } else {
+                    self.closure_at(value)
+                }
+            }
+            _ => None,
+        }
+    }
+
+    fn check_polymorphic_value(
+        &mut self,
+        fixed: &Fixed,
+        expected: Type,
+        actual: Type,
+        node: NodeId,
+    ) {
+        let is_function = |arm: &Type| {
+            matches!(arm.kind(), Kind::Proc(_) | Kind::Forall(..) | Kind::Intersection(_))
+        };
+        let is_monomorphic =
+            !actual.has_dynamic() && !actual.is_bot() && actual.arms().iter().all(is_function);
+        if is_monomorphic && self.lattice.subtype(actual, expected).is_no() {
+            self.report_not_polymorphic(fixed, node, &format!("is {actual}"));
+        }
+    }
+
+    fn report_not_polymorphic(&mut self, fixed: &Fixed, node: NodeId, flaw: &str) {
+        self.report(&argument_type_mismatch::RULE, self.tree.span(node), || {
+            let names: Vec<_> = fixed.variables.iter().map(|it| it.name.as_str()).collect();
+            format!(
+                "expected a function that works for every type {}, but this one {flaw}",
+                names.join(" and ")
+            )
+        });
+    }
+}

@@ -1,0 +1,63 @@
+//! What an inspection keeps of each call.
+
+use rbkind_syntax::{Node, NodeId};
+use rbkind_types::Type;
+
+use super::{Message, Target};
+use crate::inspection::CallRecord;
+use crate::walk::Walker;
+
+impl Walker<'_> {
+    pub(super) fn record_call(
+        &mut self,
+        targets: &[Target<'_>],
+        message: &Message,
+        unreduced: Option<Type>,
+    ) {
+        let methods = targets.iter().filter_map(|target| target.method);
+        let mut definitions: Vec<_> =
+            methods.filter_map(|it| self.env.method_location(it)).collect();
+        definitions.dedup();
+        let untyped_origin =
+            message.receiver.ty.is_dynamic().then(|| self.untyped_origin(message.receiver_node));
+        self.output.inspection.calls.push(CallRecord {
+            node: message.node,
+            receiver: message.receiver.ty,
+            has_explicit_receiver: message.receiver_node.is_some(),
+            untyped_origin,
+            definitions,
+            unreduced,
+        });
+    }
+
+    /// Follows a chain of calls and variables back to where it first became untyped.
+    fn untyped_origin(&self, mut node: Option<NodeId>) -> &'static str {
+        let tree = self.tree;
+        while let Some(current) = node {
+            node = match tree[current] {
+                Node::Call(call) => match tree[call].receiver {
+                    Some(receiver) if self.values.get(receiver).ty.is_dynamic() => Some(receiver),
+                    None if self.context.self_value.ty.is_dynamic() => None,
+                    _ => return "a method's result",
+                },
+                Node::Local(local) => {
+                    let write = self.task.analysis.local_usage(self.file).last_write(local);
+                    match write.filter(|&write| write < current).map(|write| tree[write]) {
+                        Some(Node::Assign { value, .. } | Node::Update { value, .. }) => {
+                            Some(value)
+                        }
+                        Some(_) => return "a value taken apart",
+                        None => return "a parameter",
+                    }
+                }
+                Node::InstanceVariable(_) => return "an instance variable",
+                Node::Constant(..) => return "an unknown constant",
+                Node::Global(_) | Node::ClassVariable(_) => return "a global or class variable",
+                Node::Yield(_) => return "a block's result",
+                Node::SelfRef => None,
+                _ => return "another expression",
+            };
+        }
+        "an unknown self"
+    }
+}

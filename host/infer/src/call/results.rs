@@ -1,0 +1,228 @@
+//! The result of a call on one arm, by its signature.
+
+use rbkind_hkt::{BUDGET_EXHAUSTED, Layer, Reducer};
+use rbkind_signatures::{Moment, Origin, Subject};
+use rbkind_syntax::NodeId;
+use rbkind_types::{Kind, Name, Type, Verdict};
+use smallvec::SmallVec;
+
+use super::overloads::{Fit, Selection};
+use super::{Message, Plan, Target, is_trusted};
+use crate::narrow::{Implication, Knowledge};
+use crate::value::{Evidence, Value, has_nil, without_nil};
+use crate::walk::Walker;
+
+impl Walker<'_> {
+    /// `mutated` is the receiver after the call, if the call changed it. `unreduced` is set to the
+    /// declared result if that has applications.
+    pub(super) fn result_of(
+        &mut self,
+        target: &Target<'_>,
+        message: &Message,
+        mutated: Option<Value>,
+        unreduced: &mut Option<Type>,
+    ) -> Value {
+        let result = match (&target.plan, target.constructs) {
+            (Plan::Refused(_), None) => return Value::NEVER,
+            (_, Some(class)) => self.new_instance(class, target, message),
+            (Plan::Known(value), _) => *value,
+            (Plan::Unknown, _) => return Value::UNTYPED,
+            (Plan::Inferred, _) => self.inferred_result(target, message),
+            (Plan::Signature(selection), _) => {
+                let results: SmallVec<[Value; 2]> = (selection.fits.iter())
+                    .map(|fit| {
+                        self.declared_result(target, selection, fit, message, mutated, unreduced)
+                    })
+                    .collect();
+                self.merge_overloads(&results, message)
+            }
+        };
+        if target.is_uncertain && !result.ty.is_bot() { result.unverified() } else { result }
+    }
+
+    fn new_instance(&self, class: Name, target: &Target<'_>, message: &Message) -> Value {
+        let solved = |name: Name| match &target.plan {
+            Plan::Signature(Selection { fits, .. }) if fits.len() == 1 => {
+                fits[0].unifier.solved(name)
+            }
+            _ => None,
+        };
+        // The object will come to hold more than it starts with.
+        let argument = |name| match solved(name) {
+            Some(ty) if !ty.is_bot() && ty != Type::NIL => Value::of(ty).loosened().ty.widen(),
+            _ => Type::UNTYPED,
+        };
+        let is_tracked = matches!(class, Name::ARRAY | Name::HASH | Name::SET)
+            || self.env.library().class(class).is_some_and(|it| is_trusted(it.origin));
+        let args: SmallVec<[Type; 2]> = self
+            .env
+            .type_params(class)
+            .map(|it| if is_tracked { argument(it) } else { Type::UNTYPED })
+            .collect();
+        let evidence = message.receiver.evidence & (Evidence::EXACT | Evidence::LIKE_SELF);
+        Value { ty: Type::instance(class, &args), evidence }
+    }
+
+    fn declared_result(
+        &mut self,
+        target: &Target<'_>,
+        Selection { offer, .. }: &Selection<'_>,
+        fit: &Fit<'_>,
+        message: &Message,
+        mutated: Option<Value>,
+        unreduced: &mut Option<Type>,
+    ) -> Value {
+        let overload = &offer.overloads[fit.overload];
+        let declared = overload.callable.result;
+        if declared == Type::SELF {
+            let receiver = message.receiver.narrowed(target.arm).without(Evidence::ABOUT_NIL);
+            return match mutated {
+                Some(after) => {
+                    after.narrowed(after.ty.filter_arms(|it| it.class() == target.arm.class()))
+                }
+                None if message.block.presence().is_no() => {
+                    receiver.narrowed(fit.solve(offer, declared))
+                }
+                None => receiver.loosened(),
+            }
+            .without(Evidence::LITERAL);
+        }
+        let mut ty = fit.solve(offer, declared);
+        if ty.has_reducible() {
+            *unreduced = Some(ty);
+            ty = self.reduce(ty, message.node);
+        } else if declared.has_variable() && ty.size() > 1 {
+            ty = self.lattice.normalize(ty);
+        }
+        let ty = self.lattice.expand(ty);
+        if ty.is_bot() && !declared.is_bot() && !is_trusted(offer.origin) {
+            return Value::UNTYPED;
+        }
+
+        let value = match is_trusted(offer.origin) {
+            true => self.trusted_result(ty, offer.instantiate(declared), message),
+            false if ty == Type::TOP => Value::UNTYPED,
+            false if keeps_declaration(message, overload.type_params.is_empty()) => {
+                message.receiver.part(ty).without(Evidence::NIL_PROVED)
+            }
+            false => Value::of(ty),
+        };
+        let hides_nil = overload.implicitly_returns_nil
+            || (offer.origin == Origin::Core && message.name == Name::INDEX);
+        if hides_nil && !has_nil(ty) { value.with(Evidence::HIDDEN_NIL) } else { value }
+    }
+
+    /// `stated` is the result before the arguments had their say in it.
+    pub(super) fn trusted_result(&self, ty: Type, stated: Type, message: &Message) -> Value {
+        if self.is_parsed_data(stated) {
+            return Value::of(ty);
+        }
+        let from_arguments = |evidence| message.arguments.all().any(|it| it.value.has(evidence));
+        let is_nil_proved = !stated.has_variable()
+            || stated.has_reducible()
+            || has_nil(stated)
+            || from_arguments(Evidence::NIL_PROVED);
+        // What a variable merely hands back is no more declared than the argument was.
+        let is_echo = matches!(stated.kind(), Kind::Var(_)) && !from_arguments(Evidence::DECLARED);
+        let value = Value::declared(ty);
+        let value = if is_nil_proved { value } else { value.without(Evidence::NIL_PROVED) };
+        if is_echo { value.without(Evidence::DECLARED) } else { value }
+    }
+
+    /// Whether `ty` is one of the builtin constructors, whose `nil` arm only the data decides.
+    pub(crate) fn is_parsed_data(&self, ty: Type) -> bool {
+        let registry = self.env.library().registry();
+        let is_builtin = |uri| {
+            registry.registration(uri).is_some_and(|it| it.provenance.layer == Layer::Builtin)
+        };
+        ty.arms().iter().any(|arm| matches!(arm.kind(), Kind::App(uri, _) if is_builtin(uri)))
+    }
+
+    /// Several overloads remain when an argument is a union, or is untyped. In the second case the
+    /// result is certain only as far as they agree.
+    fn merge_overloads(&self, results: &[Value], message: &Message) -> Value {
+        let joined = results.iter().fold(Value::NEVER, |all, &result| self.join(all, result));
+        let is_guess = message.arguments.has_splat
+            || message.block.presence() == Verdict::Maybe
+            || message.arguments.all().any(|it| it.value.ty.has_dynamic());
+        if !is_guess || results.iter().all(|result| result.ty == joined.ty) {
+            return joined;
+        }
+        let classes = without_nil(joined.ty);
+        match classes.arms() {
+            [first, rest @ ..] if rest.iter().all(|arm| arm.class() == first.class()) => {
+                let ty = match first.class() {
+                    Some(class) if !rest.is_empty() => self.instance_of(class),
+                    _ => classes,
+                };
+                Value::of(if has_nil(joined.ty) { ty.or_nil() } else { ty })
+            }
+            _ => joined.unverified(),
+        }
+    }
+
+    /// Reduces `ty` on the fuel of the call site `node`.
+    pub(crate) fn reduce(&mut self, ty: Type, node: NodeId) -> Type {
+        if !ty.has_reducible() {
+            return self.lattice.expand(ty);
+        }
+        let mut reducer = self.env.reducer();
+        let reduced = reducer.reduce(ty);
+        self.report_exhaustion(&reducer, node);
+        reduced
+    }
+
+    pub(super) fn report_exhaustion(&mut self, reducer: &Reducer<'_>, node: NodeId) {
+        if let Some(text) = reducer.exhaustion_message() {
+            self.report(&BUDGET_EXHAUSTED, self.tree.span(node), || text);
+        }
+    }
+
+    /// Applies a signature's `assert` directives, and returns those that a condition can use.
+    pub(super) fn declared_narrowings(
+        &mut self,
+        targets: &[Target<'_>],
+        message: &Message,
+    ) -> Vec<Implication> {
+        let mut implications = Vec::new();
+        let mut accepting = targets.iter().filter(|target| target.refusal().is_none());
+        let (Some(target), None) = (accepting.next(), accepting.next()) else {
+            return implications;
+        };
+        let Plan::Signature(Selection { offer, fits }) = &target.plan else { return implications };
+        for directive in offer.signature.iter().flat_map(|signature| &signature.narrowings) {
+            let subject = match directive.subject {
+                Subject::Receiver => message.receiver_node,
+                Subject::Positional(index) => {
+                    message.arguments.positional.get(index).and_then(|it| it.node)
+                }
+                Subject::Keyword(name) => message.arguments.keyword(name).and_then(|it| it.node),
+            };
+            let knowledge =
+                Knowledge::is(self.reduce(fits[0].solve(offer, directive.ty), message.node));
+            let Some(subject) = subject else { continue };
+            let nothing = Knowledge::Anything;
+            match directive.moment {
+                Moment::IfTrue => implications.push(Implication {
+                    subject,
+                    if_truthy: knowledge,
+                    if_falsy: nothing,
+                }),
+                Moment::IfFalse => implications.push(Implication {
+                    subject,
+                    if_truthy: nothing,
+                    if_falsy: knowledge,
+                }),
+                Moment::Always => self.assume_from_here(subject, knowledge),
+            }
+        }
+        implications
+    }
+}
+
+/// Whether a library method's result holds the receiver's own elements, none the wiser about them.
+fn keeps_declaration(message: &Message, is_monomorphic: bool) -> bool {
+    let is_filter = !message.block.presence().is_no()
+        || matches!(message.name.as_str(), "compact" | "grep" | "grep_v" | "-" | "difference");
+    is_monomorphic && !is_filter && message.receiver.has(Evidence::DECLARED)
+}

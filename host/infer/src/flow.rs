@@ -1,0 +1,259 @@
+//! What is known at one point of a body: its locals, and facts about other places.
+
+use std::rc::Rc;
+
+use rbkind_syntax::LocalId;
+use rbkind_types::{Kind, Lattice, Name, Type};
+use smallvec::SmallVec;
+
+use crate::value::{Evidence, Value};
+
+/// The oldest fact is forgotten beyond this many.
+const MAX_FACTS: usize = 48;
+
+/// Something that is read the same way twice: `x`, `@x`, `user.name`, `row[:id]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub root: Root,
+    pub steps: SmallVec<[Step; 2]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Root {
+    Local(LocalId),
+    SelfRef,
+    InstanceVariable(Name),
+    /// A constant, a global or a class variable.
+    Shared(Name),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    Reader(Name),
+    Key(Type),
+    /// Indexed by a local variable.
+    KeyIn(LocalId),
+}
+
+impl Place {
+    pub(crate) fn new(root: Root) -> Self {
+        Self { root, steps: SmallVec::new() }
+    }
+
+    fn as_local(&self) -> Option<LocalId> {
+        match self.root {
+            Root::Local(local) if self.steps.is_empty() => Some(local),
+            _ => None,
+        }
+    }
+
+    fn depends_on(&self, other: &Self) -> bool {
+        (self.root == other.root && self.steps.starts_with(&other.steps))
+            || other.as_local().is_some_and(|local| self.steps.contains(&Step::KeyIn(local)))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fact {
+    pub place: Place,
+    pub value: Value,
+    /// Other code has run since. The value is no longer certain, but the place was looked after.
+    pub is_stale: bool,
+}
+
+/// How far a loop's variables are widened when its body changes them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Widening {
+    ToClasses,
+    ToUntyped,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Flow {
+    /// Sorted by id. Shared until written, since most branches assign nothing.
+    locals: Rc<Vec<(LocalId, Value)>>,
+    facts: Vec<Fact>,
+    pub is_reachable: bool,
+}
+
+impl Default for Flow {
+    fn default() -> Self {
+        Self { locals: Rc::default(), facts: Vec::new(), is_reachable: true }
+    }
+}
+
+impl Flow {
+    pub(crate) fn local(&self, local: LocalId) -> Option<Value> {
+        self.position(local).ok().map(|index| self.locals[index].1)
+    }
+
+    fn position(&self, local: LocalId) -> Result<usize, usize> {
+        self.locals.binary_search_by_key(&local, |&(id, _)| id)
+    }
+
+    /// Changes what is known of a local that still holds the same object.
+    pub(crate) fn refine_local(&mut self, local: LocalId, value: Value) {
+        match self.position(local) {
+            Ok(index) if self.locals[index].1 == value => {}
+            Ok(index) => Rc::make_mut(&mut self.locals)[index].1 = value,
+            Err(index) => Rc::make_mut(&mut self.locals).insert(index, (local, value)),
+        }
+    }
+
+    pub(crate) fn assign_local(&mut self, local: LocalId, value: Value) {
+        if self.has_facts() {
+            self.forget(&Place::new(Root::Local(local)));
+        }
+        self.refine_local(local, value);
+    }
+
+    pub(crate) fn has_facts(&self) -> bool {
+        !self.facts.is_empty()
+    }
+
+    pub(crate) fn facts(&self) -> &[Fact] {
+        &self.facts
+    }
+
+    pub(crate) fn fact(&self, place: &Place) -> Option<&Fact> {
+        self.facts.iter().find(|fact| fact.place == *place)
+    }
+
+    /// What is certain of `place` here, if anything.
+    pub(crate) fn current(&self, place: &Place) -> Option<Value> {
+        match place.as_local() {
+            Some(local) => self.local(local),
+            None => self.fact(place).filter(|fact| !fact.is_stale).map(|fact| fact.value),
+        }
+    }
+
+    pub(crate) fn refine(&mut self, place: Place, value: Value) {
+        match place.as_local() {
+            Some(local) => self.refine_local(local, value),
+            None => self.record(Fact { place, value, is_stale: false }),
+        }
+    }
+
+    pub(crate) fn record(&mut self, fact: Fact) {
+        self.facts.retain(|old| old.place != fact.place);
+        if self.facts.len() == MAX_FACTS {
+            self.facts.remove(0);
+        }
+        self.facts.push(fact);
+    }
+
+    /// Drops the facts about `place` and about whatever is read through it.
+    pub(crate) fn forget(&mut self, place: &Place) {
+        self.facts.retain(|fact| !fact.place.depends_on(place));
+    }
+
+    pub(crate) fn make_stale(&mut self, mut is_affected: impl FnMut(&Place) -> bool) {
+        for fact in &mut self.facts {
+            fact.is_stale |= is_affected(&fact.place);
+        }
+    }
+
+    /// No code can change what `self` is, so a fact about that alone lasts.
+    pub(crate) fn make_all_stale(&mut self) {
+        self.make_stale(|place| place.root != Root::SelfRef || !place.steps.is_empty());
+    }
+
+    pub(crate) fn update_locals(&mut self, mut update: impl FnMut(LocalId, Value) -> Value) {
+        for index in 0..self.locals.len() {
+            let (local, value) = self.locals[index];
+            let updated = update(local, value);
+            if updated != value {
+                Rc::make_mut(&mut self.locals)[index].1 = updated;
+            }
+        }
+    }
+
+    /// Stops blaming this method's flow for a `nil` arm: a later test may be tied to it in a way
+    /// that the types do not show.
+    pub(crate) fn excuse_flow_nil(&mut self) {
+        self.update_locals(|_, value| match value.ty == Type::NIL {
+            true => value,
+            false => value.without(Evidence::NIL_BY_FLOW),
+        });
+    }
+
+    /// Drops the locals that `outer` does not have: those of a block that has ended.
+    pub(crate) fn leave_block(&mut self, outer: &Self, assigned: &[LocalId]) {
+        let outlives = |local| outer.position(local).is_ok() || assigned.contains(&local);
+        if self.locals.len() != outer.locals.len() {
+            Rc::make_mut(&mut self.locals).retain(|&(local, _)| outlives(local));
+        }
+        self.facts.retain(|fact| !matches!(fact.place.root, Root::Local(it) if !outlives(it)));
+    }
+
+    /// Takes on, as unverified, the locals that only `other` has.
+    pub(crate) fn adopt_new_locals(&mut self, other: &Self) {
+        for &(local, value) in other.locals.iter() {
+            if self.position(local).is_err() {
+                self.refine_local(local, value.unverified());
+            }
+        }
+    }
+
+    /// A local that only one side assigns is `unassigned` on the other.
+    pub(crate) fn join(mut self, other: Self, unassigned: Value, lattice: Lattice<'_>) -> Self {
+        if self.is_reachable != other.is_reachable {
+            return if self.is_reachable { self } else { other };
+        }
+        if !Rc::ptr_eq(&self.locals, &other.locals) {
+            self.update_locals(|local, value| {
+                value.join(other.local(local).unwrap_or(unassigned), lattice)
+            });
+            for &(local, value) in other.locals.iter() {
+                if self.position(local).is_err() {
+                    self.refine_local(local, value.join(unassigned, lattice));
+                }
+            }
+        }
+        self.facts.retain_mut(|fact| {
+            let Some(same) = other.fact(&fact.place) else { return false };
+            fact.value = fact.value.join(same.value, lattice);
+            fact.is_stale |= same.is_stale;
+            true
+        });
+        self
+    }
+
+    /// Makes this flow, the head of a loop, cover `back`, the end of its body. Returns whether
+    /// anything changed.
+    pub(crate) fn cover(&mut self, back: &Self, widening: Widening, lattice: Lattice<'_>) -> bool {
+        let mut changed = false;
+        self.update_locals(|local, value| {
+            let Some(later) = back.local(local) else { return value };
+            let joined = value.join(later, lattice).without(Evidence::ABOUT_NIL - value.evidence);
+            if joined.ty == value.ty && joined.evidence.contains(value.evidence) {
+                return value;
+            }
+            changed = true;
+            match widening {
+                Widening::ToUntyped => Value::UNTYPED,
+                Widening::ToClasses if joined.ty == value.ty => joined,
+                Widening::ToClasses => Value {
+                    ty: widen_for_loop(joined.ty),
+                    evidence: joined.evidence - Evidence::NIL_BY_FLOW - Evidence::LITERAL,
+                },
+            }
+        });
+        for fact in self.facts.iter_mut().filter(|fact| !fact.is_stale) {
+            let survives = back.fact(&fact.place).is_some_and(|later| {
+                !later.is_stale && fact.value.join(later.value, lattice).ty == fact.value.ty
+            });
+            fact.is_stale = !survives;
+            changed |= !survives;
+        }
+        changed
+    }
+}
+
+/// Symbols name states, of which a loop has only so many, so they keep their values.
+fn widen_for_loop(ty: Type) -> Type {
+    if ty.is_dynamic() {
+        return Type::UNTYPED;
+    }
+    ty.map_arms(|arm| if matches!(arm.kind(), Kind::Symbol(_)) { arm } else { arm.widen() })
+}

@@ -1,0 +1,51 @@
+//! The types inside one file, for hovers, annotations and coverage.
+
+use rbkind_diagnostics::{Location, Span};
+use rbkind_syntax::NodeId;
+use rbkind_types::Type;
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub struct Inspection {
+    pub(crate) nodes: FxHashMap<NodeId, (Span, Type)>,
+    /// A loop's body is walked more than once, so a later entry replaces an earlier one.
+    pub(crate) params: FxHashMap<Span, Type>,
+    pub(crate) calls: Vec<CallRecord>,
+}
+
+#[derive(Clone, Debug)]
+pub struct CallRecord {
+    pub node: NodeId,
+    pub receiver: Type,
+    pub has_explicit_receiver: bool,
+    /// For an untyped receiver, the kind of expression that it starts from.
+    pub untyped_origin: Option<&'static str>,
+    pub definitions: Vec<Location>,
+    /// The result as it was declared, if that had applications to reduce.
+    pub unreduced: Option<Type>,
+}
+
+impl Inspection {
+    pub fn type_of(&self, node: NodeId) -> Option<Type> {
+        self.nodes.get(&node).map(|&(_, ty)| ty)
+    }
+
+    /// The innermost expression around a byte offset.
+    pub fn node_at(&self, offset: u32) -> Option<NodeId> {
+        let around = self.nodes.iter().filter(|(_, (span, _))| span.contains(offset));
+        around.min_by_key(|&(&node, (span, _))| (span.end - span.start, node)).map(|(&it, _)| it)
+    }
+
+    /// The innermost expression or parameter around a byte offset.
+    pub fn type_at(&self, offset: u32) -> Option<(Span, Type)> {
+        let expression = self.node_at(offset).map(|node| self.nodes[&node]);
+        let params = self.params.iter().map(|(&span, &ty)| (span, ty));
+        let around = expression.into_iter().chain(params.filter(|(span, _)| span.contains(offset)));
+        around.min_by_key(|(span, _)| span.end - span.start)
+    }
+
+    /// Every call, in the order of evaluation.
+    pub fn calls(&self) -> &[CallRecord] {
+        &self.calls
+    }
+}

@@ -1,0 +1,199 @@
+//! The things that a test can say about a value, and what each does to its type.
+
+use rbkind_types::{IntRange, Kind, Name, Refinement, Type};
+
+use crate::value::{Evidence, Value, has_nil};
+use crate::walk::Walker;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Knowledge {
+    Anything,
+    Truthy,
+    Falsy,
+    Is(Type),
+    IsNot(Type),
+    /// Its type has been worked out already.
+    Exactly(Type),
+    /// It is `==` to one of these literals.
+    Equals(Type),
+    /// It is of a class that cannot be seen.
+    Unknown,
+    /// Its Integers are in this range, or outside it.
+    Within(IntRange),
+    Outside(IntRange),
+    /// As `Within`, and it is a number.
+    NumberWithin(IntRange),
+    Empty,
+    NotEmpty,
+    HasKey(Type),
+    LacksKey(Type),
+    RespondsTo(Name),
+    DoesNotRespondTo(Name),
+}
+
+impl Knowledge {
+    /// `~T` is the same as not being a `T`.
+    pub(crate) fn is(ty: Type) -> Self {
+        match ty.kind() {
+            Kind::Difference(base, removed) if base == Type::TOP => Self::IsNot(removed),
+            _ => Self::Is(ty),
+        }
+    }
+}
+
+fn is_falsy(arm: Type) -> bool {
+    arm == Type::NIL || arm == Type::FALSE
+}
+
+impl Walker<'_> {
+    pub(crate) fn learn(&self, value: Value, knowledge: Knowledge) -> Value {
+        if let Kind::Dynamic(guess) = value.ty.kind() {
+            return self.learn_of_unverified(value, guess, knowledge);
+        }
+        let known = self.lattice.expand(value.ty);
+        let ty = match value.has(Evidence::HIDDEN_NIL) && !has_nil(known) {
+            // The hidden `nil` shows only where nothing else is left.
+            true => Some(self.narrow(known, knowledge))
+                .filter(|ty| !ty.is_bot())
+                .unwrap_or_else(|| self.narrow(Type::NIL, knowledge)),
+            false => self.narrow(known, knowledge),
+        };
+        if ty.is_dynamic() {
+            return Value::of(ty);
+        }
+        let learnt = value.narrowed(ty);
+        let rules_out_nil =
+            value.has(Evidence::HIDDEN_NIL) && self.narrow(Type::NIL, knowledge).is_bot();
+        if rules_out_nil { learnt.without(Evidence::HIDDEN_NIL) } else { learnt }
+    }
+
+    fn learn_of_unverified(&self, value: Value, guess: Type, knowledge: Knowledge) -> Value {
+        match knowledge {
+            Knowledge::Is(ty) if ty != Type::NIL => {
+                // The class is now certain, but what the guess says of its contents is not.
+                Value::of(ty.map_arms(|arm| self.with_untyped_arguments(arm)))
+            }
+            Knowledge::Exactly(ty) => Value::of(ty),
+            _ if guess == Type::TOP => value,
+            _ => {
+                let better = self.narrow(self.lattice.expand(guess), knowledge);
+                Value::of(if better.is_bot() { Type::UNTYPED } else { Type::dynamic(better) })
+            }
+        }
+    }
+
+    fn with_untyped_arguments(&self, arm: Type) -> Type {
+        if let Kind::Instance(class, []) = arm.kind() { self.instance_of(class) } else { arm }
+    }
+
+    fn narrow(&self, ty: Type, knowledge: Knowledge) -> Type {
+        let lattice = self.lattice;
+        match knowledge {
+            Knowledge::Anything => ty,
+            Knowledge::Truthy => ty.filter_arms(|arm| !is_falsy(arm)),
+            Knowledge::Falsy => ty.map_arms(|arm| match arm.kind() {
+                _ if is_falsy(arm) => arm,
+                _ if self.may_be_falsy(arm) => Type::FALSE.or_nil(),
+                _ => Type::BOT,
+            }),
+            Knowledge::Is(other) => lattice.meet(ty, other).map_arms(|arm| self.with_untyped_arguments(arm)),
+            Knowledge::IsNot(other) => {
+                lattice.subtract(ty.filter_arms(|arm| other.arms().binary_search(&arm).is_err()), other)
+            }
+            Knowledge::Exactly(narrowed) => narrowed,
+            Knowledge::Equals(literals) => ty.map_arms(|arm| self.equal_part(arm, literals)),
+            Knowledge::Unknown => Type::UNTYPED,
+            Knowledge::Within(range) => map_integers(ty, |arm| lattice.meet(arm, Type::int_range(range))),
+            Knowledge::NumberWithin(range) => {
+                let numeric = Type::instance(Name::NUMERIC, &[]);
+                let numbers = ty.filter_arms(|arm| !lattice.disjoint(arm, numeric));
+                self.narrow(numbers, Knowledge::Within(range))
+            }
+            Knowledge::Outside(range) => map_integers(ty, |arm| lattice.subtract(arm, Type::int_range(range))),
+            Knowledge::Empty => ty.map_arms(|arm| match arm.kind() {
+                _ if lattice.subtype(arm, non_empty(arm.nominal())).is_yes() && is_sized(arm) => Type::BOT,
+                Kind::Instance(Name::STRING, _) => Type::string(""),
+                _ => arm,
+            }),
+            Knowledge::NotEmpty => ty.map_arms(|arm| match arm.kind() {
+                Kind::Tuple([]) => Type::BOT,
+                Kind::String(text) if text.as_str().is_empty() => Type::BOT,
+                _ => non_empty(arm),
+            }),
+            Knowledge::HasKey(key) => ty.map_arms(|arm| with_key(arm, key)),
+            Knowledge::LacksKey(key) => ty.filter_arms(|arm| {
+                !matches!(arm.kind(), Kind::Shape(it) if it.field(key).is_some_and(|it| it.required))
+            }),
+            Knowledge::RespondsTo(name) => {
+                let able = ty.filter_arms(|arm| !self.lacks_method(arm, name));
+                // The test shows that the author knows of a method that is out of sight here.
+                if able.is_bot() && ty != Type::NIL { Type::dynamic(ty) } else { able }
+            }
+            Knowledge::DoesNotRespondTo(name) => {
+                let unable = ty.filter_arms(|arm| !self.has_public_method(arm, name));
+                if unable.is_bot() { Type::dynamic(ty) } else { unable }
+            }
+        }
+    }
+
+    fn may_be_falsy(&self, arm: Type) -> bool {
+        match arm.kind() {
+            Kind::Instance(class, _) => {
+                matches!(class, Name::OBJECT | Name::BASIC_OBJECT | Name::KERNEL)
+            }
+            Kind::Singleton(_) => false,
+            _ => arm.class().is_none() && !self.lattice.disjoint(arm, Type::FALSE.or_nil()),
+        }
+    }
+
+    /// The values of `arm` that can be `==` to one of `literals`.
+    fn equal_part(&self, arm: Type, literals: Type) -> Type {
+        let is_number = |ty: Type| matches!(ty.class(), Some(Name::INTEGER | Name::FLOAT));
+        let has_plain_equality = arm.is_literal()
+            || matches!(
+                arm.class(),
+                Some(
+                    Name::STRING
+                        | Name::SYMBOL
+                        | Name::INTEGER
+                        | Name::FLOAT
+                        | Name::ARRAY
+                        | Name::HASH
+                )
+            );
+        literals.map_arms(|literal| {
+            let is_other_number =
+                is_number(arm) && is_number(literal) && arm.class() != literal.class();
+            match literal == Type::NIL || has_plain_equality && !is_other_number {
+                true => self.lattice.meet(arm, literal),
+                false => arm,
+            }
+        })
+    }
+}
+
+fn is_sized(arm: Type) -> bool {
+    matches!(arm.class(), Some(Name::STRING | Name::ARRAY | Name::HASH))
+}
+
+fn non_empty(arm: Type) -> Type {
+    if matches!(arm.kind(), Kind::Instance(..)) {
+        Type::refined(Refinement::NonEmpty, arm)
+    } else {
+        arm
+    }
+}
+
+fn map_integers(ty: Type, narrow: impl Fn(Type) -> Type) -> Type {
+    ty.map_arms(|arm| if arm.int_ranges().is_empty() { arm } else { narrow(arm) })
+}
+
+fn with_key(arm: Type, key: Type) -> Type {
+    let Kind::Shape(shape) = arm.kind() else { return arm };
+    if shape.field(key).is_none() {
+        return if shape.open { arm } else { Type::BOT };
+    }
+    let mut fields = shape.fields.to_vec();
+    fields.iter_mut().for_each(|field| field.required |= field.key == key);
+    Type::shape(&fields, shape.open)
+}

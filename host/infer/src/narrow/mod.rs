@@ -1,0 +1,188 @@
+//! Conditions: splitting the flow by what a test says.
+
+mod knowledge;
+mod predicates;
+
+pub(crate) use knowledge::Knowledge;
+use rbkind_syntax::{CallFlags, Node, NodeId};
+use rbkind_types::{Name, Type};
+
+use crate::flow::Flow;
+use crate::value::{Evidence, Value};
+use crate::walk::{Usage, Walker, with_stack};
+
+pub(crate) struct Branches {
+    pub value: Value,
+    pub truthy: Flow,
+    pub falsy: Flow,
+}
+
+/// What a test's outcome says of one of its operands.
+#[derive(Clone, Copy)]
+pub(crate) struct Implication {
+    pub subject: NodeId,
+    pub if_truthy: Knowledge,
+    pub if_falsy: Knowledge,
+}
+
+impl Walker<'_> {
+    pub(crate) fn condition(&mut self, node: NodeId) -> Branches {
+        self.condition_for(node, Usage::Value)
+    }
+
+    pub(crate) fn condition_for(&mut self, node: NodeId, usage: Usage) -> Branches {
+        let branches = with_stack(|| match self.tree[node] {
+            Node::And(left, right) => self.both(left, right, usage),
+            Node::Or(left, right) => self.either(left, right, usage),
+            Node::Match { value, pattern, required: false } => self.match_condition(value, pattern),
+            Node::Call(call) if self.tree[call].name() == Some(Name::NOT) => {
+                let call = &self.tree[call];
+                match call.receiver.filter(|_| !call.flags.contains(CallFlags::SAFE_NAVIGATION)) {
+                    Some(operand) => self.negation(operand),
+                    None => self.test(node, usage),
+                }
+            }
+            _ => self.test(node, usage),
+        });
+        self.note(node, branches.value);
+        branches
+    }
+
+    fn both(&mut self, left: NodeId, right: NodeId, usage: Usage) -> Branches {
+        let first = self.condition(left);
+        let (second, second_value) = self.second_operand(first.truthy, right, usage);
+        let value = self.short_circuit(first.value, Knowledge::Falsy, &first.falsy, second_value);
+        Branches { value, truthy: second.truthy, falsy: self.join_flows(first.falsy, second.falsy) }
+    }
+
+    fn either(&mut self, left: NodeId, right: NodeId, usage: Usage) -> Branches {
+        let tries_both_spellings = self.are_both_lookups(left, right);
+        self.tolerating_keys(tries_both_spellings, |this| {
+            let first = this.condition(left);
+            let (second, second_value) = this.second_operand(first.falsy, right, usage);
+            let value =
+                this.short_circuit(first.value, Knowledge::Truthy, &first.truthy, second_value);
+            Branches {
+                value,
+                truthy: this.join_flows(first.truthy, second.truthy),
+                falsy: second.falsy,
+            }
+        })
+    }
+
+    fn second_operand(&mut self, flow: Flow, node: NodeId, usage: Usage) -> (Branches, Value) {
+        self.flow = flow;
+        let branches = self.nested(|this| this.condition_for(node, usage));
+        let is_reached = branches.truthy.is_reachable || branches.falsy.is_reachable;
+        let value = if is_reached { branches.value } else { Value::NEVER };
+        (branches, value)
+    }
+
+    fn short_circuit(
+        &self,
+        first: Value,
+        stops_if: Knowledge,
+        stopped: &Flow,
+        second: Value,
+    ) -> Value {
+        let early = if stopped.is_reachable { self.learn(first, stops_if) } else { Value::NEVER };
+        let value = self.join(early, second);
+        if first.has(Evidence::LITERAL) { value } else { value.without(Evidence::LITERAL) }
+    }
+
+    fn negation(&mut self, operand: NodeId) -> Branches {
+        let Branches { value, truthy, falsy } = self.condition(operand);
+        let value = match value.has(Evidence::LITERAL) && truthy.is_reachable != falsy.is_reachable
+        {
+            true => Value::literal(Type::boolean(falsy.is_reachable)),
+            false => Value::BOOL,
+        };
+        Branches { value, truthy: falsy, falsy: truthy }
+    }
+
+    fn test(&mut self, node: NodeId, usage: Usage) -> Branches {
+        let first_read = self.reads.mark();
+        let value = self.eval_for(node, usage);
+        let implications = self.implications(node);
+        if implications.is_empty() && !self.is_transparent(node) {
+            self.excuse_nil_in(first_read..self.reads.mark());
+        }
+        self.flow.excuse_flow_nil();
+
+        let (mut truthy, mut falsy) = (self.flow.clone(), self.flow.clone());
+        self.assume(node, Knowledge::Truthy, &mut truthy);
+        self.assume(node, Knowledge::Falsy, &mut falsy);
+        for implication in implications {
+            self.assume(implication.subject, implication.if_truthy, &mut truthy);
+            self.assume(implication.subject, implication.if_falsy, &mut falsy);
+        }
+        Branches { value, truthy, falsy }
+    }
+
+    /// Whether the types show all that a test can find out about `nil`.
+    fn is_transparent(&self, node: NodeId) -> bool {
+        match self.tree[node] {
+            Node::Call(call) => {
+                self.tree[self.tree[call].arguments].is_empty()
+                    && !self.values.get(node).ty.is_dynamic()
+                    || self.values.get(node).has(Evidence::NIL_PROVED)
+            }
+            _ => true,
+        }
+    }
+
+    pub(crate) fn assume_from_here(&mut self, node: NodeId, knowledge: Knowledge) {
+        let mut flow = self.flow.clone();
+        self.assume(node, knowledge, &mut flow);
+        self.flow = flow;
+    }
+
+    /// Records in `flow` that `knowledge` holds of the value that `node` just had.
+    pub(crate) fn assume(&self, node: NodeId, knowledge: Knowledge, flow: &mut Flow) {
+        let place = self.place_of(node);
+        let current = place.as_ref().and_then(|place| flow.current(place));
+        let before = current.unwrap_or_else(|| self.values.get(node));
+        let after = self.learn(before, knowledge);
+        if after.ty.is_bot() {
+            flow.is_reachable = false;
+        }
+        if let Some(place) = place.filter(|_| after != before) {
+            flow.refine(place, after);
+        }
+        match self.tree[node] {
+            Node::Assign { target, .. } => self.assume(target, knowledge, flow),
+            Node::Update { target, .. } if after != before => {
+                self.place_of(target).into_iter().for_each(|place| flow.refine(place, after));
+            }
+            Node::Sequence(statements) => {
+                self.tree[statements]
+                    .last()
+                    .into_iter()
+                    .for_each(|&it| self.assume(it, knowledge, flow));
+            }
+            Node::Call(call) => {
+                if let Some(receiver) = self.tree[call].receiver {
+                    with_stack(|| self.assume_of_receiver(node, receiver, knowledge, flow));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Keeps the arms of a call's receiver whose own result agrees with `knowledge`. This is how
+    /// `&.`, tags such as `h["type"]` and predicates such as `success?` narrow.
+    fn assume_of_receiver(
+        &self,
+        call: NodeId,
+        receiver: NodeId,
+        knowledge: Knowledge,
+        flow: &mut Flow,
+    ) {
+        let Some(trace) = self.traces.get(&call) else { return };
+        let disagrees = |&&(_, result): &&(Type, Value)| self.learn(result, knowledge).ty.is_bot();
+        let ruled_out = Type::union(trace.arms.iter().filter(disagrees).map(|&(arm, _)| arm));
+        if !ruled_out.is_bot() {
+            self.assume(receiver, Knowledge::IsNot(ruled_out), flow);
+        }
+    }
+}

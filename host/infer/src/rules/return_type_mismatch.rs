@@ -1,0 +1,86 @@
+//! `def.return-type-mismatch`
+
+use rbkind_diagnostics::{Rule, Severity};
+use rbkind_syntax::{Node, NodeId};
+use rbkind_types::Name;
+
+use super::shown;
+use crate::value::Value;
+use crate::walk::Walker;
+
+pub(super) static RULE: Rule = Rule {
+    id: "def.return-type-mismatch",
+    severity: Severity::Warning,
+    documentation: "\
+A method's result cannot be the type that its signature declares.",
+    example: r#"
+```rbs sig/example.rbs
+class Till
+  def label: () -> String
+end
+```
+
+```ruby lib/example.rb
+class Till
+  def label = 42 # expect: def.return-type-mismatch
+end
+```
+"#,
+};
+
+impl Walker<'_> {
+    /// `node` is what the method returns at one of its exits.
+    pub(crate) fn check_result(&mut self, node: NodeId, value: Value) {
+        let Some(method) = self.method.as_ref().filter(|_| self.is_checking()) else { return };
+        let Some(declared) = method.result.filter(|_| !value.ty.is_bot()) else { return };
+        let name = self.tree[method.body.def].name;
+        // Ruby drops what these return.
+        let is_ignored =
+            name == Name::INITIALIZE || (name.as_str().ends_with('=') && name.as_str().len() > 3);
+        let is_parametric =
+            method.overloads.iter().flat_map(|it| &it.type_params).any(|it| it.arity > 0);
+        let is_impossible = |ty| match is_parametric {
+            true => self.lattice.subtype(ty, declared).is_no(),
+            false => self.lattice.disjoint(ty, declared),
+        };
+        if is_ignored {
+            return;
+        }
+        let exits = self.exits_of(node, value);
+        let wrong: Vec<_> =
+            exits.into_iter().filter(|(_, it)| !it.ty.is_bot() && is_impossible(it.ty)).collect();
+        for (exit, value) in wrong {
+            self.report(&RULE, self.tree.span(exit), || {
+                format!(
+                    "`{name}` is declared to return {}, but returns {} here",
+                    shown(declared),
+                    shown(value.ty)
+                )
+            });
+        }
+    }
+
+    /// The expressions that give `node` its value: the last statement of each branch that it takes.
+    fn exits_of(&self, node: NodeId, value: Value) -> Vec<(NodeId, Value)> {
+        let mut exits = Vec::new();
+        let mut pending = vec![node];
+        while let Some(current) = pending.pop() {
+            match self.tree[current] {
+                Node::Sequence(statements) if !self.tree[statements].is_empty() => {
+                    pending.extend(self.tree[statements].last())
+                }
+                Node::If { then, otherwise, .. } => {
+                    pending.extend(then.into_iter().chain(otherwise))
+                }
+                Node::Case { arms, .. } | Node::CaseIn { arms, .. } => {
+                    pending.extend(self.tree[arms].iter().filter_map(|arm| arm.body))
+                }
+                _ if current == node => exits.push((node, value)),
+                _ => exits.push((current, self.values.get(current))),
+            }
+        }
+        // A branch that is never taken has left no trace in the value.
+        exits.retain(|(_, exit)| !self.lattice.subtype(exit.ty, value.ty).is_no());
+        exits
+    }
+}

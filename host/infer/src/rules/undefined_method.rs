@@ -1,0 +1,94 @@
+//! `call.undefined-method`
+
+use rbkind_diagnostics::{Diagnostic, Rule, Severity, nearest};
+use rbkind_types::{Kind, Name, Type};
+
+use super::shown;
+use crate::call::{Addressing, Message, Refusal, Target, dispatch_class};
+use crate::value::Evidence;
+use crate::walk::Walker;
+
+pub(super) static RULE: Rule = Rule {
+    id: "call.undefined-method",
+    severity: Severity::Error,
+    documentation: "\
+No value of the receiver's type has the method. The nearest name is suggested.
+
+A class is only known to lack a method when all its ancestors are known and nothing can add to them \
+unseen. Where a gem whose source cannot be seen may have added the method, or a library's signatures \
+may be incomplete, the finding is an error only as a near miss of a real name, and otherwise info.",
+    example: r#"
+```ruby lib/example.rb
+"ruby".upcaze # expect: call.undefined-method
+```
+"#,
+};
+
+const OPENING: &str = "undefined method `";
+
+/// The method that a finding of this rule is about.
+pub(crate) fn method_named_by(finding: &Diagnostic) -> Option<&str> {
+    let (name, _) = finding.message.strip_prefix(OPENING)?.split_once("` ")?;
+    Some(name)
+}
+
+impl Walker<'_> {
+    pub(super) fn report_undefined_method(&mut self, targets: &[Target<'_>], message: &Message) {
+        if !self.is_proved_undefined(targets, message) {
+            return;
+        }
+        let names = self.names_on(targets);
+        let suggestion = nearest(message.name.as_str(), names.iter().map(|name| name.as_str()));
+        let receiver = Type::union(targets.iter().map(|target| plain(target.arm)));
+        let mut text = format!("{OPENING}{}` for {}", message.name, shown(receiver));
+        let mut severity = RULE.severity;
+        let doubt = targets.iter().find_map(|target| match target.refusal() {
+            Some(Refusal::Missing { doubt }) => doubt.as_ref(),
+            _ => None,
+        });
+        match (suggestion, doubt) {
+            (Some(name), _) => text += &format!("; did you mean `{name}`?"),
+            (None, Some(doubt)) => {
+                text += &format!(", but {doubt}");
+                severity = Severity::Info;
+            }
+            (None, None) => {}
+        }
+        let finding = Diagnostic::new(&RULE, self.source.id.at(message.name_span), text);
+        self.output.diagnostics.push(Diagnostic { severity, ..finding });
+    }
+
+    fn is_proved_undefined(&self, targets: &[Target<'_>], message: &Message) -> bool {
+        // A value that is only ever seen to be nil or false is usually set out of sight.
+        let is_only_falsy = targets.iter().all(|it| it.arm == Type::NIL || it.arm == Type::FALSE);
+        if is_only_falsy {
+            return message.receiver.has(Evidence::NIL_PROVED | Evidence::LITERAL);
+        }
+        match message.addressing {
+            Addressing::Explicit => true,
+            // A class may count on its subclasses, and a script on whatever loads it.
+            Addressing::OnSelf => {
+                message.receiver.ty != Type::OBJECT && !self.env.is_defined_anywhere(message.name)
+            }
+            Addressing::Super(_) | Addressing::Quiet => false,
+        }
+    }
+
+    fn names_on(&self, targets: &[Target<'_>]) -> Vec<Name> {
+        let names = |target: &Target<'_>| match target.refusal() {
+            Some(Refusal::Undefined(names)) => names.clone(),
+            _ => dispatch_class(target.arm)
+                .map(|(class, side)| self.env.method_names(class, side))
+                .unwrap_or_default(),
+        };
+        targets.iter().flat_map(names).collect()
+    }
+}
+
+/// The class is what lacks the method, so a literal's value would only distract.
+fn plain(arm: Type) -> Type {
+    match arm.kind() {
+        Kind::Tuple(_) | Kind::Shape(_) => arm.nominal().widen(),
+        _ => arm.nominal(),
+    }
+}

@@ -1,0 +1,112 @@
+//! What one body tells the others: its result, and what it writes to instance variables.
+
+use std::sync::Arc;
+
+use rbkind_classes::{Body, Site};
+use rbkind_syntax::{Node, NodeId};
+use rbkind_types::{Name, Type};
+
+use crate::analysis::Task;
+use crate::value::{Evidence, Value};
+use crate::walk::{Purpose, Usage, Walker};
+
+/// How often a method that depends on itself is walked before it counts as untyped.
+const MAX_ROUNDS: usize = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Question {
+    Method(Body),
+    /// An expression outside any method, by its file's index.
+    Expression(usize, NodeId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Summary {
+    pub result: Value,
+    pub writes: Vec<Write>,
+}
+
+/// All that one method assigns to one instance variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Write {
+    pub name: Name,
+    pub value: Value,
+    /// Whether it is assigned outside any branch.
+    pub is_unconditional: bool,
+}
+
+impl Summary {
+    pub(crate) fn write_of(&self, name: Name) -> Option<Write> {
+        self.writes.iter().find(|write| write.name == name).copied()
+    }
+}
+
+/// What a method is taken to do while it is being summarised itself.
+pub(crate) struct Assumption {
+    pub summary: Arc<Summary>,
+    pub is_result_used: bool,
+    pub used_writes: Vec<Name>,
+}
+
+impl Assumption {
+    fn new(summary: Summary) -> Self {
+        Self { summary: Arc::new(summary), is_result_used: false, used_writes: Vec::new() }
+    }
+
+    fn is_confirmed_by(&self, found: &Summary, task: &Task<'_>) -> bool {
+        let lattice = task.analysis.env.lattice();
+        let covers = |assumed: Value, found: Value| assumed.join(found, lattice).ty == assumed.ty;
+        let written = |summary: &Summary, name| {
+            summary.write_of(name).map_or(Value::NEVER, |write| write.value)
+        };
+        (!self.is_result_used || covers(self.summary.result, found.result))
+            && self
+                .used_writes
+                .iter()
+                .all(|&it| covers(written(&self.summary, it), written(found, it)))
+    }
+}
+
+impl Task<'_> {
+    /// `None` for a method in one cycle with the asker.
+    pub(crate) fn method_summary(&self, body: Body) -> Option<Arc<Summary>> {
+        self.summaries.answer(Question::Method(body), || Arc::new(self.summarise(body)))
+    }
+
+    fn summarise(&self, body: Body) -> Summary {
+        let mut assumed = Summary { result: Value::NEVER, writes: Vec::new() };
+        for _ in 0..MAX_ROUNDS {
+            let mut walker = Walker::new(self, body.file, Purpose::Summarise);
+            walker.assumption = Some(Assumption::new(assumed));
+            let result =
+                walker.walk_method(body, None).without(Evidence::NIL_PROVED | Evidence::LITERAL);
+            let found = Summary { result, writes: walker.writes };
+            if walker.assumption.is_none_or(|it| it.is_confirmed_by(&found, self)) {
+                return found;
+            }
+            assumed = Summary { result: Value::of(result.ty.widen()), ..found };
+        }
+        let untyped = |write: &Write| Write { value: Value::UNTYPED, ..*write };
+        Summary { result: Value::UNTYPED, writes: assumed.writes.iter().map(untyped).collect() }
+    }
+
+    /// The value of an expression in a class body or at the top level.
+    pub(crate) fn value_at(&self, site: Site) -> Value {
+        let compute = || {
+            let mut walker = Walker::new(self, site.file, Purpose::Summarise);
+            walker.enter_scope(site.scope);
+            let node = match walker.tree[site.node] {
+                Node::Assign { value, .. } => value,
+                _ => site.node,
+            };
+            walker.values.start_at(node);
+            let result = walker.eval_for(node, Usage::Value);
+            Arc::new(Summary { result, writes: Vec::new() })
+        };
+        let question = Question::Expression(site.file.index(), site.node);
+        match self.summaries.answer(question, compute) {
+            Some(summary) if summary.result.ty != Type::BOT => summary.result,
+            _ => Value::UNTYPED,
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! A type, with the evidence behind it.
+
+use rbkind_types::{Kind, Lattice, Name, Type};
+
+/// A join that would have more arms or nodes than this is widened, which keeps long methods linear.
+const MAX_JOINED_ARMS: usize = 64;
+const MAX_JOINED_SIZE: u32 = 2_000;
+
+bitflags::bitflags! {
+    /// Where a type came from. Rules weigh this; it never changes what the type is.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub(crate) struct Evidence: u8 {
+        /// Its `nil` arm comes from this method's own flow.
+        const NIL_BY_FLOW = 1;
+        /// Its `nil` arm comes from a project's or plugin's signature.
+        const NIL_DECLARED = 1 << 1;
+        /// It may be nil though the type leaves that out, as `list[9]` does.
+        const HIDDEN_NIL = 1 << 2;
+        /// A project's or plugin's signature states it, so its shapes are closed for good.
+        const DECLARED = 1 << 3;
+        /// It is of exactly this class, not of a subclass.
+        const EXACT = 1 << 4;
+        /// It follows from this method's literals alone.
+        const LITERAL = 1 << 5;
+        /// Its class is that of `self`, whichever descendant that is.
+        const LIKE_SELF = 1 << 6;
+        const FROZEN = 1 << 7;
+
+        const NIL_PROVED = Self::NIL_BY_FLOW.bits() | Self::NIL_DECLARED.bits();
+        /// What a join keeps if either side has it. For the rest, both must.
+        const ABOUT_NIL = Self::NIL_PROVED.bits() | Self::HIDDEN_NIL.bits();
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Value {
+    pub ty: Type,
+    pub evidence: Evidence,
+}
+
+impl Value {
+    pub(crate) const UNTYPED: Self = Self::of(Type::UNTYPED);
+    pub(crate) const NEVER: Self = Self::of(Type::BOT);
+    pub(crate) const BOOL: Self = Self::of(Type::BOOL);
+    /// The `nil` of a path that may well never be taken.
+    pub(crate) const UNPROVED_NIL: Self = Self::of(Type::NIL);
+    pub(crate) const NIL: Self = Self::literal(Type::NIL).with(Evidence::NIL_BY_FLOW);
+
+    pub(crate) const fn of(ty: Type) -> Self {
+        Self { ty, evidence: Evidence::empty() }
+    }
+
+    pub(crate) const fn exact(ty: Type) -> Self {
+        Self::of(ty).with(Evidence::EXACT)
+    }
+
+    pub(crate) const fn literal(ty: Type) -> Self {
+        Self::exact(ty).with(Evidence::LITERAL)
+    }
+
+    pub(crate) fn declared(ty: Type) -> Self {
+        Self::of(ty).with(Evidence::DECLARED | Evidence::NIL_DECLARED).narrowed(ty)
+    }
+
+    pub(crate) const fn with(self, evidence: Evidence) -> Self {
+        Self { evidence: self.evidence.union(evidence), ..self }
+    }
+
+    pub(crate) fn without(self, evidence: Evidence) -> Self {
+        Self { evidence: self.evidence - evidence, ..self }
+    }
+
+    pub(crate) fn has(self, evidence: Evidence) -> bool {
+        self.evidence.intersects(evidence)
+    }
+
+    /// The same value, known better.
+    pub(crate) fn narrowed(self, ty: Type) -> Self {
+        let narrowed = Self { ty, ..self };
+        if has_nil(ty) { narrowed } else { narrowed.without(Evidence::NIL_PROVED) }
+    }
+
+    /// Something read out of this value: an element, a field, a block's argument.
+    pub(crate) fn part(self, ty: Type) -> Self {
+        if self.has(Evidence::DECLARED) { Self::declared(ty) } else { Self::of(ty) }
+    }
+
+    pub(crate) fn unverified(self) -> Self {
+        Self::of(Type::dynamic(self.ty))
+    }
+
+    pub(crate) fn join(self, other: Self, lattice: Lattice<'_>) -> Self {
+        if self == other || other.ty.is_bot() {
+            return self;
+        }
+        if self.ty.is_bot() {
+            return other;
+        }
+        // `nil` is no reason to doubt what is known of the other arms.
+        let lasting = |value: Self| match value.ty == Type::NIL {
+            true => value.evidence | !Evidence::LITERAL,
+            false => value.evidence,
+        };
+        let evidence = ((lasting(self) & lasting(other)) - Evidence::ABOUT_NIL)
+            | ((self.evidence | other.evidence) & Evidence::ABOUT_NIL);
+        let ty = absorb_into_untyped_collections(lattice.join(self.ty, other.ty));
+        if ty.is_dynamic() {
+            return Self::of(ty);
+        }
+        let has_grown = ty.size() > self.ty.size().max(other.ty.size());
+        if has_grown && is_unwieldy(ty) && !evidence.contains(Evidence::DECLARED) {
+            let wider = lattice.normalize(ty.map_arms(Type::nominal).widen());
+            return Self::of(if is_unwieldy(wider) { Type::UNTYPED } else { wider });
+        }
+        Self { ty, evidence }
+    }
+
+    /// Whether a mutation elsewhere could make its type untrue.
+    pub(crate) fn is_fragile(self) -> bool {
+        self.loosened().ty != self.ty
+    }
+
+    /// What stays true of it whatever is done to the object.
+    pub(crate) fn loosened(self) -> Self {
+        let ty = match self.ty.kind() {
+            Kind::Instance(_, []) | Kind::Dynamic(_) | Kind::Singleton(_) => return self,
+            _ if self.has(Evidence::FROZEN) => loosen_empty_parts(self.ty, true),
+            _ if self.has(Evidence::DECLARED) => self.ty.map_arms(|arm| match arm.kind() {
+                Kind::Refined(_, base) if base != Type::INTEGER => base,
+                _ => arm,
+            }),
+            _ => self.ty.map_arms(loosen),
+        };
+        if ty == self.ty { self } else { Self { ty, ..self }.without(Evidence::LITERAL) }
+    }
+}
+
+pub(crate) fn has_nil(ty: Type) -> bool {
+    ty.arms().first() == Some(&Type::NIL)
+}
+
+pub(crate) fn without_nil(ty: Type) -> Type {
+    ty.filter_arms(|arm| arm != Type::NIL)
+}
+
+pub(crate) fn untyped_array() -> Type {
+    Type::array(Type::UNTYPED)
+}
+
+pub(crate) fn untyped_hash() -> Type {
+    Type::hash_of(Type::UNTYPED, Type::UNTYPED)
+}
+
+fn is_unwieldy(ty: Type) -> bool {
+    ty.arms().len() > MAX_JOINED_ARMS || ty.size() > MAX_JOINED_SIZE
+}
+
+fn loosen(arm: Type) -> Type {
+    match arm.class() {
+        Some(Name::STRING) => Type::STRING,
+        Some(Name::ARRAY) => untyped_array(),
+        Some(Name::HASH) => untyped_hash(),
+        Some(Name::SET) => Type::instance(Name::SET, &[Type::UNTYPED]),
+        _ => arm,
+    }
+}
+
+/// Freezing is shallow, and an empty collection inside a frozen one is there to be filled.
+fn loosen_empty_parts(ty: Type, is_outermost: bool) -> Type {
+    match ty.kind() {
+        Kind::Tuple(_) | Kind::Shape(_) if ty.size() == 1 && !is_outermost => loosen(ty),
+        Kind::Union(_) => ty.map_children(|arm| loosen_empty_parts(arm, is_outermost)),
+        Kind::Tuple(_) | Kind::Shape(_) | Kind::Instance(..) => {
+            ty.map_children(|part| loosen_empty_parts(part, false))
+        }
+        _ => ty,
+    }
+}
+
+/// `Array[untyped] | [1]` says no more than `Array[untyped]`.
+fn absorb_into_untyped_collections(ty: Type) -> Type {
+    if !ty.has_dynamic() || ty.arms().len() < 2 {
+        return ty;
+    }
+    ty.filter_arms(|arm| {
+        let loose = loosen(arm);
+        loose == arm || !ty.arms().contains(&loose)
+    })
+}

@@ -1,0 +1,190 @@
+//! Assignment in all its forms.
+
+use rbkind_syntax::{ConstantScope, LocalId, Node, NodeId};
+use rbkind_types::{Kind, Name, Type};
+use smallvec::SmallVec;
+
+use super::{Usage, Walker};
+use crate::narrow::Knowledge;
+use crate::value::{Evidence, Value, untyped_array};
+
+/// The parts of a value that is taken apart.
+pub(crate) type Parts = SmallVec<[Value; 4]>;
+
+impl Walker<'_> {
+    pub(super) fn assign(&mut self, target: NodeId, source: NodeId, usage: Usage) -> Value {
+        let first_read = self.reads.mark();
+        let is_tracked = !matches!(
+            self.tree[target],
+            Node::Constant(..) | Node::Global(_) | Node::ClassVariable(_)
+        );
+        let value = self.eval_for(source, if is_tracked { Usage::Value } else { usage });
+        self.store(target, value, first_read);
+        if matches!(self.tree[target], Node::Local(_)) { value } else { value.loosened() }
+    }
+
+    /// Writes `value`, whose expression read everything from `first_read` on, to `target`.
+    pub(super) fn store(&mut self, target: NodeId, value: Value, first_read: usize) {
+        let tree = self.tree;
+        match tree[target] {
+            Node::Local(local) => {
+                self.share_with(local, value, first_read);
+                self.write_local(local, value);
+            }
+            Node::Destructure(targets) => self.destructure(&tree[targets], value, first_read),
+            Node::Splat(inner) => {
+                inner.into_iter().for_each(|it| self.store(it, value, first_read))
+            }
+            other => {
+                self.escape(value, first_read..self.reads.mark());
+                match other {
+                    Node::InstanceVariable(name) => {
+                        self.write_instance_variable(target, name, value)
+                    }
+                    Node::Call(call) => self.write_through(&tree[call], value),
+                    _ => self.write_shared(target),
+                }
+            }
+        }
+        self.note(target, value);
+    }
+
+    fn write_shared(&mut self, target: NodeId) {
+        if let Node::Constant(ConstantScope::Within(owner), _) = self.tree[target] {
+            self.eval(owner);
+        }
+        if let Some(place) = self.place_of(target) {
+            self.flow.forget(&place);
+        }
+    }
+
+    pub(crate) fn write_local(&mut self, local: LocalId, value: Value) {
+        let value = if self.volatile.contains(&local) { value.unverified() } else { value };
+        self.flow.assign_local(local, value);
+        self.log_assignment(local, value);
+    }
+
+    fn destructure(&mut self, targets: &[NodeId], value: Value, first_read: usize) {
+        let rest = targets.iter().position(|&it| matches!(self.tree[it], Node::Splat(_)));
+        for (&target, part) in targets.iter().zip(self.take_apart(value, targets.len(), rest)) {
+            self.store(target, part, first_read);
+        }
+    }
+
+    /// What each of `count` targets gets from `value`; the one at `rest` collects the remainder.
+    pub(crate) fn take_apart(&self, value: Value, count: usize, rest: Option<usize>) -> Parts {
+        let mut parts: Parts = std::iter::repeat_n(Value::NEVER, count).collect();
+        let expanded = self.lattice.expand(value.ty);
+        for &arm in expanded.arms() {
+            for (index, part) in parts.iter_mut().enumerate() {
+                let piece = part_of(arm, index, count, rest);
+                let piece = match arm.kind() {
+                    Kind::Tuple(_) if piece != Type::NIL => value.part(piece),
+                    _ => value.part(piece).without(Evidence::NIL_PROVED).with(Evidence::HIDDEN_NIL),
+                };
+                *part = self.join(*part, piece);
+            }
+        }
+        // Which arms go together is lost, and that is often what a `nil` among them depends on.
+        if expanded.arms().len() > 1 {
+            parts.iter_mut().for_each(|part| *part = part.without(Evidence::NIL_PROVED));
+        }
+        parts
+    }
+
+    pub(super) fn update(
+        &mut self,
+        node: NodeId,
+        target: NodeId,
+        operator: Name,
+        source: NodeId,
+    ) -> Value {
+        let first_read = self.reads.mark();
+        let is_or = operator.as_str() == "||";
+        let old = self.read_for_update(target, is_or);
+        if !is_or && operator.as_str() != "&&" {
+            let operand = self.eval(source);
+            let new = self.send_operator(node, (target, old), operator, (source, operand));
+            self.store_updated(target, new, first_read);
+            return new;
+        }
+
+        let (keeps, replaces) = if is_or {
+            (Knowledge::Truthy, Knowledge::Falsy)
+        } else {
+            (Knowledge::Falsy, Knowledge::Truthy)
+        };
+        let kept = self.learn(old, keeps);
+        let mut kept_flow = self.flow.clone();
+        self.assume(target, keeps, &mut kept_flow);
+        // A variable that outlives the method starts out unset, whatever its writers say.
+        if matches!(self.tree[target], Node::Local(_)) && self.learn(old, replaces).ty.is_bot() {
+            self.flow.is_reachable = false;
+        }
+        let new = self.nested(|this| {
+            let new = this.eval(source);
+            this.store_updated(target, new, first_read);
+            this.if_reachable(new)
+        });
+        self.flow = self.join_flows(self.flow.clone(), kept_flow);
+        let value = self.join(kept, new);
+        if matches!(self.tree[target], Node::Local(_)) { value } else { value.loosened() }
+    }
+
+    fn read_for_update(&mut self, target: NodeId, is_or: bool) -> Value {
+        match self.tree[target] {
+            Node::Local(local) if self.flow.local(local).is_none() && self.frames.is_empty() => {
+                self.note(target, Value::UNPROVED_NIL);
+                Value::UNPROVED_NIL
+            }
+            Node::InstanceVariable(name) if is_or && self.is_memoiser_of(target, name) => {
+                self.note(target, Value::UNPROVED_NIL);
+                Value::UNPROVED_NIL
+            }
+            _ => self.eval(target),
+        }
+    }
+
+    /// As [`Walker::store`], for a target whose receiver and arguments are already evaluated.
+    fn store_updated(&mut self, target: NodeId, value: Value, first_read: usize) {
+        match self.tree[target] {
+            Node::Call(call) => {
+                self.escape(value, first_read..self.reads.mark());
+                self.note_write_through(&self.tree[call], value);
+            }
+            _ => self.store(target, value, first_read),
+        }
+    }
+
+    pub(super) fn match_captures(&mut self, call: NodeId, targets: &[NodeId]) -> Value {
+        let value = self.eval(call);
+        for &target in targets {
+            self.store(target, Value::of(Type::STRING.or_nil()), self.reads.mark());
+        }
+        value
+    }
+}
+
+fn part_of(arm: Type, index: usize, count: usize, rest: Option<usize>) -> Type {
+    let is_rest = rest == Some(index);
+    match (arm.kind(), arm.class()) {
+        (Kind::Tuple(items), _) => {
+            let trailing = rest.map_or(0, |rest| count - rest - 1);
+            let rest_start = rest.unwrap_or(count).min(items.len());
+            let rest_end = items.len().saturating_sub(trailing).max(rest_start);
+            match rest {
+                Some(rest) if index == rest => Type::tuple(&items[rest_start..rest_end]),
+                Some(rest) if index > rest => {
+                    *items.get(rest_end + index - rest - 1).unwrap_or(&Type::NIL)
+                }
+                _ => *items.get(index).unwrap_or(&Type::NIL),
+            }
+        }
+        (_, Some(Name::ARRAY)) if is_rest => arm.nominal(),
+        (_, Some(Name::ARRAY)) if !arm.nominal().argument(0).is_bot() => arm.nominal().argument(0),
+        _ if is_rest => untyped_array(),
+        (Kind::Nil, _) => Type::NIL,
+        // Any other object may have `to_ary`.
+        _ => Type::UNTYPED,
+    }
+}

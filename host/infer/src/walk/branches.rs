@@ -1,0 +1,149 @@
+//! `if`, `&&`, `||` and `case/when`.
+
+use rbkind_syntax::{Arm, Node, NodeId};
+use rbkind_types::Type;
+
+use super::{Usage, Walker};
+use crate::flow::Flow;
+use crate::narrow::Branches;
+use crate::value::{Evidence, Value};
+
+/// The paths that leave a branching expression, joined as they are found.
+pub(super) struct Exits {
+    value: Value,
+    flow: Option<Flow>,
+}
+
+impl Exits {
+    pub(super) fn new() -> Self {
+        Self { value: Value::NEVER, flow: None }
+    }
+
+    /// Ends the walker's current path here, with `value`.
+    pub(super) fn add(&mut self, walker: &Walker<'_>, value: Value) {
+        self.value = walker.join(self.value, walker.if_reachable(value));
+        let here = walker.flow.clone();
+        self.flow = Some(match self.flow.take() {
+            Some(earlier) => walker.join_flows(earlier, here),
+            None => here,
+        });
+    }
+
+    pub(super) fn flow(&self) -> Option<&Flow> {
+        self.flow.as_ref()
+    }
+
+    /// Carries the walker on from all the paths together.
+    pub(super) fn resume(self, walker: &mut Walker<'_>) -> Value {
+        match self.flow {
+            Some(flow) => walker.flow = flow,
+            None => walker.flow.is_reachable = false,
+        }
+        walker.flow.excuse_flow_nil();
+        self.value
+    }
+}
+
+impl Walker<'_> {
+    pub(crate) fn logical(&mut self, node: NodeId, usage: Usage) -> Value {
+        let Branches { value, truthy, falsy } = self.condition_for(node, usage);
+        self.flow = self.join_flows(truthy, falsy);
+        self.flow.excuse_flow_nil();
+        value
+    }
+
+    pub(super) fn branch(
+        &mut self,
+        condition: NodeId,
+        then: Option<NodeId>,
+        otherwise: Option<NodeId>,
+        usage: Usage,
+    ) -> Value {
+        let Branches { value: tested, truthy, falsy } = self.condition(condition);
+        self.check_unreachable_branch(condition, then, otherwise);
+        self.check_constant_condition(condition, tested);
+        let drops_a_path = truthy.is_reachable != falsy.is_reachable;
+
+        let mut walk = |flow: Flow, body: Option<NodeId>| {
+            self.flow = flow;
+            let value = body.map_or(Value::NIL, |body| self.nested(|it| it.eval_for(body, usage)));
+            (self.if_reachable(value), self.flow.clone())
+        };
+        let (then_value, then_flow) = walk(truthy, then);
+        let (else_value, else_flow) = walk(falsy, otherwise);
+        self.flow = then_flow.join(else_flow, Value::NIL, self.lattice);
+        let mut value = self.join(then_value, else_value);
+
+        // With two branches, the one that assigns nothing may end in a call that never returns; and
+        // a chain of `elsif` often covers every case that can occur.
+        if then.is_some() && otherwise.is_some() {
+            self.flow.excuse_flow_nil();
+        }
+        if otherwise.is_some_and(|it| matches!(self.tree[it], Node::If { .. })) {
+            value = value.without(Evidence::NIL_BY_FLOW);
+        }
+        if drops_a_path && !tested.has(Evidence::LITERAL) {
+            self.distrust_literals();
+            value = value.without(Evidence::LITERAL | Evidence::NIL_BY_FLOW);
+        }
+        value
+    }
+
+    pub(super) fn case_when(
+        &mut self,
+        subject: Option<NodeId>,
+        arms: &[Arm],
+        usage: Usage,
+    ) -> Value {
+        if let Some(subject) = subject {
+            self.eval(subject);
+            self.flow.excuse_flow_nil();
+        }
+        let mut exits = Exits::new();
+        for arm in arms {
+            let mut entries = Exits::new();
+            for &test in &self.tree[arm.tests] {
+                let (matched, missed) = match subject {
+                    Some(subject) => self.case_test(subject, test),
+                    None => {
+                        let branches = self.condition(test);
+                        (branches.truthy, branches.falsy)
+                    }
+                };
+                self.flow = matched;
+                entries.add(self, Value::NEVER);
+                self.flow = missed;
+            }
+            let missed = self.flow.clone();
+            if entries.flow().is_some() {
+                entries.resume(self);
+            }
+            let value = self.nested(|this| this.eval_body(arm.body, usage));
+            exits.add(self, value);
+            self.flow = missed;
+        }
+        if arms.last().is_none_or(|arm| !self.tree[arm.tests].is_empty()) {
+            self.flow.update_locals(|_, value| match value.ty == Type::NIL {
+                true => Value::UNPROVED_NIL,
+                false => value,
+            });
+            exits.add(self, Value::UNPROVED_NIL);
+        }
+        let value = exits.resume(self);
+        self.distrust_literals();
+        value.without(Evidence::LITERAL)
+    }
+
+    /// The flows in which `test === subject` holds and fails.
+    fn case_test(&mut self, subject: NodeId, test: NodeId) -> (Flow, Flow) {
+        self.eval(test);
+        let (if_matched, if_missed) = self.case_equality(test);
+        let (mut matched, mut missed) = (self.flow.clone(), self.flow.clone());
+        self.assume(subject, if_matched, &mut matched);
+        self.assume(subject, if_missed, &mut missed);
+        // The next test sees only what this one left over.
+        let left_over = self.learn(self.values.get(subject), if_missed);
+        self.values.set(subject, left_over);
+        (matched, missed)
+    }
+}

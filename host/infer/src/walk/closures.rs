@@ -1,0 +1,165 @@
+//! The bodies of blocks and lambdas.
+
+use rbkind_syntax::{Block, LocalId, NodeId};
+use rbkind_types::{Callable, Name, Type};
+
+use super::loops::FrameKind;
+use super::{Context, Usage, Walker, source_params};
+use crate::flow::Flow;
+use crate::value::{Evidence, Value};
+
+/// When a closure runs.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Timing {
+    /// Any number of times, before the call returns.
+    DuringCall,
+    /// Until it breaks out.
+    Endlessly,
+    /// Whenever whoever holds it likes.
+    AnyTime,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum BlockSelf {
+    Same,
+    /// The callee could rebind it, though nothing says that it does.
+    Presumed,
+    Is(Type),
+    Unknown,
+}
+
+pub(crate) struct ClosureRun<'r> {
+    /// `None` if nothing is known of what it is given.
+    pub arguments: Option<&'r [Value]>,
+    pub keywords: &'r [(Name, Value)],
+    /// Its arguments may share objects with what was read since this mark.
+    pub first_read: usize,
+    pub timing: Timing,
+    pub self_is: BlockSelf,
+    pub is_lambda: bool,
+    pub usage: Usage,
+}
+
+pub(crate) struct ClosureOutcome {
+    pub result: Value,
+    /// What `break` makes the call return.
+    pub broken: Value,
+}
+
+impl Walker<'_> {
+    /// A lambda literal, with its arguments if the place where it is used tells them.
+    pub(crate) fn lambda(
+        &mut self,
+        node: NodeId,
+        block: &Block,
+        arguments: Option<&[Value]>,
+    ) -> Value {
+        let run = ClosureRun {
+            arguments,
+            keywords: &[],
+            first_read: self.reads.mark(),
+            timing: Timing::AnyTime,
+            self_is: BlockSelf::Presumed,
+            is_lambda: true,
+            usage: Usage::Value,
+        };
+        let result = self.run_closure(node, block, &run).result.ty;
+        let mut params = source_params(self.tree, &block.params);
+        for (param, given) in params.required.iter_mut().zip(arguments.unwrap_or_default()) {
+            *param = given.ty;
+        }
+        let result = if result.is_bot() { Type::UNTYPED } else { result };
+        Value::exact(Type::proc(&Callable::new(params, result)))
+    }
+
+    pub(crate) fn run_closure(
+        &mut self,
+        node: NodeId,
+        block: &Block,
+        run: &ClosureRun<'_>,
+    ) -> ClosureOutcome {
+        let outer_context = self.context;
+        self.context = self.context_of_closure(node, run.self_is);
+        self.flow.excuse_flow_nil();
+        let is_deferred = run.timing == Timing::AnyTime;
+        if is_deferred {
+            block.reads.iter().for_each(|&local| self.loosen_captured(local));
+        }
+        let outer = self.flow.clone();
+        if is_deferred {
+            self.prepare_for_later(node, block);
+        }
+
+        let kind = if run.is_lambda { FrameKind::Lambda } else { FrameKind::Iteration };
+        let frame = self.repeat(kind, |this| {
+            this.bind_block_params(&block.params, run);
+            let value = this.eval_body(block.body, run.usage);
+            this.go_round(value);
+        });
+        self.context = outer_context;
+
+        let head = self.flow.clone();
+        let result = frame.repeats.resume(self).without(Evidence::LITERAL);
+        let can_only_break = run.timing == Timing::Endlessly && frame.breaks.flow().is_some();
+        let mut exits = frame.breaks;
+        if !can_only_break {
+            self.flow = head;
+            exits.add(self, Value::NEVER);
+        }
+        let broken = exits.resume(self).without(Evidence::NIL_BY_FLOW | Evidence::LITERAL);
+        self.flow.leave_block(&outer, &block.assigns);
+        if is_deferred {
+            self.restore_after_deferred(block, &outer);
+        }
+        ClosureOutcome { result, broken }
+    }
+
+    fn context_of_closure(&self, node: NodeId, self_is: BlockSelf) -> Context {
+        if let Some(scope) = self.env.body_scope(self.file, node) {
+            return self.context_of_scope(scope);
+        }
+        let outer = self.context;
+        let unknown = Context { self_value: Value::of(Type::OBJECT).unverified(), ..outer };
+        match self_is {
+            BlockSelf::Same => outer,
+            BlockSelf::Is(ty) => {
+                Context { self_value: Value::of(ty), is_self_presumed: false, ..outer }
+            }
+            // Outside a method, a block is usually a DSL's, and runs on one of its objects.
+            BlockSelf::Presumed if self.method.is_some() => {
+                Context { is_self_presumed: true, ..outer }
+            }
+            BlockSelf::Presumed | BlockSelf::Unknown => unknown,
+        }
+    }
+
+    /// The object may have changed by the time a deferred closure reads it, or the closure may
+    /// change it at any time after.
+    fn loosen_captured(&mut self, local: LocalId) {
+        if self.flow.local(local).is_some_and(|value| value.is_fragile()) {
+            self.loosen_local(local);
+        }
+    }
+
+    /// A deferred closure sees whatever is assigned after it was made.
+    fn prepare_for_later(&mut self, node: NodeId, block: &Block) {
+        self.flow.make_all_stale();
+        for &local in &block.reads {
+            let is_reassigned =
+                self.task.analysis.local_usage(self.file).last_write(local) > Some(node);
+            if let Some(value) = self.flow.local(local) {
+                let value = if is_reassigned { value.unverified() } else { value };
+                self.flow.refine_local(local, value.without(Evidence::LITERAL));
+            }
+        }
+    }
+
+    fn restore_after_deferred(&mut self, block: &Block, outer: &Flow) {
+        for &local in block.reads.iter().filter(|local| !block.assigns.contains(local)) {
+            if let Some(value) = outer.local(local) {
+                self.flow.refine_local(local, value);
+            }
+        }
+        self.volatile.extend_from_slice(&block.assigns);
+    }
+}

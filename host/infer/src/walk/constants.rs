@@ -1,0 +1,69 @@
+//! Reading constants.
+
+use rbkind_classes::{Constant, Site};
+use rbkind_syntax::{ConstantScope, NodeId};
+use rbkind_types::{Kind, Name, Type};
+
+use super::Walker;
+use crate::call::is_trusted;
+use crate::value::{Evidence, Value};
+
+/// A constant that is assigned in more places than this is left untyped.
+const MAX_ASSIGNMENTS: usize = 8;
+
+impl<'a> Walker<'a> {
+    pub(super) fn read_constant(
+        &mut self,
+        node: NodeId,
+        scope: ConstantScope,
+        name: Name,
+    ) -> Value {
+        self.note_version_probe(name);
+        let owner = match scope {
+            ConstantScope::Within(owner) => Some(self.eval(owner)),
+            _ => None,
+        };
+        let value = match self.resolve_constant(scope, name) {
+            Constant::Class(class) => Value::exact(Type::singleton(class)),
+            Constant::Declared(ty, origin) if is_trusted(origin) => {
+                Value::declared(self.reduce(ty, node))
+            }
+            // A library's literal is that of whichever release its signatures were written for.
+            Constant::Declared(ty, _) => Value::of(ty.widen()),
+            Constant::Assigned(sites) => self.assigned_constant(sites),
+            Constant::Unknown => Value::UNTYPED,
+        };
+        // `self.class::NAME` may be a subclass's own.
+        let may_be_overridden = owner.is_some_and(|owner| !owner.has(Evidence::EXACT));
+        self.read_place(node, if may_be_overridden { value.unverified() } else { value })
+    }
+
+    /// The scope's own expression must have been evaluated.
+    pub(crate) fn resolve_constant(&self, scope: ConstantScope, name: Name) -> Constant<'a> {
+        match scope {
+            ConstantScope::Lexical => self.env.constant(self.context.scope, name),
+            ConstantScope::Root => self.env.constant_in(Name::OBJECT, name),
+            ConstantScope::Within(owner) => match self.values.get(owner).ty.kind() {
+                Kind::Singleton(class) => self.env.constant_in(class, name),
+                _ => Constant::Unknown,
+            },
+        }
+    }
+
+    fn assigned_constant(&self, sites: &[Site]) -> Value {
+        if sites.is_empty() || sites.len() > MAX_ASSIGNMENTS {
+            return Value::UNTYPED;
+        }
+        let values = sites.iter().map(|&site| {
+            let value = self.task.value_at(site);
+            // Constants' strings are not changed in practice, and plugins read queries from them.
+            match value.ty.kind() {
+                Kind::String(text) if !text.as_str().is_empty() => value.with(Evidence::FROZEN),
+                Kind::Nil => Value::UNTYPED,
+                _ => value.loosened(),
+            }
+        });
+        let value = values.fold(Value::NEVER, |all, value| self.join(all, value));
+        value.without(Evidence::LITERAL | Evidence::NIL_BY_FLOW | Evidence::LIKE_SELF)
+    }
+}

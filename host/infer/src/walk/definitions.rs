@@ -1,0 +1,166 @@
+//! Method and class bodies.
+
+use rbkind_classes::{Body, Lookup, ScopeId};
+use rbkind_signatures::{MethodSignature, Origin, Overload};
+use rbkind_syntax::{DefId, Namespace, NamespaceKind, NodeId};
+use rbkind_types::{Callable, Kind, Name, Side, Substitution, Type};
+use smallvec::SmallVec;
+
+use super::{Context, Purpose, Usage, Walker};
+use crate::value::{Evidence, Value};
+
+/// The method whose body is being walked.
+pub(crate) struct MethodContext<'a> {
+    pub body: Body,
+    pub owner: Option<(Name, Side)>,
+    /// Its declared result, if it has a signature that says something.
+    pub result: Option<Type>,
+    /// Its declared block.
+    pub block: Option<Type>,
+    /// Its overloads, for the traits that their constructor variables promise.
+    pub overloads: &'a [Overload],
+}
+
+impl<'a> Walker<'a> {
+    pub(super) fn definition(&mut self, id: DefId) -> Value {
+        let def = &self.tree[id];
+        if let Some(receiver) = def.receiver {
+            self.eval(receiver);
+            self.make_singular(receiver);
+        }
+        if self.purpose != Purpose::Summarise {
+            let mut inner = Walker::new(self.task, self.file, self.purpose);
+            if self.nesting > 0 {
+                inner.excuses = self.excuses.clone();
+            }
+            inner.output = std::mem::take(&mut self.output);
+            inner.walk_method(Body { file: self.file, def: id }, None);
+            self.output = inner.output;
+        }
+        Value::literal(Type::symbol(def.name))
+    }
+
+    /// Walks a method's body and gives its result. `called_as` stands in for its signature.
+    pub(crate) fn walk_method(&mut self, body: Body, called_as: Option<&Callable>) -> Value {
+        let def = &self.tree[body.def];
+        let context = self.env.def_context(body.file, body.def);
+        let self_value = match context.owner {
+            Some((class, Side::Instance)) => Value::of(self.instance_of(class)),
+            Some((class, Side::Singleton)) => Value::of(Type::singleton(class)),
+            None => Value::of(Type::OBJECT).unverified(),
+        };
+        let self_value = self_value.with(Evidence::LIKE_SELF);
+        self.context = Context { scope: context.scope, self_value, is_self_presumed: false };
+
+        let signature = context.owner.and_then(|owner| self.own_signature(owner, def.name));
+        let overloads = signature.map_or(&[][..], |signature| &signature.overloads);
+        let callables: Vec<Callable> = match called_as {
+            Some(callable) => vec![callable.clone()],
+            None => overloads.iter().map(|overload| self.seen_from_inside(overload)).collect(),
+        };
+        let result = self.lattice.join_all(callables.iter().map(|callable| callable.result));
+        let says_something = !callables.is_empty() && result.guess() != Type::TOP;
+        self.method = Some(MethodContext {
+            body,
+            owner: context.owner,
+            result: says_something.then_some(result),
+            block: callables.iter().find_map(|callable| callable.block).map(|block| block.ty),
+            overloads,
+        });
+
+        if let Some(code) = def.body {
+            self.values.start_at(code);
+        }
+        self.bind_method_params(&def.params, &callables);
+        match def.body {
+            Some(code) => {
+                let value = self.eval_for(code, self.result_usage());
+                self.return_value(code, value);
+            }
+            None => self.returned = Value::UNPROVED_NIL,
+        }
+        self.returned
+    }
+
+    fn own_signature(
+        &self,
+        (class, side): (Name, Side),
+        name: Name,
+    ) -> Option<&'a MethodSignature> {
+        self.env.library().class(class)?;
+        let Lookup::Found(method) = self.env.method(class, side, name) else { return None };
+        method.signature.filter(|it| method.owner == class && it.origin == Origin::Project)
+    }
+
+    /// Variables are held fixed where the signature is about constructors or `forall`. Elsewhere
+    /// Ruby code rightly asks more of a `T` than its signature says, so it is untyped.
+    fn seen_from_inside(&self, overload: &Overload) -> Callable {
+        let is_higher_kinded = overload.type_params.iter().any(|param| param.arity > 0);
+        let mut fixed = Substitution::default();
+        for param in &overload.type_params {
+            let bound = param.bound.map(|bound| fixed.apply(bound).forget_variables());
+            let ty = match is_higher_kinded {
+                true => Type::opaque(param.name, bound.unwrap_or(Type::TOP)),
+                false => Type::dynamic(bound.unwrap_or(Type::TOP)),
+            };
+            fixed.bind(param.name, ty);
+        }
+        let receiver = self.context.self_value.ty;
+        overload.callable.map(|ty| {
+            let ty = fixed.apply(ty).on_receiver(receiver).forget_variables();
+            if ty.has_reducible() { self.env.reducer().reduce(ty) } else { ty }
+        })
+    }
+
+    /// An instance of `class`, with untyped arguments.
+    pub(crate) fn instance_of(&self, class: Name) -> Type {
+        let args: SmallVec<[Type; 2]> =
+            self.env.type_params(class).map(|_| Type::UNTYPED).collect();
+        Type::instance(class, &args)
+    }
+
+    pub(super) fn namespace(&mut self, node: NodeId, namespace: &Namespace) -> Value {
+        if self.purpose == Purpose::Summarise && namespace.kind != NamespaceKind::SingletonClass {
+            return Value::UNTYPED;
+        }
+        self.eval(namespace.path);
+        if namespace.kind == NamespaceKind::SingletonClass {
+            self.make_singular(namespace.path);
+        }
+        if let Some(superclass) = namespace.superclass {
+            self.eval_for(superclass, Usage::Effect);
+        }
+        let inner = match self.env.body_scope(self.file, node) {
+            Some(scope) => self.context_of_scope(scope),
+            None => Context { self_value: Value::UNTYPED, ..self.context },
+        };
+        let outer_context = std::mem::replace(&mut self.context, inner);
+        let outer_flow = std::mem::take(&mut self.flow);
+        self.eval_body(namespace.body, Usage::Effect);
+        (self.context, self.flow) = (outer_context, outer_flow);
+        Value::UNTYPED
+    }
+
+    pub(crate) fn enter_scope(&mut self, scope: ScopeId) {
+        if scope != ScopeId::TOP {
+            self.context = self.context_of_scope(scope);
+        }
+    }
+
+    pub(super) fn context_of_scope(&self, scope: ScopeId) -> Context {
+        let self_value = match self.env.scope_owner(scope) {
+            Some((class, Side::Instance)) => Value::exact(Type::singleton(class)),
+            _ => Value::of(Type::instance(Name::CLASS, &[])).unverified(),
+        };
+        Context { scope, self_value, is_self_presumed: false }
+    }
+
+    /// Notes that the object at `node` gets methods of its own, which its class does not show.
+    pub(crate) fn make_singular(&mut self, node: NodeId) {
+        let value = self.values.get(node);
+        let is_class = |arm: &Type| matches!(arm.kind(), Kind::Singleton(_));
+        if let Some(place) = self.place_of(node).filter(|_| !value.ty.arms().iter().all(is_class)) {
+            self.flow.refine(place, value.unverified());
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Strings, arrays, hashes and ranges.
+
+use rbkind_syntax::{Interpolation, Node, NodeId};
+use rbkind_types::{Field, Kind, Name, Type};
+use smallvec::SmallVec;
+
+use super::{Usage, Walker};
+use crate::value::{Evidence, Value, without_nil};
+
+/// A longer literal is data, not a record, and keeps only the classes of what it holds.
+const MAX_KEPT_ENTRIES: usize = 128;
+
+impl Walker<'_> {
+    pub(super) fn string(&self, text: Name) -> Value {
+        let value = Value::literal(Type::string(text));
+        if self.source.frozen_string_literal { value.with(Evidence::FROZEN) } else { value }
+    }
+
+    pub(super) fn interpolated(&mut self, kind: Interpolation, parts: &[NodeId]) -> Value {
+        for &part in parts {
+            if !matches!(self.tree[part], Node::String(_)) {
+                self.eval_for(part, Usage::Effect);
+            }
+        }
+        Value::exact(match kind {
+            Interpolation::String | Interpolation::Shell => Type::STRING,
+            Interpolation::Symbol => Type::SYMBOL,
+            Interpolation::Regexp => Type::instance(Name::REGEXP, &[]),
+        })
+    }
+
+    pub(super) fn array(&mut self, items: &[NodeId]) -> Value {
+        let mut elements = SmallVec::<[Type; 8]>::new();
+        let mut has_known_length = true;
+        for &item in items {
+            let Node::Splat(operand) = self.tree[item] else {
+                elements.push(self.eval_element(item));
+                continue;
+            };
+            let spread = operand.map_or(Type::UNTYPED, |operand| self.eval(operand).ty);
+            if let Kind::Tuple(inner) = spread.kind() {
+                elements.extend_from_slice(inner);
+            } else {
+                has_known_length = false;
+                elements.push(self.splat_element(spread));
+            }
+        }
+        let tuple = (has_known_length && elements.len() <= MAX_KEPT_ENTRIES)
+            .then(|| Type::tuple(&elements))
+            .filter(|tuple| !tuple.is_dynamic());
+        Value::exact(tuple.unwrap_or_else(|| Type::array(self.join_widened(elements))))
+    }
+
+    /// An element that never arrives must not make its whole collection impossible.
+    fn eval_element(&mut self, node: NodeId) -> Type {
+        let ty = self.eval(node).ty;
+        if ty.is_bot() { Type::UNTYPED } else { ty }
+    }
+
+    /// What `*value` contributes.
+    fn splat_element(&self, spread: Type) -> Type {
+        self.lattice.expand(spread).map_arms(|arm| match arm.class() {
+            Some(Name::NIL_CLASS) => Type::BOT,
+            Some(Name::ARRAY | Name::RANGE) => arm.nominal().argument(0),
+            Some(Name::STRING | Name::SYMBOL | Name::INTEGER) => arm,
+            _ => Type::UNTYPED,
+        })
+    }
+
+    pub(crate) fn join_widened(&self, types: impl IntoIterator<Item = Type>) -> Type {
+        types.into_iter().fold(Value::NEVER, |all, ty| self.join(all, Value::of(ty.widen()))).ty
+    }
+
+    pub(crate) fn hash(&mut self, entries: &[NodeId]) -> Value {
+        let mut fields = SmallVec::<[Field; 8]>::new();
+        let mut has_known_keys = true;
+        for &entry in entries {
+            match self.tree[entry] {
+                Node::Pair { key, value } => {
+                    let key = self.eval_element(key);
+                    has_known_keys &= key.is_literal();
+                    fields.push(Field::required(key, self.eval_element(value)));
+                }
+                Node::DoubleSplat(operand) => {
+                    let spread = operand.map_or(Type::UNTYPED, |operand| self.eval(operand).ty);
+                    match spread.kind() {
+                        Kind::Shape(shape)
+                            if !shape.open && shape.fields.iter().all(|it| it.required) =>
+                        {
+                            fields.extend_from_slice(shape.fields);
+                        }
+                        _ => {
+                            has_known_keys = false;
+                            let hash =
+                                Some(spread.nominal()).filter(|it| it.class() == Some(Name::HASH));
+                            let hash = hash.unwrap_or(Type::UNTYPED);
+                            fields.push(Field::required(hash.argument(0), hash.argument(1)));
+                        }
+                    }
+                }
+                _ => has_known_keys = false,
+            }
+        }
+        self.check_duplicate_keys(entries);
+        let shape = (has_known_keys && fields.len() <= MAX_KEPT_ENTRIES)
+            .then(|| shape_of(fields.iter().copied()))
+            .filter(|shape| !shape.is_dynamic());
+        Value::exact(shape.unwrap_or_else(|| {
+            Type::hash_of(
+                self.join_widened(fields.iter().map(|field| field.key)),
+                self.join_widened(fields.iter().map(|field| field.value)),
+            )
+        }))
+    }
+
+    pub(super) fn range(&mut self, low: Option<NodeId>, high: Option<NodeId>) -> Value {
+        let ends = [low, high].map(|end| end.map_or(Type::BOT, |end| self.eval(end).ty));
+        let element = without_nil(self.join_widened(ends));
+        let element =
+            if element.is_bot() || element.is_dynamic() { Type::UNTYPED } else { element };
+        Value::exact(Type::instance(Name::RANGE, &[element]))
+    }
+}
+
+/// As in Ruby, a repeated key keeps its first position and its last value.
+pub(crate) fn shape_of(entries: impl IntoIterator<Item = Field>) -> Type {
+    let mut fields = SmallVec::<[Field; 8]>::new();
+    for entry in entries {
+        match fields.iter_mut().find(|field| field.key == entry.key) {
+            Some(field) => *field = entry,
+            None => fields.push(entry),
+        }
+    }
+    Type::shape(&fields, false)
+}

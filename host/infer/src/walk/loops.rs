@@ -1,0 +1,187 @@
+//! Loops, the jumps out of them, and the fixed point that they share with blocks.
+
+use rbkind_syntax::{Jump, NodeId};
+use rbkind_types::{Ancestry, Name, Type};
+
+use super::branches::Exits;
+use super::{Purpose, Usage, Walker};
+use crate::flow::{Flow, Widening};
+use crate::value::{Evidence, Value};
+
+/// Rounds that widen to classes before a changing variable becomes untyped.
+const PRECISE_ROUNDS: usize = 3;
+/// Rounds before every variable becomes untyped.
+const MAX_ROUNDS: usize = 6;
+/// Nested loops multiply their rounds. Past this many steps in one body, each gets just one.
+const STEP_BUDGET: u64 = 400_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum FrameKind {
+    /// A loop or a block.
+    Iteration,
+    /// Where `return` ends only the closure.
+    Lambda,
+    Rescue,
+}
+
+/// A construct that jumps lead out of, or back to the start of.
+pub(super) struct Frame {
+    kind: FrameKind,
+    pub breaks: Exits,
+    /// `next`, `retry`, and the end of the body.
+    pub repeats: Exits,
+}
+
+impl Walker<'_> {
+    /// Walks `round` until the flow at its start covers the flow at its end. Only the findings of
+    /// the last round are kept. Afterwards the walker is at the start again.
+    pub(super) fn repeat(&mut self, kind: FrameKind, mut round: impl FnMut(&mut Self)) -> Frame {
+        let mut rounds = 0;
+        loop {
+            let is_last = rounds == MAX_ROUNDS || self.steps > STEP_BUDGET;
+            if is_last {
+                self.flow.update_locals(|_, _| Value::UNTYPED);
+                self.flow.make_all_stale();
+            }
+            let mut head = self.flow.clone();
+            let reported = (self.output.diagnostics.len(), self.output.inspection.calls.len());
+            self.frames.push(Frame { kind, breaks: Exits::new(), repeats: Exits::new() });
+            self.nested(&mut round);
+            let frame = self.frames.pop().expect("the frame that was just pushed");
+
+            let widening =
+                if rounds < PRECISE_ROUNDS { Widening::ToClasses } else { Widening::ToUntyped };
+            let back = frame.repeats.flow().filter(|back| back.is_reachable || !head.is_reachable);
+            let changed = back.is_some_and(|back| head.cover(back, widening, self.lattice));
+            self.flow = head;
+            if is_last || !changed {
+                return frame;
+            }
+            self.output.diagnostics.truncate(reported.0);
+            self.output.inspection.calls.truncate(reported.1);
+            rounds += 1;
+        }
+    }
+
+    /// Ends the current path as one that goes round the innermost frame again.
+    pub(super) fn go_round(&mut self, value: Value) {
+        self.leave(self.frames.len().checked_sub(1), value, |frame| &mut frame.repeats);
+    }
+
+    pub(super) fn break_out(&mut self, value: Value) {
+        self.leave(self.frames.len().checked_sub(1), value, |frame| &mut frame.breaks);
+    }
+
+    fn leave(&mut self, frame: Option<usize>, value: Value, exits: fn(&mut Frame) -> &mut Exits) {
+        if let Some(index) = frame {
+            let mut taken = std::mem::replace(exits(&mut self.frames[index]), Exits::new());
+            taken.add(self, value);
+            *exits(&mut self.frames[index]) = taken;
+        }
+    }
+
+    pub(crate) fn is_in_iteration(&self) -> bool {
+        !self.frames.is_empty()
+    }
+
+    pub(super) fn jump(&mut self, node: NodeId, jump: Jump, operand: Option<NodeId>) -> Value {
+        let innermost = |walker: &Self, is_target: fn(FrameKind) -> bool| {
+            walker.frames.iter().rposition(|frame| is_target(frame.kind))
+        };
+        let lambda = innermost(self, |kind| kind == FrameKind::Lambda);
+        let usage = if jump == Jump::Return && lambda.is_none() {
+            self.result_usage()
+        } else {
+            Usage::Value
+        };
+        let value = operand.map_or(Value::NIL, |operand| self.eval_for(operand, usage));
+        let iteration = innermost(self, |kind| kind != FrameKind::Rescue);
+        match jump {
+            Jump::Return if lambda.is_some() => self.leave(lambda, value, |it| &mut it.repeats),
+            Jump::Return => self.return_value(operand.unwrap_or(node), value),
+            Jump::Break if iteration != lambda => self.leave(iteration, value, |it| &mut it.breaks),
+            Jump::Break | Jump::Next => self.leave(iteration, value, |it| &mut it.repeats),
+            Jump::Redo => self.leave(iteration, Value::NEVER, |it| &mut it.repeats),
+            Jump::Retry => {
+                let rescue = innermost(self, |kind| kind == FrameKind::Rescue);
+                self.leave(rescue, Value::NEVER, |it| &mut it.repeats);
+            }
+        }
+        self.flow.is_reachable = false;
+        Value::NEVER
+    }
+
+    /// Whether anything depends on what the method returns.
+    pub(super) fn result_usage(&self) -> Usage {
+        let is_declared = self.method.as_ref().is_some_and(|method| method.result.is_some());
+        if self.purpose != Purpose::Check || is_declared { Usage::Value } else { Usage::Effect }
+    }
+
+    /// Notes that the method may return `value`, the value of `node`.
+    pub(crate) fn return_value(&mut self, node: NodeId, value: Value) {
+        if self.flow.is_reachable {
+            self.check_result(node, value);
+            self.returned = self.join(self.returned, value);
+        }
+    }
+
+    pub(super) fn while_loop(
+        &mut self,
+        condition: NodeId,
+        body: Option<NodeId>,
+        negated: bool,
+        body_first: bool,
+    ) -> Value {
+        let frame = self.repeat(FrameKind::Iteration, |this| {
+            if body_first {
+                this.eval_body(body, Usage::Effect);
+            }
+            let branches = this.condition(condition);
+            let (again, done): (Flow, Flow) = match negated {
+                true => (branches.falsy, branches.truthy),
+                false => (branches.truthy, branches.falsy),
+            };
+            this.flow = done;
+            this.break_out(Value::UNPROVED_NIL);
+            this.flow = again;
+            if !body_first {
+                this.eval_body(body, Usage::Effect);
+            }
+            this.go_round(Value::NEVER);
+        });
+        self.finish_loop(frame)
+    }
+
+    pub(super) fn for_loop(
+        &mut self,
+        target: NodeId,
+        collection: NodeId,
+        body: Option<NodeId>,
+    ) -> Value {
+        let first_read = self.reads.mark();
+        let items = self.eval(collection);
+        let element = self.lattice.expand(items.ty).map_arms(|arm| {
+            match self.lattice.view_as(arm, Name::ENUMERABLE) {
+                Ancestry::Inherits(args) => args.first().copied().unwrap_or(Type::UNTYPED),
+                Ancestry::Unrelated | Ancestry::Unknown => Type::UNTYPED,
+            }
+        });
+        let frame = self.repeat(FrameKind::Iteration, |this| {
+            this.break_out(items.loosened());
+            this.store(target, items.part(element), first_read);
+            this.eval_body(body, Usage::Effect);
+            this.break_out(items.loosened());
+            this.go_round(Value::NEVER);
+        });
+        self.finish_loop(frame)
+    }
+
+    /// What the body assigns for the first time is still there when a later test ends the loop.
+    fn finish_loop(&mut self, frame: Frame) -> Value {
+        let value = frame.breaks.resume(self);
+        if let Some(back) = frame.repeats.flow() {
+            self.flow.adopt_new_locals(back);
+        }
+        value.without(Evidence::NIL_BY_FLOW | Evidence::LITERAL)
+    }
+}

@@ -1,0 +1,312 @@
+//! The walk over one body, in the order in which Ruby would run it.
+
+mod assignment;
+mod branches;
+mod closures;
+mod constants;
+mod definitions;
+mod instance_variables;
+mod literals;
+mod loops;
+mod mutation;
+mod node_values;
+mod parameters;
+mod patterns;
+mod places;
+mod rescue;
+
+pub(crate) use closures::{BlockSelf, ClosureRun, Timing};
+pub(crate) use definitions::MethodContext;
+pub(crate) use literals::shape_of;
+pub(crate) use mutation::{Reads, is_mutator};
+pub(crate) use parameters::source_params;
+use rbkind_classes::{Environment, FileIndex, ScopeId};
+use rbkind_diagnostics::{Diagnostic, Rule, Span};
+use rbkind_syntax::{LocalId, Node, NodeId, SourceFile, Tree};
+use rbkind_types::{Lattice, Name, Type};
+use rustc_hash::FxHashMap;
+
+use self::loops::Frame;
+use self::node_values::NodeValues;
+use crate::analysis::Task;
+use crate::call::CallTrace;
+use crate::flow::{Flow, Place, Root};
+use crate::inspection::Inspection;
+use crate::rules::Excuses;
+use crate::summary::{Assumption, Write};
+use crate::value::{Evidence, Value};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Check,
+    Inspect,
+    /// Only the body's result and its writes are wanted.
+    Summarise,
+}
+
+/// Whether anything depends on an expression's value. If not, callees need not be inferred.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Usage {
+    Value,
+    Effect,
+}
+
+/// What `self` and constants mean at a point of the code.
+#[derive(Clone, Copy)]
+pub(crate) struct Context {
+    pub scope: ScopeId,
+    pub self_value: Value,
+    /// Inside a block that could be run under another `self`, though there is no sign of it.
+    pub is_self_presumed: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Output {
+    pub diagnostics: Vec<Diagnostic>,
+    pub inspection: Inspection,
+}
+
+pub(crate) struct Walker<'a> {
+    pub task: &'a Task<'a>,
+    pub env: &'a Environment,
+    pub lattice: Lattice<'a>,
+    pub file: FileIndex,
+    pub source: &'a SourceFile,
+    pub tree: &'a Tree,
+    pub purpose: Purpose,
+
+    pub context: Context,
+    pub method: Option<MethodContext<'a>>,
+    pub flow: Flow,
+    frames: Vec<Frame>,
+    /// How many branches, loops and blocks enclose the current node.
+    pub nesting: u32,
+    pub excuses: Excuses,
+    /// Whether this body is being tried as the argument for a `forall`, which must not recurse.
+    pub is_trying_a_function: bool,
+
+    pub values: NodeValues,
+    /// Only for calls that a condition can learn from.
+    pub traces: FxHashMap<NodeId, CallTrace>,
+    pub reads: Reads,
+    /// Locals that a closure may assign at any time.
+    volatile: Vec<LocalId>,
+    /// While a `rescue` is in force, every value that a local has been given.
+    assignment_log: Option<Vec<(LocalId, Value)>>,
+    instance_variables: Vec<(Type, Name, Value)>,
+    /// Nodes evaluated so far, which bounds the re-walking of nested loops.
+    steps: u64,
+
+    pub returned: Value,
+    pub writes: Vec<Write>,
+    pub assumption: Option<Assumption>,
+    pub output: Output,
+}
+
+impl<'a> Walker<'a> {
+    pub(crate) fn new(task: &'a Task<'a>, file: FileIndex, purpose: Purpose) -> Self {
+        let env = task.analysis.env;
+        let source = env.file(file);
+        let main = Value::exact(Type::OBJECT);
+        Self {
+            task,
+            env,
+            lattice: env.lattice(),
+            file,
+            source,
+            tree: &source.tree,
+            purpose,
+            context: Context { scope: ScopeId::TOP, self_value: main, is_self_presumed: false },
+            method: None,
+            flow: Flow::default(),
+            frames: Vec::new(),
+            nesting: 0,
+            excuses: Excuses::default(),
+            is_trying_a_function: false,
+            values: NodeValues::default(),
+            traces: FxHashMap::default(),
+            reads: Reads::default(),
+            volatile: Vec::new(),
+            assignment_log: None,
+            instance_variables: Vec::new(),
+            steps: 0,
+            returned: Value::NEVER,
+            writes: Vec::new(),
+            assumption: None,
+            output: Output::default(),
+        }
+    }
+
+    pub(crate) fn walk_file(task: &'a Task<'a>, file: FileIndex, purpose: Purpose) -> Output {
+        let mut walker = Self::new(task, file, purpose);
+        if let Some(root) = walker.tree.root() {
+            walker.values.start_at(root);
+            walker.eval_for(root, Usage::Effect);
+        }
+        walker.output
+    }
+
+    pub(crate) fn eval(&mut self, node: NodeId) -> Value {
+        self.eval_for(node, Usage::Value)
+    }
+
+    pub(crate) fn eval_for(&mut self, node: NodeId, usage: Usage) -> Value {
+        let usage = if self.purpose == Purpose::Inspect { Usage::Value } else { usage };
+        let value = with_stack(|| self.eval_node(node, usage));
+        self.note(node, value);
+        value
+    }
+
+    /// An absent body is `nil`.
+    pub(crate) fn eval_body(&mut self, body: Option<NodeId>, usage: Usage) -> Value {
+        body.map_or(Value::UNPROVED_NIL, |body| self.eval_for(body, usage))
+    }
+
+    pub(crate) fn note(&mut self, node: NodeId, value: Value) {
+        self.steps += 1;
+        self.values.set(node, value);
+        if self.purpose == Purpose::Inspect {
+            self.output.inspection.nodes.insert(node, (self.tree.span(node), value.ty));
+        }
+    }
+
+    fn eval_node(&mut self, node: NodeId, usage: Usage) -> Value {
+        let tree = self.tree;
+        match tree[node] {
+            Node::Nil => Value::NIL,
+            Node::Bool(value) => Value::literal(Type::boolean(value)),
+            Node::Integer(value) => Value::literal(Type::integer(value)),
+            Node::Float(value) => Value::literal(Type::float(value)),
+            Node::String(text) => self.string(text),
+            Node::Symbol(text) => Value::literal(Type::symbol(text)),
+            Node::Interpolated(kind, parts) => self.interpolated(kind, &tree[parts]),
+            Node::InstanceOf(class) => Value::exact(Type::instance(class, &[])),
+            Node::Array(items) => self.array(&tree[items]),
+            Node::Hash(entries) | Node::Keywords(entries) => self.hash(&tree[entries]),
+            Node::Range { low, high, .. } => self.range(low, high),
+
+            Node::SelfRef => self.read_self(),
+            Node::Local(local) => self.read_local(node, local),
+            Node::InstanceVariable(name) => self.read_instance_variable(node, name),
+            Node::ClassVariable(_) | Node::Global(_) => self.read_shared(node),
+            Node::Constant(scope, name) => self.read_constant(node, scope, name),
+            Node::Assign { target, value } => self.assign(target, value, usage),
+            Node::Update { target, operator, value } => self.update(node, target, operator, value),
+
+            Node::Call(call) => self.call(node, &tree[call], usage),
+            Node::Lambda(block) => self.lambda(node, &tree[block], None),
+            Node::Yield(arguments) => self.yield_to_block(node, &tree[arguments]),
+
+            Node::Sequence(statements) => self.sequence(&tree[statements], usage),
+            Node::And(..) | Node::Or(..) => self.logical(node, usage),
+            Node::Match { value, pattern, required: true } => self.required_match(value, pattern),
+            Node::Match { .. } => self.logical(node, usage),
+            Node::MatchCaptures { call, targets } => self.match_captures(call, &tree[targets]),
+            Node::If { condition, then, otherwise } => {
+                self.branch(condition, then, otherwise, usage)
+            }
+            Node::Case { subject, arms } => self.case_when(subject, &tree[arms], usage),
+            Node::CaseIn { subject, arms } => self.case_in(node, subject, &tree[arms], usage),
+            Node::While { condition, body, negated, body_first } => {
+                self.while_loop(condition, body, negated, body_first)
+            }
+            Node::For { target, collection, body } => self.for_loop(target, collection, body),
+            Node::Begin(begin) => self.begin(&tree[begin], usage),
+            Node::Jump(jump, value) => self.jump(node, jump, value),
+            Node::Defined(operand) => self.defined(operand),
+
+            Node::Def(def) => self.definition(def),
+            Node::Namespace(namespace) => self.namespace(node, &tree[namespace]),
+            Node::Alias { .. } | Node::Undef(_) => Value::UNPROVED_NIL,
+            Node::Pair { .. }
+            | Node::Splat(_)
+            | Node::DoubleSplat(_)
+            | Node::ForwardedArguments
+            | Node::Destructure(_)
+            | Node::Block(_)
+            | Node::BlockPass(_)
+            | Node::Pattern(_)
+            | Node::Unknown(_) => self.unmodelled(node),
+        }
+    }
+
+    fn sequence(&mut self, statements: &[NodeId], usage: Usage) -> Value {
+        let Some((&last, leading)) = statements.split_last() else { return Value::UNPROVED_NIL };
+        for &statement in leading {
+            self.with_probes_scoped(|this| this.eval_for(statement, Usage::Effect));
+            self.check_dead_assignment(statement);
+        }
+        self.eval_for(last, usage)
+    }
+
+    fn unmodelled(&mut self, node: NodeId) -> Value {
+        let tree = self.tree;
+        tree.for_each_child(node, |child| {
+            self.eval_for(child, Usage::Effect);
+        });
+        Value::UNTYPED
+    }
+
+    /// `defined?` does not run its operand, and what it asks about may well be missing.
+    fn defined(&mut self, operand: NodeId) -> Value {
+        self.excuse_what_is_probed(operand);
+        Value::of(Type::STRING.or_nil())
+    }
+
+    pub(crate) fn read_self(&self) -> Value {
+        self.known(&Place::new(Root::SelfRef), self.context.self_value)
+    }
+
+    /// The value of a path that has just ended here, which is nothing if it cannot be reached.
+    pub(crate) fn if_reachable(&self, value: Value) -> Value {
+        if self.flow.is_reachable { value } else { Value::NEVER }
+    }
+
+    pub(crate) fn join(&self, left: Value, right: Value) -> Value {
+        left.join(right, self.lattice)
+    }
+
+    pub(crate) fn join_flows(&self, left: Flow, right: Flow) -> Flow {
+        left.join(right, Value::UNPROVED_NIL, self.lattice)
+    }
+
+    /// Runs `walk` as code that may or may not run.
+    pub(crate) fn nested<T>(&mut self, walk: impl FnOnce(&mut Self) -> T) -> T {
+        self.nesting += 1;
+        let result = walk(self);
+        self.nesting -= 1;
+        result
+    }
+
+    pub(crate) fn is_checking(&self) -> bool {
+        self.purpose == Purpose::Check
+    }
+
+    pub(crate) fn report(&mut self, rule: &Rule, span: Span, message: impl FnOnce() -> String) {
+        if self.is_checking() {
+            self.output.diagnostics.push(Diagnostic::new(rule, self.source.id.at(span), message()));
+        }
+    }
+
+    /// Runs `walk` and hands back its findings instead of reporting them.
+    pub(crate) fn capturing<T>(
+        &mut self,
+        walk: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Vec<Diagnostic>) {
+        let reported = self.output.diagnostics.len();
+        let result = walk(self);
+        (result, self.output.diagnostics.split_off(reported))
+    }
+
+    /// Stops a literal from counting as proof, once a path has been dropped on the word of a type.
+    pub(crate) fn distrust_literals(&mut self) {
+        self.flow.update_locals(|_, value| value.without(Evidence::LITERAL));
+    }
+}
+
+/// Trees and chains of calls can be deeper than any fixed stack.
+pub(crate) fn with_stack<T>(run: impl FnOnce() -> T) -> T {
+    const RED_ZONE: usize = 512 * 1024;
+    const SEGMENT: usize = 16 * 1024 * 1024;
+    stacker::maybe_grow(RED_ZONE, SEGMENT, run)
+}

@@ -1,0 +1,224 @@
+//! Mutation and escape: ending what was known of an object once it may have changed.
+//!
+//! Every read of a variable whose type a mutation could break is logged. So the variables that an
+//! expression's value may share objects with are those read while it was evaluated.
+
+use std::ops::Range;
+
+use rbkind_syntax::{LocalId, Node, NodeId};
+use rbkind_types::{Field, Kind, Name, Type, Verdict};
+use smallvec::SmallVec;
+
+use super::{Walker, shape_of};
+use crate::value::{Evidence, Value};
+
+#[derive(Default)]
+pub(crate) struct Reads {
+    log: Vec<NodeId>,
+    /// Pairs of locals that may hold the same object, or one a part of the other.
+    aliases: Vec<(LocalId, LocalId)>,
+}
+
+impl Reads {
+    pub(super) fn record(&mut self, node: NodeId) {
+        self.log.push(node);
+    }
+
+    pub(crate) fn mark(&self) -> usize {
+        self.log.len()
+    }
+
+    /// The last read within or before `node`, and all after it.
+    pub(crate) fn since(&self, node: NodeId) -> Range<usize> {
+        let last_inside = self.log.iter().rposition(|&read| read <= node);
+        last_inside.unwrap_or(self.log.len())..self.log.len()
+    }
+
+    fn aliases_of(&self, local: LocalId) -> SmallVec<[LocalId; 4]> {
+        let mut group = SmallVec::from_elem(local, 1);
+        let mut next = 0;
+        while let Some(&member) = group.get(next) {
+            for &(left, right) in &self.aliases {
+                let other = if left == member { right } else { left };
+                if (left == member || right == member) && !group.contains(&other) {
+                    group.push(other);
+                }
+            }
+            next += 1;
+        }
+        group
+    }
+}
+
+/// Beyond this many pairs, an alias loosens both sides at once instead of being tracked.
+const MAX_ALIASES: usize = 64;
+
+/// What a core method does to the collection or string that it is called on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Change {
+    AddsArguments,
+    Stores,
+    RemovesOrReorders,
+    Anything,
+}
+
+fn change_by(name: Name) -> Option<Change> {
+    Some(match name.as_str() {
+        "<<" | "push" | "append" | "unshift" | "prepend" | "add" | "add?" => Change::AddsArguments,
+        "[]=" | "store" => Change::Stores,
+        "pop" | "shift" | "delete" | "delete?" | "delete_at" | "delete_if" | "keep_if"
+        | "clear" | "subtract" | "slice!" | "sort!" | "sort_by!" | "uniq!" | "compact!"
+        | "reject!" | "select!" | "filter!" | "reverse!" | "rotate!" | "shuffle!" => {
+            Change::RemovesOrReorders
+        }
+        "concat" | "insert" | "replace" | "fill" | "update" | "default=" | "default_proc="
+        | "setbyte" | "bytesplice" | "append_as_bytes" | "force_encoding" | "send" | "__send__"
+        | "public_send" | "method" => Change::Anything,
+        other if other.len() > 1 && other.ends_with('!') => Change::Anything,
+        _ => return None,
+    })
+}
+
+pub(crate) fn is_mutator(name: Name) -> bool {
+    change_by(name).is_some()
+}
+
+impl Walker<'_> {
+    /// Notes that `local` now holds `value`, made from the reads since `first_read`.
+    pub(super) fn share_with(&mut self, local: LocalId, value: Value, first_read: usize) {
+        let reads = first_read..self.reads.mark();
+        if reads.is_empty() {
+            return;
+        }
+        if value.ty.is_dynamic()
+            || value.ty.arms().iter().any(|arm| matches!(arm.kind(), Kind::Bool(_)))
+        {
+            // A flag computed from a variable may stand in for a nil check of it.
+            self.excuse_nil_in(reads.clone());
+        }
+        if !value.is_fragile() {
+            return;
+        }
+        for index in reads {
+            let Node::Local(other) = self.tree[self.reads.log[index]] else { continue };
+            if self.reads.aliases.len() == MAX_ALIASES {
+                self.loosen_local(other);
+            } else if other != local && !self.reads.aliases.contains(&(local, other)) {
+                self.reads.aliases.push((local, other));
+            }
+        }
+    }
+
+    pub(crate) fn excuse_nil_in(&mut self, reads: Range<usize>) {
+        for index in reads {
+            self.excuse_nil_at(self.reads.log[index]);
+        }
+    }
+
+    /// Notes that `value`, made from `reads`, has gone to code that may change it.
+    pub(crate) fn escape(&mut self, value: Value, reads: Range<usize>) {
+        if !reads.is_empty() && value.is_fragile() {
+            self.loosen_all(reads);
+        }
+    }
+
+    fn loosen_all(&mut self, reads: Range<usize>) {
+        for index in reads {
+            if let Node::Local(local) = self.tree[self.reads.log[index]] {
+                self.loosen_local(local);
+            }
+        }
+    }
+
+    pub(super) fn loosen_local(&mut self, local: LocalId) {
+        for member in self.reads.aliases_of(local) {
+            if let Some(value) = self.flow.local(member) {
+                self.change_local(member, value.loosened());
+            }
+        }
+    }
+
+    fn change_local(&mut self, local: LocalId, value: Value) {
+        self.flow.refine_local(local, value);
+        self.log_assignment(local, value);
+    }
+
+    /// Applies a call of `name` to the object that `node` gave, and returns what it is afterwards.
+    pub(crate) fn mutate(
+        &mut self,
+        (node, reads): (NodeId, Range<usize>),
+        name: Name,
+        arguments: &[Type],
+    ) -> Option<Value> {
+        let change = change_by(name)?;
+        let before = self.values.get(node);
+        if self.flow.has_facts()
+            && let Some(place) = self.place_of(node)
+        {
+            self.flow.make_stale(|it| it.root == place.root && it.steps.len() > place.steps.len());
+        }
+        let is_container = |arm: &Type| {
+            matches!(arm.class(), Some(Name::ARRAY | Name::HASH | Name::SET | Name::STRING))
+        };
+        if !before.ty.arms().iter().any(is_container) || before.has(Evidence::FROZEN) {
+            return None;
+        }
+        let ty = before.ty.map_arms(|arm| match is_container(&arm) {
+            true => self.changed(arm, change, arguments),
+            false => arm,
+        });
+        let stays_declared = before.has(Evidence::DECLARED)
+            && self.lattice.subtype(ty, before.loosened().ty.map_arms(Type::nominal).widen())
+                != Verdict::No
+            && before
+                .ty
+                .arms()
+                .iter()
+                .all(|arm| !matches!(arm.kind(), Kind::Shape(_) | Kind::Tuple(_)));
+        let after = match stays_declared && change != Change::Anything {
+            true => before.loosened(),
+            false => Value { ty, ..before }.without(Evidence::LITERAL | Evidence::DECLARED),
+        };
+        if after.ty != before.ty {
+            self.loosen_all(reads);
+            match (self.tree[node], self.place_of(node)) {
+                (Node::Local(local), _) => self.change_local(local, after),
+                (_, Some(place)) if self.flow.fact(&place).is_some() => {
+                    self.flow.refine(place, after.loosened());
+                }
+                _ => {}
+            }
+        }
+        Some(after)
+    }
+
+    fn changed(&self, arm: Type, change: Change, arguments: &[Type]) -> Type {
+        let plain = arm.nominal();
+        let with = |index: usize, added: &[Type]| {
+            let loose = added.iter().map(|&ty| Value::of(ty).loosened().ty);
+            self.join_widened(loose.chain([plain.argument(index)]))
+        };
+        match (plain.kind(), change, arguments) {
+            (Kind::Instance(Name::STRING, _), ..) => Type::STRING,
+            (_, Change::RemovesOrReorders, _) if arm.size() > 1 => plain,
+            (
+                Kind::Instance(class @ (Name::ARRAY | Name::SET), _),
+                Change::AddsArguments,
+                [_, ..],
+            ) => Type::instance(class, &[with(0, arguments)]),
+            (Kind::Instance(Name::ARRAY, _), Change::Stores, &[index, element])
+                if index.class() == Some(Name::INTEGER) =>
+            {
+                Type::array(with(0, &[element]))
+            }
+            (Kind::Instance(Name::HASH, _), Change::Stores, &[key, value]) => match arm.kind() {
+                Kind::Shape(shape) if key.is_literal() && !shape.open && self.frames.is_empty() => {
+                    let stored = Field::required(key, Value::of(value).loosened().ty);
+                    shape_of(shape.fields.iter().copied().chain([stored]))
+                }
+                _ => Type::hash_of(with(0, &[key]), with(1, &[value])),
+            },
+            _ => Value::of(arm).loosened().ty,
+        }
+    }
+}

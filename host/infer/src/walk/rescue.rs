@@ -1,0 +1,121 @@
+//! `rescue`, `else`, `ensure` and `retry`.
+
+use rbkind_syntax::{Begin, Jump, LocalId, Node, NodeId, Rescue};
+use rbkind_types::{Kind, Name, Type};
+
+use super::branches::Exits;
+use super::loops::FrameKind;
+use super::{Usage, Walker, with_stack};
+use crate::flow::Flow;
+use crate::value::{Evidence, Value};
+
+impl Walker<'_> {
+    pub(super) fn begin(&mut self, begin: &Begin, usage: Usage) -> Value {
+        let Some(ensure) = begin.ensure else { return self.retried(begin, usage) };
+        let (value, interrupted) = self.interruptible(|this| this.retried(begin, usage));
+        let mut completed = std::mem::replace(&mut self.flow, interrupted);
+        let ((), assigned) = self.logging_assignments(|this| {
+            this.eval_for(ensure, Usage::Effect);
+        });
+        for (local, _) in assigned {
+            completed.assign_local(local, self.flow.local(local).unwrap_or(Value::UNTYPED));
+        }
+        completed.make_all_stale();
+        completed.is_reachable &= self.flow.is_reachable;
+        self.flow = completed;
+        value
+    }
+
+    fn retried(&mut self, begin: &Begin, usage: Usage) -> Value {
+        if !begin.rescues.iter().filter_map(|it| it.body).any(|body| self.has_retry(body)) {
+            return self.rescued(begin, usage);
+        }
+        let frame = self.repeat(FrameKind::Rescue, |this| {
+            let value = this.rescued(begin, usage);
+            this.break_out(value);
+        });
+        frame.breaks.resume(self)
+    }
+
+    fn has_retry(&self, node: NodeId) -> bool {
+        let mut found = matches!(self.tree[node], Node::Jump(Jump::Retry, _));
+        self.tree
+            .for_each_child(node, |child| found = found || with_stack(|| self.has_retry(child)));
+        found
+    }
+
+    fn rescued(&mut self, begin: &Begin, usage: Usage) -> Value {
+        if begin.rescues.is_empty() {
+            return self.eval_body(begin.body, usage);
+        }
+        let (mut value, interrupted) = self.interruptible(|this| {
+            let expects_failure = this.rescues_programming_errors(&begin.rescues);
+            this.expecting_failure(expects_failure, |this| this.eval_body(begin.body, usage))
+        });
+        if let Some(otherwise) = begin.otherwise {
+            value = self.eval_for(otherwise, usage);
+        }
+        let mut exits = Exits::new();
+        exits.add(self, value);
+        for rescue in &begin.rescues {
+            self.flow = interrupted.clone();
+            let value = self.nested(|this| this.rescue(rescue, usage));
+            exits.add(self, value);
+        }
+        exits.resume(self).without(Evidence::NIL_BY_FLOW | Evidence::LITERAL)
+    }
+
+    fn rescue(&mut self, rescue: &Rescue, usage: Usage) -> Value {
+        let classes = &self.tree[rescue.exceptions];
+        let mut caught = match classes {
+            [] => Type::instance(Name::STANDARD_ERROR, &[]),
+            _ => Type::BOT,
+        };
+        for &class in classes {
+            caught = caught.or(match self.eval(class).ty.kind() {
+                Kind::Singleton(class) if !self.has_own_case_equality(class) => {
+                    Type::instance(class, &[])
+                }
+                _ => Type::UNTYPED,
+            });
+        }
+        if let Some(target) = rescue.target {
+            self.store(target, Value::of(self.lattice.normalize(caught)), self.reads.mark());
+        }
+        self.eval_body(rescue.body, usage)
+    }
+
+    /// Also gives the flow of an exception raised at any point of `walk`.
+    fn interruptible<T>(&mut self, walk: impl FnOnce(&mut Self) -> T) -> (T, Flow) {
+        let mut interrupted = self.flow.clone();
+        let (result, assigned) = self.logging_assignments(walk);
+        for (local, value) in assigned {
+            let before = interrupted.local(local).unwrap_or(Value::UNPROVED_NIL);
+            let either = self.join(before, value).without(Evidence::NIL_PROVED | Evidence::LITERAL);
+            interrupted.assign_local(local, either);
+        }
+        interrupted.make_all_stale();
+        interrupted.excuse_flow_nil();
+        (result, interrupted)
+    }
+
+    fn logging_assignments<T>(
+        &mut self,
+        walk: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Vec<(LocalId, Value)>) {
+        let mut outer = self.assignment_log.replace(Vec::new());
+        let result = walk(self);
+        let assigned = self.assignment_log.take().unwrap_or_default();
+        if let Some(outer) = &mut outer {
+            outer.extend_from_slice(&assigned);
+        }
+        self.assignment_log = outer;
+        (result, assigned)
+    }
+
+    pub(super) fn log_assignment(&mut self, local: LocalId, value: Value) {
+        if let Some(log) = &mut self.assignment_log {
+            log.push((local, value));
+        }
+    }
+}
