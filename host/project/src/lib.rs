@@ -1,1 +1,39 @@
-//! Configuration, discovery and the checking pipeline of rbkind.
+//! A Ruby project on disk, and the one pipeline that checks it.
+//!
+//! [`Project::load`] reads, indexes and freezes. A [`Session`] then infers: it gives a [`Report`]
+//! and answers the questions of [`query`]. All of it must run inside [`workers::run`].
+
+mod baseline;
+pub mod config;
+mod discovery;
+mod error;
+mod files;
+mod foundation;
+mod levels;
+mod options;
+pub mod paths;
+mod project;
+pub mod query;
+mod report;
+mod ruby;
+pub mod rules;
+mod session;
+pub mod sig_gen;
+mod sources;
+mod suppression;
+#[cfg(test)]
+mod testing;
+pub mod text;
+mod watch;
+pub mod workers;
+mod write;
+
+pub use baseline::Baseline;
+pub use discovery::{is_ruby, is_signature};
+pub use error::{SetupError, unknown};
+pub use options::{Options, Progress, cache_folder};
+pub use project::{Inventory, Project};
+pub use report::{Crash, Finding, Report};
+pub use session::Session;
+pub use watch::Watcher;
+pub use write::write_atomically;

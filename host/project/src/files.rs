@@ -1,0 +1,57 @@
+//! Files by name: an editor's buffer if there is one, else the disk.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use rbkind_diagnostics::FileId;
+
+use crate::discovery::is_signature;
+use crate::paths;
+use crate::text::{self, Unreadable};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Files<'a> {
+    pub(crate) root: &'a Path,
+    pub(crate) buffers: &'a BTreeMap<PathBuf, Arc<str>>,
+}
+
+/// Enough to tell that a file is as it was.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum Stamp {
+    Disk { modified: SystemTime, length: u64 },
+    Buffer(Arc<str>),
+}
+
+impl Files<'_> {
+    /// A file of the project is named from the root, so messages read the same from any folder.
+    pub(crate) fn id(self, path: &Path) -> FileId {
+        match path.starts_with(self.root) {
+            true => FileId::new(&paths::relative(self.root, path)),
+            false => FileId::new(&path.to_string_lossy()),
+        }
+    }
+
+    pub(crate) fn read(self, path: &Path) -> Result<Arc<str>, Unreadable> {
+        match self.buffers.get(path) {
+            Some(buffer) => Ok(buffer.clone()),
+            None if is_signature(path) => text::read(path).map(Arc::from),
+            None => text::read_ruby(path).map(Arc::from),
+        }
+    }
+
+    pub(crate) fn stamp(self, path: &Path) -> Option<Stamp> {
+        if let Some(buffer) = self.buffers.get(path) {
+            return Some(Stamp::Buffer(buffer.clone()));
+        }
+        let metadata = path.metadata().ok()?;
+        Some(Stamp::Disk { modified: metadata.modified().ok()?, length: metadata.len() })
+    }
+
+    /// The buffers under `folders` that have no file yet.
+    pub(crate) fn unsaved(self, folders: &[PathBuf]) -> Vec<PathBuf> {
+        let is_inside = |path: &&PathBuf| folders.iter().any(|folder| path.starts_with(folder));
+        self.buffers.keys().filter(is_inside).filter(|path| !path.exists()).cloned().collect()
+    }
+}

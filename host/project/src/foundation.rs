@@ -1,0 +1,189 @@
+//! Everything that a project's Ruby stands on: signatures, plugins and the gems around it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rbkind_diagnostics::{Diagnostic, Span};
+use rbkind_sandbox::{LoadOptions, PluginHost};
+use rbkind_signatures::{Library, LibraryBuilder, Origin, Settings, SignatureFile};
+
+use crate::config::{Config, HktSettings};
+use crate::discovery::{Walker, is_signature, library_signatures};
+use crate::files::Files;
+use crate::ruby::{Bundle, Dependencies, ExtensionFinder, Installation, Needs, foreign_features};
+use crate::sources::{Parsed, RubyFile};
+use crate::{Crash, Options, SetupError, workers};
+
+pub(crate) struct Foundation {
+    pub(crate) library: Arc<Library>,
+    pub(crate) plugins: Arc<PluginHost>,
+    pub(crate) dependencies: Dependencies,
+    /// The files of installed libraries that add to core classes.
+    pub(crate) extensions: Vec<RubyFile>,
+    pub(crate) unseen_gems: Vec<String>,
+    pub(crate) project_signatures: Vec<PathBuf>,
+    pub(crate) signature_folders: Vec<PathBuf>,
+    /// The project's signature files that could not be read.
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) crashes: Vec<Crash>,
+}
+
+/// The inputs of a [`Foundation`].
+pub(crate) struct Site<'a> {
+    pub(crate) config: &'a Config,
+    pub(crate) options: &'a Options,
+    pub(crate) bundle: &'a Bundle,
+    pub(crate) ruby: &'a Installation,
+    pub(crate) sources: &'a [RubyFile],
+    pub(crate) earlier: &'a Parsed<'a>,
+    /// To use in place of loading them.
+    pub(crate) plugins: Option<&'a Arc<PluginHost>>,
+}
+
+enum Loaded {
+    Parsed(SignatureFile),
+    Unreadable(Diagnostic),
+    Crashed(Crash),
+}
+
+impl Site<'_> {
+    pub(crate) fn build(&self) -> Result<Foundation, SetupError> {
+        let dependencies = self.dependencies()?;
+        let (project_signatures, signature_folders) = self.project_signatures()?;
+        let (loaded, plugins) = rayon::join(
+            || self.signatures(&dependencies, &project_signatures),
+            || self.plugins(&dependencies),
+        );
+        let plugins = plugins?;
+
+        let covered: Vec<_> = plugins.overlays().iter().flat_map(|it| &it.gems).collect();
+        let missing = dependencies.missing.iter();
+        let unseen = missing.filter(|(_, names)| !covered.iter().any(|gem| names.contains(*gem)));
+        let unseen_gems = unseen.map(|(shown, _)| shown.clone()).collect();
+        let extensions = self.extensions(&dependencies, &covered);
+
+        let (mut parsed, mut diagnostics, mut crashes) = (Vec::new(), Vec::new(), Vec::new());
+        for file in loaded {
+            match file {
+                Loaded::Parsed(file) => parsed.push(file),
+                Loaded::Unreadable(diagnostic) => diagnostics.push(diagnostic),
+                Loaded::Crashed(crash) => crashes.push(crash),
+            }
+        }
+        Ok(Foundation {
+            library: Arc::new(self.freeze(parsed, &plugins)),
+            plugins,
+            dependencies,
+            extensions,
+            unseen_gems,
+            project_signatures,
+            signature_folders,
+            diagnostics,
+            crashes,
+        })
+    }
+
+    fn files(&self) -> Files<'_> {
+        Files { root: &self.config.root, buffers: &self.options.buffers }
+    }
+
+    fn dependencies(&self) -> Result<Dependencies, SetupError> {
+        let sources = self.sources.iter().map(|file| &file.source);
+        let required = sources.clone().flat_map(|it| &it.requires).map(|it| it.as_str());
+        let features = foreign_features(required, sources.map(|it| it.id.path()));
+        let needs = Needs { config: self.config, bundle: self.bundle, features: &features };
+        Dependencies::resolve(&needs, self.ruby)
+    }
+
+    /// The files, and the folders that were looked in.
+    fn project_signatures(&self) -> Result<(Vec<PathBuf>, Vec<PathBuf>), SetupError> {
+        let config = self.config;
+        let mut configured = config.settings.signature_paths.iter().flatten();
+        if let Some(missing) = configured.find(|path| !config.resolve(path).exists())
+            && !config.is_lenient()
+        {
+            return Err(config.error_at(missing, format!("{missing}: no such file or folder")));
+        }
+        let mut starts = config.signature_folders();
+        starts.extend(self.options.targets.iter().filter(|path| is_signature(path)).cloned());
+        let mut walker = Walker::new(is_signature, None);
+        let mut files = walker.walk(&starts);
+        files.extend(self.files().unsaved(&starts).into_iter().filter(|path| is_signature(path)));
+        files.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+        Ok((files, walker.folders))
+    }
+
+    fn signatures(&self, dependencies: &Dependencies, project: &[PathBuf]) -> Vec<Loaded> {
+        let mut folders = vec![(self.ruby.rbs_root.join("core"), Origin::Core)];
+        folders.extend(dependencies.signatures.values().cloned());
+        folders.sort_by_key(|(_, origin)| *origin == Origin::Gem);
+        let mut files = Vec::new();
+        for (folder, origin) in folders {
+            files.extend(library_signatures(&folder).into_iter().map(|file| (file, origin)));
+        }
+        files.extend(project.iter().map(|file| (file.clone(), Origin::Project)));
+        files.par_iter().filter_map(|(path, origin)| self.signature(path, *origin)).collect()
+    }
+
+    fn signature(&self, path: &Path, origin: Origin) -> Option<Loaded> {
+        let file = self.files().id(path);
+        match self.files().read(path) {
+            Ok(text) => Some(match workers::guard(|| SignatureFile::parse(file, &text, origin)) {
+                Ok(parsed) => Loaded::Parsed(parsed),
+                Err(message) => Loaded::Crashed(Crash { file, message }),
+            }),
+            Err(cause) => (origin == Origin::Project).then(|| {
+                let rule = &rbkind_signatures::SYNTAX_ERROR;
+                Loaded::Unreadable(Diagnostic::new(
+                    rule,
+                    file.at(Span::default()),
+                    cause.to_string(),
+                ))
+            }),
+        }
+    }
+
+    fn plugins(&self, dependencies: &Dependencies) -> Result<Arc<PluginHost>, SetupError> {
+        if let Some(plugins) = self.plugins {
+            return Ok(plugins.clone());
+        }
+        Ok(Arc::new(PluginHost::load(LoadOptions {
+            config_file: self.config.file.clone(),
+            root: self.config.root.clone(),
+            requests: self.config.settings.plugins.clone(),
+            gems_in_use: dependencies.gem_names().cloned().collect(),
+            cache_dir: self.options.cache_folder.clone(),
+        })?))
+    }
+
+    fn extensions(&self, dependencies: &Dependencies, covered: &[&String]) -> Vec<RubyFile> {
+        let gems = dependencies.installed.values().filter(|gem| !covered.contains(&&gem.name));
+        let mut sources: Vec<_> = gems.map(|gem| (gem.source(), gem.is_released())).collect();
+        sources.extend(dependencies.standard_sources.iter().map(|path| (path.clone(), true)));
+        let cache_folder = self.options.cache_folder.as_deref();
+        let cache_folder = cache_folder.filter(|folder| !folder.starts_with(&self.config.root));
+        let finder = ExtensionFinder { cache_folder };
+        let is_indexed = |path: &PathBuf| {
+            self.sources.binary_search_by(|it| it.path.as_os_str().cmp(path.as_os_str())).is_ok()
+        };
+        sources
+            .par_iter()
+            .flat_map(|(source, is_fixed)| finder.find(source, *is_fixed))
+            .filter(|path| !is_indexed(path))
+            .map(|path| RubyFile::load(self.files(), path, self.earlier))
+            .collect()
+    }
+
+    fn freeze(&self, signatures: Vec<SignatureFile>, plugins: &Arc<PluginHost>) -> Library {
+        let HktSettings { enabled, fuel, prefer } = self.config.settings.hkt.clone();
+        let declarations = self.sources.iter().map(|file| &file.source.declarations);
+        LibraryBuilder::new()
+            .files(signatures)
+            .overlays(plugins.overlays().iter().cloned())
+            .plugins(plugins.clone())
+            .settings(Settings { enabled, fuel, prefer })
+            .ruby_classes(declarations.flat_map(|it| it.classes.iter().copied()))
+            .freeze()
+    }
+}

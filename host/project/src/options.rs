@@ -1,0 +1,68 @@
+//! What a front end asks of a run.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::SetupError;
+use crate::config::{Config, Profile};
+
+/// All paths are absolute.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Where the run starts: the search for a configuration, and the paths that are shown.
+    pub folder: PathBuf,
+    /// The files and folders to check. Empty for those of the configuration.
+    pub targets: Vec<PathBuf>,
+    pub config_file: Option<PathBuf>,
+    /// In place of the configuration's.
+    pub profile: Option<Profile>,
+    /// `None` to use no cache.
+    pub cache_folder: Option<PathBuf>,
+    /// Text that stands in for a Ruby or RBS file, which need not exist.
+    pub buffers: BTreeMap<PathBuf, Arc<str>>,
+    pub progress: Arc<Progress>,
+}
+
+impl Options {
+    pub fn config(&self) -> Result<Config, SetupError> {
+        let mut config = match &self.config_file {
+            Some(file) => Config::read(file)?,
+            None => Config::find(&self.folder, &self.targets)?,
+        };
+        if let Some(profile) = self.profile {
+            config.settings.severity_profile = profile;
+        }
+        Ok(config)
+    }
+}
+
+/// The user's cache folder for rbkind. A project cannot choose it.
+pub fn cache_folder() -> Option<PathBuf> {
+    let chosen = std::env::var_os("RBKIND_CACHE_DIR").map(PathBuf::from);
+    chosen.filter(|folder| folder.is_absolute()).or_else(rbkind_sandbox::default_cache_dir)
+}
+
+/// How far a run is. Reading a file is one step, and checking it another.
+#[derive(Debug, Default)]
+pub struct Progress {
+    done: AtomicUsize,
+    total: AtomicUsize,
+}
+
+impl Progress {
+    /// The steps done, and the steps in all.
+    pub fn steps(&self) -> (usize, usize) {
+        (self.done.load(Ordering::Relaxed), self.total.load(Ordering::Relaxed))
+    }
+
+    pub(crate) fn start(&self, total: usize) {
+        self.done.store(0, Ordering::Relaxed);
+        self.total.store(total, Ordering::Relaxed);
+    }
+
+    pub(crate) fn advance(&self) {
+        self.done.fetch_add(1, Ordering::Relaxed);
+    }
+}

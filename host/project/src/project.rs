@@ -1,0 +1,249 @@
+//! A loaded project, and how it follows edits.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rbkind_classes::{Environment, FileIndex, Surroundings};
+use rbkind_diagnostics::FileId;
+use rbkind_sandbox::PluginHost;
+use rbkind_signatures::Origin;
+
+use crate::config::{self, Config};
+use crate::discovery::{is_ruby, is_signature};
+use crate::files::Files;
+use crate::foundation::{Foundation, Site};
+use crate::ruby::{Bundle, Dependencies, Installation, Machine};
+use crate::sources::{Parsed, RubyFile, Sources};
+use crate::{Options, Session, SetupError, paths};
+
+pub struct Project {
+    pub(crate) options: Options,
+    pub(crate) config: Config,
+    pub(crate) sources: Sources,
+    pub(crate) foundation: Foundation,
+    ruby: Installation,
+    environment: Environment,
+}
+
+/// What was found for a project, for people to look at.
+pub struct Inventory<'a> {
+    /// The folder above Ruby's `bin/`.
+    pub ruby: Option<&'a Path>,
+    pub rbs_root: &'a Path,
+    pub standard_libraries: Vec<&'a str>,
+    pub gems_with_signatures: Vec<&'a str>,
+    pub installed_gems: Vec<&'a str>,
+    pub unseen_gems: Vec<&'a str>,
+    pub ruby_files: usize,
+    pub signature_files: usize,
+}
+
+impl Project {
+    pub fn load(options: Options) -> Result<Self, SetupError> {
+        Self::load_reusing(options, &Parsed::default(), None)
+    }
+
+    fn load_reusing(
+        options: Options,
+        earlier: &Parsed,
+        plugins: Option<&Arc<PluginHost>>,
+    ) -> Result<Self, SetupError> {
+        let config = options.config()?;
+        let (sources, surroundings) = rayon::join(
+            || Sources::load(&config, &options, earlier),
+            || {
+                let bundle = Bundle::read(&config.root);
+                Machine::CURRENT.find_ruby(&config, &bundle).map(|ruby| (ruby, bundle))
+            },
+        );
+        let (sources, (ruby, bundle)) = (sources?, surroundings?);
+        let site = Site {
+            config: &config,
+            options: &options,
+            bundle: &bundle,
+            ruby: &ruby,
+            sources: &sources.files,
+            earlier,
+            plugins,
+        };
+        let foundation = site.build()?;
+        let environment = freeze(&sources.files, &foundation);
+        Ok(Self { options, config, sources, foundation, ruby, environment })
+    }
+
+    /// The project as it is on disk now, under `options`. Only Ruby that changed is parsed again.
+    pub fn reloaded(&self, options: Options) -> Result<Self, SetupError> {
+        Self::load_reusing(options, &self.parsed(), None)
+    }
+
+    /// The same project and plugins, without anything that the plugins' callbacks have answered.
+    pub(crate) fn refrozen(&self) -> Result<Self, SetupError> {
+        self.plugins().start_run();
+        Self::load_reusing(self.options.clone(), &self.parsed(), Some(&self.foundation.plugins))
+    }
+
+    fn parsed(&self) -> Parsed<'_> {
+        let files = self.sources.files.iter().chain(&self.foundation.extensions);
+        files.map(|file| (file.path.as_path(), file)).collect()
+    }
+
+    /// Puts `text` in place of a file, or with `None` goes back to the disk. Most edits to Ruby
+    /// redo that one file. After an error the project is as it was, but keeps the text.
+    pub fn edit(&mut self, path: &Path, text: Option<Arc<str>>) -> Result<(), SetupError> {
+        match text {
+            Some(text) => self.options.buffers.insert(path.to_owned(), text),
+            None => self.options.buffers.remove(path),
+        };
+        if let Some(index) = self.index_of(path) {
+            let new = RubyFile::load(self.files(), path.to_owned(), &Parsed::default());
+            let old = &mut self.sources.files[index.index()];
+            if old.needs_the_same_as(&new)
+                && (path.exists() || self.options.buffers.contains_key(path))
+            {
+                *old = new.checked_if(old.is_checked);
+                self.plugins().start_run();
+                let environment = freeze(&self.sources.files, &self.foundation);
+                drop_elsewhere(std::mem::replace(&mut self.environment, environment));
+                return Ok(());
+            }
+        } else if path.exists() && !self.foundation.project_signatures.iter().any(|it| it == path) {
+            return Ok(());
+        }
+        self.reload()
+    }
+
+    /// After an error the project is as it was.
+    pub fn reload(&mut self) -> Result<(), SetupError> {
+        let fresh = self.reloaded(self.options.clone())?;
+        drop_elsewhere(std::mem::replace(self, fresh));
+        Ok(())
+    }
+
+    pub fn session(&self) -> Session<'_> {
+        Session::new(self)
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    pub fn environment(&self) -> &Environment {
+        &self.environment
+    }
+
+    pub fn plugins(&self) -> &PluginHost {
+        &self.foundation.plugins
+    }
+
+    /// What the user should know of the set-up, though it does not stop a run.
+    pub fn notices(&self) -> impl Iterator<Item = &String> {
+        self.config.notice.iter().chain(&self.foundation.dependencies.notices)
+    }
+
+    pub fn inventory(&self) -> Inventory<'_> {
+        let Foundation { dependencies, unseen_gems, project_signatures, .. } = &self.foundation;
+        let libraries = |wanted| {
+            let of_origin = dependencies.signatures.iter().filter(|(_, it)| it.1 == wanted);
+            of_origin.map(|(name, _)| name.as_str()).collect()
+        };
+        Inventory {
+            ruby: self.ruby.prefix.as_deref(),
+            rbs_root: &self.ruby.rbs_root,
+            standard_libraries: libraries(Origin::Stdlib),
+            gems_with_signatures: libraries(Origin::Gem),
+            installed_gems: dependencies.installed.keys().map(String::as_str).collect(),
+            unseen_gems: unseen_gems.iter().map(String::as_str).collect(),
+            ruby_files: self.sources.files.len(),
+            signature_files: project_signatures.len(),
+        }
+    }
+
+    /// The Ruby files that the run is about.
+    pub fn checked_files(&self) -> Vec<FileIndex> {
+        let checked = self.sources.files.iter().enumerate().filter(|(_, file)| file.is_checked);
+        checked.map(|(index, _)| FileIndex::new(index)).collect()
+    }
+
+    /// The project's Ruby file at an absolute path.
+    pub fn index_of(&self, path: &Path) -> Option<FileIndex> {
+        let files = &self.sources.files;
+        let found = files.binary_search_by(|file| file.path.as_os_str().cmp(path.as_os_str()));
+        found.ok().map(FileIndex::new)
+    }
+
+    /// `None` for text that is not on disk, such as a bundled plugin's.
+    pub fn path_of(&self, file: FileId) -> Option<PathBuf> {
+        if file.path().starts_with('<') && !self.config.root.join(file.path()).exists() {
+            return None;
+        }
+        // A name that is not Unicode cannot be told from its id.
+        let is_lossy = file.path().contains(char::REPLACEMENT_CHARACTER);
+        let known =
+            self.sources.files.iter().take_while(|_| is_lossy).find(|it| it.source.id == file);
+        Some(known.map_or_else(|| self.config.resolve(file.path()), |it| it.path.clone()))
+    }
+
+    /// The file's path from the folder of the run.
+    pub fn shown_path(&self, file: FileId) -> String {
+        match self.path_of(file) {
+            Some(path) => paths::relative(&self.options.folder, &path),
+            None => file.path().to_owned(),
+        }
+    }
+
+    /// Reads the file again, unless it is in memory.
+    pub fn text(&self, file: FileId) -> Option<Arc<str>> {
+        self.plugins().text(file).or_else(|| self.files().read(&self.path_of(file)?).ok())
+    }
+
+    /// The folders in which a change may matter.
+    pub(crate) fn watched_folders(&self) -> BTreeSet<PathBuf> {
+        let files = self.other_inputs().chain(self.options.targets.iter().cloned());
+        let parents =
+            files.filter_map(|it| Some(it.ancestors().find(|it| it.is_dir())?.to_owned()));
+        let walked = self.sources.folders.iter().chain(&self.foundation.signature_folders);
+        walked.chain([&self.config.root]).cloned().chain(parents).collect()
+    }
+
+    /// Whether a change at an absolute path may change a finding.
+    pub fn depends_on(&self, path: &Path) -> bool {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        is_ruby(path)
+            || is_signature(path)
+            || config::FILE_NAMES.contains(&&*name)
+            || Dependencies::reads(&name)
+            || matches!(&*name, ".gitignore" | ".ruby-version" | "plugin.toml")
+            || self.index_of(path).is_some()
+            || self.other_inputs().any(|input| path.starts_with(input))
+            || path.is_dir()
+            || self.watched_folders().contains(path)
+    }
+
+    fn other_inputs(&self) -> impl Iterator<Item = PathBuf> {
+        let plugins = self.plugins().watched_files().iter().cloned();
+        plugins.chain(self.config.file.clone()).chain(self.config.baseline())
+    }
+
+    pub(crate) fn files(&self) -> Files<'_> {
+        Files { root: &self.config.root, buffers: &self.options.buffers }
+    }
+}
+
+fn freeze(sources: &[RubyFile], foundation: &Foundation) -> Environment {
+    let surroundings = Surroundings {
+        unseen_gems: foundation.unseen_gems.clone(),
+        foreign_files: foundation.extensions.iter().map(|file| file.source.id).collect(),
+    };
+    let files = sources.iter().chain(&foundation.extensions).map(|file| file.source.clone());
+    Environment::new(foundation.library.clone(), files.collect(), &surroundings)
+}
+
+/// Freeing a large project takes longer than an editor should wait.
+fn drop_elsewhere(old: impl Send + 'static) {
+    rayon::spawn(move || drop(old));
+}

@@ -1,0 +1,97 @@
+//! The type of each line of a file.
+
+use std::collections::BTreeMap;
+
+use rbkind_classes::{Body, FileIndex};
+use rbkind_diagnostics::LineIndex;
+use rbkind_infer::Inspection;
+use rbkind_syntax::{Node, NodeId, Tree};
+use rbkind_types::Type;
+
+use crate::Session;
+
+impl Session<'_> {
+    /// By line number: the type of the statement that ends on the line, or on the first line of a
+    /// method its result. A comment can be added to each of these lines.
+    pub fn line_types(&self, file: FileIndex, text: &str) -> BTreeMap<u32, Type> {
+        let tree = &self.project.environment().file(file).tree;
+        let mut annotator = Annotator {
+            session: self,
+            file,
+            tree,
+            text,
+            lines: LineIndex::new(text),
+            inspection: &self.analysis.inspect(file),
+            types: BTreeMap::new(),
+        };
+        tree.root().into_iter().for_each(|root| annotator.visit(root, true));
+        annotator.types
+    }
+}
+
+struct Annotator<'a> {
+    session: &'a Session<'a>,
+    file: FileIndex,
+    tree: &'a Tree,
+    text: &'a str,
+    lines: LineIndex<'a>,
+    inspection: &'a Inspection,
+    types: BTreeMap<u32, Type>,
+}
+
+impl Annotator<'_> {
+    fn visit(&mut self, node: NodeId, is_statement: bool) {
+        let (tree, span) = (self.tree, self.tree.span(node));
+        let holds_statements = match tree[node] {
+            // What looks like the end of a line in here is part of a string.
+            Node::Interpolated(..) => return self.note(node, is_statement),
+            Node::Def(def) => {
+                let result = self.session.analysis.result_of(Body { file: self.file, def });
+                let last_param = tree[def].params.last().map(|param| param.span.end);
+                let header_end = last_param.unwrap_or(tree[def].name_span.end);
+                let is_one_line = self.line(span.start) == self.line(span.end);
+                self.add(if is_one_line { span.end } else { header_end }, result);
+                true
+            }
+            Node::If { .. } if self.line(span.start) == self.line(span.end) => {
+                self.note(node, is_statement);
+                false
+            }
+            Node::Sequence(_)
+            | Node::Namespace(_)
+            | Node::Block(_)
+            | Node::Begin(_)
+            | Node::If { .. }
+            | Node::Case { .. }
+            | Node::CaseIn { .. }
+            | Node::While { .. }
+            | Node::For { .. } => true,
+            _ => {
+                self.note(node, is_statement);
+                false
+            }
+        };
+        tree.for_each_child(node, |child| {
+            let is_name = matches!(tree[node], Node::Namespace(it) if tree[it].body != Some(child));
+            self.visit(child, holds_statements && !is_name);
+        });
+    }
+
+    fn note(&mut self, node: NodeId, is_statement: bool) {
+        if let Some(ty) = self.inspection.type_of(node).filter(|_| is_statement) {
+            self.add(self.tree.span(node).end, ty);
+        }
+    }
+
+    fn add(&mut self, end: u32, ty: Type) {
+        let rest_of_line = self.text.get(end as usize..).and_then(|rest| rest.lines().next());
+        let rest = rest_of_line.unwrap_or_default().trim_start_matches([' ', '\t', '(', ')']);
+        if rest.is_empty() || rest.starts_with('#') {
+            self.types.entry(self.line(end)).or_insert(ty);
+        }
+    }
+
+    fn line(&self, offset: u32) -> u32 {
+        self.lines.position(offset).line
+    }
+}

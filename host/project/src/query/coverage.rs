@@ -1,0 +1,60 @@
+//! How much of a project the analysis can see into.
+
+use std::collections::BTreeMap;
+
+use rbkind_diagnostics::FileId;
+use rbkind_types::Type;
+
+use crate::{Crash, Session};
+
+pub struct Coverage {
+    pub files: Vec<FileCoverage>,
+    pub crashes: Vec<Crash>,
+}
+
+/// Only calls with an explicit receiver count.
+pub struct FileCoverage {
+    pub file: FileId,
+    pub calls: usize,
+    pub typed: usize,
+    /// How many untyped receivers came from each kind of source.
+    pub untyped_origins: BTreeMap<&'static str, usize>,
+}
+
+impl Coverage {
+    /// The sources of untyped receivers over all files, the largest first.
+    pub fn untyped_origins(&self) -> Vec<(&'static str, usize)> {
+        let mut totals = BTreeMap::new();
+        for (&origin, count) in self.files.iter().flat_map(|file| &file.untyped_origins) {
+            *totals.entry(origin).or_default() += count;
+        }
+        let mut totals = Vec::from_iter(totals);
+        totals.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        totals
+    }
+}
+
+impl Session<'_> {
+    pub fn coverage(&self) -> Coverage {
+        let (files, crashes) = self.each_file(&self.project.checked_files(), |index| {
+            let file = self.project.environment().file(index).id;
+            let mut tally =
+                FileCoverage { file, calls: 0, typed: 0, untyped_origins: BTreeMap::new() };
+            let inspection = self.analysis.inspect(index);
+            for call in inspection.calls().iter().filter(|call| call.has_explicit_receiver) {
+                tally.calls += 1;
+                if call.receiver.is_dynamic() || call.receiver == Type::TOP {
+                    *tally
+                        .untyped_origins
+                        .entry(call.untyped_origin.unwrap_or("other"))
+                        .or_default() += 1;
+                } else {
+                    tally.typed += 1;
+                }
+            }
+            self.project.options.progress.advance();
+            tally
+        });
+        Coverage { files, crashes }
+    }
+}

@@ -1,0 +1,103 @@
+//! The infer phase: checking files in parallel against one frozen project.
+
+use rayon::prelude::*;
+use rbkind_classes::FileIndex;
+use rbkind_diagnostics::Diagnostic;
+use rbkind_infer::Analysis;
+use rbkind_signatures::Contract;
+use rustc_hash::FxHashSet;
+
+use crate::discovery::glob_set;
+use crate::levels::Levels;
+use crate::{Crash, Project, Report, report, workers};
+
+/// Inference over a project that does not change. What it infers, it remembers.
+pub struct Session<'a> {
+    pub project: &'a Project,
+    pub(crate) analysis: Analysis<'a>,
+}
+
+impl<'a> Session<'a> {
+    pub(crate) fn new(project: &'a Project) -> Self {
+        let levels = Levels(&project.config.settings);
+        let analysis = Analysis::new(project.environment())
+            .with_rules(|rule| levels.of_rule(rule) != rbkind_diagnostics::Severity::Off);
+        Self { project, analysis }
+    }
+
+    /// The findings in the files that the run is about, and in the signatures and plugins.
+    pub fn check(&self) -> Report {
+        self.check_files(&self.project.checked_files())
+    }
+
+    /// As [`Session::check`], for some of the project's Ruby files.
+    pub fn check_files(&self, files: &[FileIndex]) -> Report {
+        let Project { sources, foundation, .. } = self.project;
+        let environment = self.project.environment();
+        let contracts = environment.library().contracts().iter();
+        let contracts: Vec<_> =
+            contracts.map(|it| (glob_set(it.paths.iter().map(String::as_str)), it)).collect();
+        let (results, mut crashes) = self.each_file(files, |file| {
+            let path = environment.file(file).id.path();
+            let binding = contracts.iter().filter(|(globs, _)| globs.is_match(path));
+            self.project.options.progress.advance();
+            self.check_file(file, binding.map(|&(_, contract)| contract))
+        });
+        // Which calls a callback answered before it was switched off depends on timing.
+        if foundation.plugins.must_redo()
+            && let Ok(project) = self.project.refrozen()
+        {
+            return project.session().check_files(files);
+        }
+        crashes.extend(sources.files.iter().filter_map(|file| file.crash.clone()));
+        crashes.extend(foundation.crashes.iter().cloned());
+
+        let mut diagnostics = results.concat();
+        diagnostics.extend(foundation.diagnostics.iter().cloned());
+        diagnostics.extend(environment.library().diagnostics().iter().cloned());
+        diagnostics.extend(environment.diagnostics().iter().cloned());
+        diagnostics.extend(self.analysis.check_signatures());
+        // Last, because hooks fail while files are checked.
+        diagnostics.extend(foundation.plugins.diagnostics());
+
+        let all = sources.files.iter().chain(&foundation.extensions);
+        let mut unchecked: FxHashSet<_> = all.map(|file| file.source.id).collect();
+        for &file in files {
+            unchecked.remove(&environment.file(file).id);
+        }
+        diagnostics.retain(|diagnostic| !unchecked.contains(&diagnostic.location.file));
+        let findings = report::findings(self.project, diagnostics);
+        Report { findings, crashes, files_checked: files.len() }
+    }
+
+    fn check_file(
+        &self,
+        file: FileIndex,
+        contracts: impl Iterator<Item = &'a Contract>,
+    ) -> Vec<Diagnostic> {
+        let source = self.project.environment().file(file);
+        if source.has_errors() {
+            return source.diagnostics.clone();
+        }
+        let mut diagnostics = self.analysis.check(file, &|id| self.project.text(id));
+        diagnostics.extend(contracts.flat_map(|it| self.analysis.check_contract(file, it)));
+        diagnostics
+    }
+
+    /// Runs `work` on each file in parallel. A file on which it panics has no result.
+    pub(crate) fn each_file<T: Send>(
+        &self,
+        files: &[FileIndex],
+        work: impl Fn(FileIndex) -> T + Sync,
+    ) -> (Vec<T>, Vec<Crash>) {
+        files.par_iter().with_max_len(1).partition_map(|&index| {
+            match workers::guard(|| work(index)) {
+                Ok(result) => rayon::iter::Either::Left(result),
+                Err(message) => {
+                    let file = self.project.environment().file(index).id;
+                    rayon::iter::Either::Right(Crash { file, message })
+                }
+            }
+        })
+    }
+}

@@ -1,0 +1,120 @@
+//! The load and index phases for Ruby: which files there are, and each one parsed.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rbkind_diagnostics::{Diagnostic, Span};
+use rbkind_syntax::{SYNTAX_ERROR, SourceFile};
+use rustc_hash::FxHashMap;
+
+use crate::config::Config;
+use crate::discovery::{Exclusions, Walker, is_ruby, is_signature};
+use crate::files::{Files, Stamp};
+use crate::{Crash, Options, SetupError, workers};
+
+/// A parsed file. Its text is not kept.
+#[derive(Clone)]
+pub(crate) struct RubyFile {
+    pub(crate) path: PathBuf,
+    pub(crate) source: Arc<SourceFile>,
+    /// False for a file that is only read for what it defines.
+    pub(crate) is_checked: bool,
+    pub(crate) crash: Option<Crash>,
+    stamp: Option<Stamp>,
+}
+
+/// Files that were parsed before, to be taken over where they have not changed.
+pub(crate) type Parsed<'a> = FxHashMap<&'a Path, &'a RubyFile>;
+
+pub(crate) struct Sources {
+    /// In the order of their paths, whichever of them are checked.
+    pub(crate) files: Vec<RubyFile>,
+    pub(crate) folders: Vec<PathBuf>,
+}
+
+impl Sources {
+    pub(crate) fn load(
+        config: &Config,
+        options: &Options,
+        earlier: &Parsed,
+    ) -> Result<Self, SetupError> {
+        let files = Files { root: &config.root, buffers: &options.buffers };
+        let (targets, context) = scope(config, options)?;
+        let exclusions = Exclusions::new(config);
+        let mut walker = Walker::new(is_ruby, Some(exclusions.clone()));
+        let mut checked = walker.walk(&targets);
+        let is_in_scope =
+            |it: &PathBuf| targets.contains(it) || is_ruby(it) && !exclusions.covers(it);
+        checked.extend(files.unsaved(&targets).into_iter().filter(is_in_scope));
+        checked.retain(|path| !is_signature(path));
+
+        let context = walker.walk(&context);
+        options.progress.start(checked.len() * 2 + context.len());
+        let mut paths: Vec<_> = checked.into_iter().map(|path| (path, true)).collect();
+        paths.extend(context.into_iter().map(|path| (path, false)));
+        paths.sort_by(|a, b| a.0.as_os_str().cmp(b.0.as_os_str()));
+        let load = |(path, is_checked)| {
+            options.progress.advance();
+            RubyFile::load(files, path, earlier).checked_if(is_checked)
+        };
+        Ok(Self { files: paths.into_par_iter().map(load).collect(), folders: walker.folders })
+    }
+}
+
+/// What to check, and what else to read.
+fn scope(config: &Config, options: &Options) -> Result<(Vec<PathBuf>, Vec<PathBuf>), SetupError> {
+    let is_missing = |path: &&PathBuf| !path.exists() && !options.buffers.contains_key(*path);
+    if let Some(missing) = options.targets.iter().find(is_missing) {
+        return Err(SetupError::MissingPath(missing.clone()));
+    }
+    let configured = &config.settings.paths;
+    if let Some(missing) = configured.iter().find(|path| !config.resolve(path).exists()) {
+        return Err(config.error_at(missing, format!("{missing}: no such file or folder")));
+    }
+    let project = match &configured[..] {
+        [] => Vec::from_iter(config.is_project.then(|| config.root.clone())),
+        paths => paths.iter().map(|path| config.resolve(path)).collect(),
+    };
+    let targets = match (&options.targets[..], &config.file) {
+        ([], Some(_)) => project.clone(),
+        ([], None) => vec![options.folder.clone()],
+        (given, _) => given.to_vec(),
+    };
+    Ok((targets, project))
+}
+
+impl RubyFile {
+    pub(crate) fn load(files: Files, path: PathBuf, earlier: &Parsed) -> Self {
+        let (id, stamp) = (files.id(&path), files.stamp(&path));
+        if let Some(&same) = earlier.get(path.as_path())
+            && (same.source.id, &same.stamp) == (id, &stamp)
+            && stamp.is_some()
+        {
+            return same.clone();
+        }
+        let parse = || match files.read(&path) {
+            Ok(text) => SourceFile::parse(id, &text),
+            Err(cause) => {
+                let problem =
+                    Diagnostic::new(&SYNTAX_ERROR, id.at(Span::default()), cause.to_string());
+                SourceFile { diagnostics: vec![problem], ..SourceFile::parse(id, "") }
+            }
+        };
+        let (source, crash) = match workers::guard(parse) {
+            Ok(source) => (source, None),
+            Err(message) => (SourceFile::parse(id, ""), Some(Crash { file: id, message })),
+        };
+        Self { path, source: Arc::new(source), is_checked: false, crash, stamp }
+    }
+
+    pub(crate) fn checked_if(self, is_checked: bool) -> Self {
+        Self { is_checked, ..self }
+    }
+
+    /// Whether the signatures and plugins chosen for one version of a file suit the other.
+    pub(crate) fn needs_the_same_as(&self, other: &Self) -> bool {
+        let (old, new) = (&self.source, &other.source);
+        old.requires == new.requires && old.declarations.classes == new.declarations.classes
+    }
+}

@@ -1,0 +1,163 @@
+//! The one place where bytes become text.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::Encoding;
+
+pub const MAX_FILE_BYTES: u64 = 16 << 20;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Unreadable {
+    #[error("cannot read this file: {0}")]
+    Io(#[from] std::io::Error),
+    #[error("this is not a regular file")]
+    Special,
+    #[error("this file is over the limit of {} MiB; add it to `exclude`", MAX_FILE_BYTES >> 20)]
+    TooLarge,
+    #[error("this file is saved as {0}, which Ruby cannot read; save it as UTF-8")]
+    Wide(&'static str),
+    #[error("this file holds binary data, not text")]
+    Binary,
+    #[error("line {line} is not valid UTF-8; save the file as UTF-8{cure}")]
+    NotUtf8 { line: usize, cure: &'static str },
+}
+
+/// Reads a configuration, signature or other file that is UTF-8, with or without a byte-order mark.
+pub fn read(path: &Path) -> Result<String, Unreadable> {
+    from_utf8(without_mark(read_bytes(path)?)?, "")
+}
+
+/// Reads Ruby source in the encoding that its magic comment names.
+pub fn read_ruby(path: &Path) -> Result<String, Unreadable> {
+    decode_ruby(read_bytes(path)?)
+}
+
+fn read_bytes(path: &Path) -> Result<Vec<u8>, Unreadable> {
+    // Opening a FIFO would wait for a writer.
+    let metadata = path.metadata()?;
+    if !metadata.is_file() {
+        return Err(Unreadable::Special);
+    }
+    if metadata.len() > MAX_FILE_BYTES {
+        return Err(Unreadable::TooLarge);
+    }
+    let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
+    std::fs::File::open(path)?.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn decode_ruby(bytes: Vec<u8>) -> Result<String, Unreadable> {
+    let bytes = without_mark(bytes)?;
+    let name = magic_encoding(&bytes).map(<[u8]>::to_ascii_lowercase);
+    match name.as_deref().and_then(legacy_encoding) {
+        Some(encoding) => Ok(encoding.decode_without_bom_handling(&bytes).0.into_owned()),
+        None => from_utf8(bytes, ", or name its encoding in a magic comment"),
+    }
+}
+
+fn without_mark(mut bytes: Vec<u8>) -> Result<Vec<u8>, Unreadable> {
+    match bytes[..] {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Err(Unreadable::Wide("UTF-32")),
+        [0xff, 0xfe, ..]
+        | [0xfe, 0xff, ..]
+        | [1..=0xff, 0, 1..=0xff, 0, ..]
+        | [0, 1..=0xff, 0, 1..=0xff, ..] => Err(Unreadable::Wide("UTF-16")),
+        [0xef, 0xbb, 0xbf, ..] => Ok(bytes.split_off(3)),
+        _ => Ok(bytes),
+    }
+}
+
+/// Like Ruby, lets stray bytes pass in comments and after `__END__`.
+fn from_utf8(bytes: Vec<u8>, cure: &'static str) -> Result<String, Unreadable> {
+    let bytes = match String::from_utf8(bytes) {
+        Ok(text) => return Ok(text),
+        Err(error) => error.into_bytes(),
+    };
+    let mut in_block_comment = false;
+    let code =
+        bytes.split(|&byte| byte == b'\n').take_while(|it| it.trim_ascii_end() != b"__END__");
+    for (index, line) in code.enumerate() {
+        in_block_comment =
+            line.starts_with(b"=begin") || in_block_comment && !line.starts_with(b"=end");
+        let before_comment = line.split(|&byte| byte == b'#').next().unwrap_or_default();
+        if !in_block_comment && str::from_utf8(before_comment).is_err() {
+            return Err(match bytes.contains(&0) {
+                true => Unreadable::Binary,
+                false => Unreadable::NotUtf8 { line: index + 1, cure },
+            });
+        }
+    }
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+/// The name in a `coding:` comment on the first line, or the second after `#!`.
+fn magic_encoding(bytes: &[u8]) -> Option<&[u8]> {
+    let line_start = if bytes.starts_with(b"#!") { memchr::memchr(b'\n', bytes)? + 1 } else { 0 };
+    let line = bytes[line_start..].split(|&byte| byte == b'\n').next()?;
+    if !line.trim_ascii_start().starts_with(b"#") {
+        return None;
+    }
+    let keyword = line.windows(6).position(|word| word.eq_ignore_ascii_case(b"coding"))?;
+    let [b':' | b'=', value @ ..] = line[keyword + 6..].trim_ascii_start() else { return None };
+    let value = value.trim_ascii_start();
+    let is_in_name = |byte: &&u8| byte.is_ascii_alphanumeric() || b"-_".contains(byte);
+    Some(&value[..value.iter().take_while(is_in_name).count()])
+}
+
+/// `None` for UTF-8, and for a name that is left to the parser to judge.
+fn legacy_encoding(lowercase_name: &[u8]) -> Option<&'static Encoding> {
+    let name = [b"-unix".as_slice(), b"-dos", b"-mac"]
+        .iter()
+        .find_map(|line_endings| lowercase_name.strip_suffix(*line_endings))
+        .unwrap_or(lowercase_name);
+    let encoding = match name {
+        b"cp932" | b"macjapanese" => encoding_rs::SHIFT_JIS,
+        b"eucjp" | b"eucjp-ms" | b"cp51932" => encoding_rs::EUC_JP,
+        b"cp936" => encoding_rs::GBK,
+        b"cp949" | b"euckr" => encoding_rs::EUC_KR,
+        b"cp950" => encoding_rs::BIG5,
+        b"macroman" => encoding_rs::MACINTOSH,
+        // One character a byte is all that matters for these.
+        b"binary" | b"ascii-8bit" | b"cp437" | b"ibm437" | b"cp850" | b"ibm850" | b"cp852" => {
+            encoding_rs::WINDOWS_1252
+        }
+        _ => Encoding::for_label_no_replacement(name)?,
+    };
+    (encoding != encoding_rs::UTF_8 && encoding.is_ascii_compatible()).then_some(encoding)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decoded(bytes: &[u8]) -> String {
+        decode_ruby(bytes.to_vec()).unwrap_or_else(|error| error.to_string())
+    }
+
+    #[test]
+    fn a_byte_order_mark_is_dropped() {
+        assert_eq!(decoded(b"\xef\xbb\xbfa\r\n"), "a\r\n");
+    }
+
+    #[test]
+    fn a_magic_comment_names_the_encoding() {
+        let shift_jis = b"#!/bin/ruby\n# -*- coding: Shift_JIS -*-\n'\x95\x5c'";
+        assert_eq!(decoded(shift_jis), "#!/bin/ruby\n# -*- coding: Shift_JIS -*-\n'表'");
+        assert_eq!(decoded(b"# encoding: ISO-8859-1\n'\xe9'"), "# encoding: ISO-8859-1\n'é'");
+        assert_eq!(decoded(b"# encoding: us-ascii\n1"), "# encoding: us-ascii\n1");
+    }
+
+    #[test]
+    fn stray_bytes_pass_only_where_ruby_lets_them() {
+        assert_eq!(decoded(b"1 # \xe9\n__END__\n\xff"), "1 # \u{fffd}\n__END__\n\u{fffd}");
+        assert!(decoded(b"1\n'\xe9'").starts_with("line 2 is not valid UTF-8"));
+    }
+
+    #[test]
+    fn what_is_not_source_says_why() {
+        assert!(decoded(b"\xff\xfea\0").contains("UTF-16"));
+        assert!(decoded(b"a\0b\0").contains("UTF-16"));
+        assert!(decoded(b"\x7fELF\x02\0\0\xc0").contains("binary data"));
+    }
+}

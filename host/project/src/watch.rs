@@ -1,0 +1,67 @@
+//! Hearing of changes on disk.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crossbeam_channel::{Receiver, unbounded};
+use notify::event::ModifyKind;
+use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
+
+use crate::Project;
+
+/// One save, checkout or build is a burst of events. It is over after this much quiet.
+const QUIET: Duration = Duration::from_millis(40);
+
+/// Watches the folders that discovery looked in, and so none that are ignored or excluded.
+pub struct Watcher {
+    inner: RecommendedWatcher,
+    folders: BTreeSet<PathBuf>,
+    /// Each path at which something happened.
+    pub changes: Receiver<PathBuf>,
+}
+
+impl Watcher {
+    pub fn new() -> Result<Self, notify::Error> {
+        let (sender, changes) = unbounded();
+        let inner = notify::recommended_watcher(move |event: notify::Result<Event>| {
+            let Ok(Event { kind, paths, .. }) = event else { return };
+            if !matches!(kind, EventKind::Access(_) | EventKind::Modify(ModifyKind::Metadata(_))) {
+                for path in paths {
+                    sender.send(path).ok();
+                }
+            }
+        })?;
+        Ok(Self { inner, folders: BTreeSet::new(), changes })
+    }
+
+    /// Call it after each load. True if a folder is new, so that a change in it may have been missed.
+    pub fn follow(&mut self, project: &Project) -> Result<bool, notify::Error> {
+        let wanted = project.watched_folders();
+        for gone in self.folders.difference(&wanted) {
+            self.inner.unwatch(gone).ok();
+        }
+        let has_new = !wanted.is_subset(&self.folders);
+        // A folder that was removed and made again has the same path and needs a new watch.
+        wanted.iter().try_for_each(|folder| self.add(folder.clone()))?;
+        self.folders = wanted;
+        Ok(has_new)
+    }
+
+    pub fn add(&mut self, folder: PathBuf) -> Result<(), notify::Error> {
+        match self.inner.watch(&folder, RecursiveMode::NonRecursive) {
+            Err(error) if folder.is_dir() => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    /// The burst of changes that began with `first`.
+    pub fn burst(&self, first: PathBuf) -> BTreeSet<PathBuf> {
+        let mut paths = BTreeSet::from([first]);
+        // A log that is written without a pause must not make the burst endless.
+        while self.changes.recv_timeout(QUIET).is_ok_and(|path| paths.insert(path)) {}
+        std::thread::sleep(QUIET);
+        paths.extend(self.changes.try_iter());
+        paths
+    }
+}

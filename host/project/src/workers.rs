@@ -1,0 +1,55 @@
+//! The threads that all analysis runs on, and what happens when one of them panics.
+
+use std::cell::{Cell, RefCell};
+use std::io;
+use std::num::NonZeroUsize;
+use std::panic::{self, AssertUnwindSafe};
+
+use rbkind_syntax::STACK_SIZE;
+
+thread_local! {
+    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
+    static LAST_PANIC: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
+/// Starts the pool, by default with a worker for each core, and runs `work` on a thread like its
+/// own. Call it once. `None` means that `work` panicked.
+pub fn run<T: Send>(
+    count: Option<NonZeroUsize>,
+    work: impl FnOnce() -> T + Send,
+) -> io::Result<Option<T>> {
+    let report_unguarded = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| match IS_GUARDED.get() {
+        true => LAST_PANIC.set(Some(panic.to_string().replace('\n', " "))),
+        false => report_unguarded(panic),
+    }));
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(count.map_or(0, NonZeroUsize::get))
+        .stack_size(STACK_SIZE)
+        .build_global()
+        .map_err(io::Error::other)?;
+    std::thread::scope(|scope| {
+        let main = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work)?;
+        Ok(main.join().ok())
+    })
+}
+
+/// Runs `work`, and turns a panic in it into its message.
+pub fn guard<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    let was_guarded = IS_GUARDED.replace(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    IS_GUARDED.set(was_guarded);
+    result.map_err(|_| LAST_PANIC.take().unwrap_or_else(|| "panicked".to_owned()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_costs_one_task() {
+        let results = run(None, || [guard(|| panic!("broken")), guard(|| 2)]).unwrap().unwrap();
+        assert!(results[0].as_ref().unwrap_err().ends_with("broken"));
+        assert_eq!(results[1], Ok(2));
+    }
+}
