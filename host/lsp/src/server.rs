@@ -1,0 +1,209 @@
+//! The message loop.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use crossbeam_channel::{never, select_biased};
+use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_types::notification::{self as notifications, Notification as _};
+use lsp_types::request::{self as requests, Request as _};
+use lsp_types::{LogMessageParams, MessageType, ShowMessageParams, Uri};
+use rbkind_project::{Options, Watcher, workers};
+
+use crate::convert;
+use crate::diagnostics::Published;
+use crate::workspace::{Document, Workspace};
+
+pub(crate) struct Server<'a> {
+    connection: &'a Connection,
+    workspace: Workspace,
+    published: Published,
+    /// `None` where the system allows no more watches; saving a file then still reloads.
+    watcher: Option<Watcher>,
+    /// The documents whose diagnostics are out of date, the most urgent last.
+    unchecked: Vec<PathBuf>,
+    needs_publishing: bool,
+    shown_messages: BTreeSet<String>,
+}
+
+impl<'a> Server<'a> {
+    pub(crate) fn new(connection: &'a Connection, options: Options, has_root: bool) -> Self {
+        let mut watcher = Watcher::new().ok();
+        if let Some(watcher) = &mut watcher {
+            watcher.add(options.folder.clone()).ok();
+        }
+        Self {
+            connection,
+            workspace: Workspace::new(options, has_root),
+            published: Published::default(),
+            watcher,
+            unchecked: Vec::new(),
+            needs_publishing: true,
+            shown_messages: BTreeSet::new(),
+        }
+    }
+
+    /// True if the client asked for the shutdown.
+    pub(crate) fn run(mut self) -> Result<bool> {
+        let changes = self.watcher.as_ref().map_or_else(never, |watcher| watcher.changes.clone());
+        loop {
+            while self.needs_publishing && self.connection.receiver.is_empty() {
+                self.guarded(Self::publish_next);
+            }
+            select_biased! {
+                recv(self.connection.receiver) -> message => match message {
+                    Ok(Message::Request(request)) if self.connection.handle_shutdown(&request)? => {
+                        return Ok(true);
+                    }
+                    Ok(Message::Request(request)) => self.answer(request),
+                    Ok(Message::Notification(it)) if it.method != notifications::Exit::METHOD => {
+                        self.hear(it);
+                    }
+                    Ok(Message::Response(_)) => {}
+                    Ok(Message::Notification(_)) | Err(_) => return Ok(false),
+                },
+                recv(changes) -> path => {
+                    let burst = self.watcher.as_ref().zip(path.ok()).map(|(it, path)| it.burst(path));
+                    burst.into_iter().flatten().for_each(|path| self.changed_on_disk(path));
+                }
+            }
+        }
+    }
+
+    /// A fault costs one answer, never the session.
+    fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        workers::guard(|| work(self)).map_err(|fault| self.log(fault)).ok()
+    }
+
+    fn answer(&mut self, request: Request) {
+        let id = request.id.clone();
+        let response = self.guarded(|server| match &*request.method {
+            requests::HoverRequest::METHOD => {
+                server.call::<requests::HoverRequest>(request, Workspace::hover)
+            }
+            requests::GotoDefinition::METHOD => {
+                server.call::<requests::GotoDefinition>(request, Workspace::definition)
+            }
+            requests::Completion::METHOD => {
+                server.call::<requests::Completion>(request, Workspace::completion)
+            }
+            _ => Response::new_err(request.id, ErrorCode::MethodNotFound as i32, request.method),
+        });
+        let fault =
+            || Response::new_err(id, ErrorCode::InternalError as i32, "a fault in rbkind".into());
+        self.send(response.unwrap_or_else(fault));
+    }
+
+    fn call<R: requests::Request>(
+        &mut self,
+        request: Request,
+        handler: fn(&mut Workspace, R::Params) -> R::Result,
+    ) -> Response {
+        match serde_json::from_value(request.params) {
+            Ok(params) => {
+                self.update();
+                Response::new_ok(request.id, handler(&mut self.workspace, params))
+            }
+            Err(error) => {
+                Response::new_err(request.id, ErrorCode::InvalidParams as i32, error.to_string())
+            }
+        }
+    }
+
+    fn hear(&mut self, notification: Notification) {
+        use notifications::*;
+        if let Some(params) = params_of::<DidOpenTextDocument>(&notification) {
+            let document = params.text_document;
+            self.set_document(document.uri, Some((document.text, document.version)));
+        } else if let Some(mut params) = params_of::<DidChangeTextDocument>(&notification) {
+            if let Some(change) = params.content_changes.pop() {
+                let document = params.text_document;
+                self.set_document(document.uri, Some((change.text, document.version)));
+            }
+        } else if let Some(params) = params_of::<DidCloseTextDocument>(&notification) {
+            self.set_document(params.text_document.uri, None);
+        } else if let Some(params) = params_of::<DidSaveTextDocument>(&notification) {
+            convert::path(&params.text_document.uri)
+                .into_iter()
+                .for_each(|it| self.changed_on_disk(it));
+        } else if let Some(params) = params_of::<DidChangeWatchedFiles>(&notification) {
+            let paths = params.changes.iter().filter_map(|change| convert::path(&change.uri));
+            paths.for_each(|path| self.changed_on_disk(path));
+        }
+    }
+
+    fn set_document(&mut self, uri: Uri, content: Option<(String, i32)>) {
+        let Some(path) = convert::path(&uri) else { return };
+        let document = content.map(|(text, version)| Document {
+            uri,
+            text: text.trim_start_matches('\u{feff}').into(),
+            version,
+        });
+        self.workspace.set_document(path.clone(), document);
+        self.recheck_documents();
+        self.unchecked.sort_by_key(|other| *other == path);
+    }
+
+    fn changed_on_disk(&mut self, path: PathBuf) {
+        if self.workspace.changed_on_disk(&path) {
+            self.recheck_documents();
+        }
+    }
+
+    /// An edit in one file can change the findings of any other.
+    fn recheck_documents(&mut self) {
+        self.unchecked = self.workspace.documents.keys().cloned().collect();
+        self.needs_publishing = true;
+    }
+
+    fn update(&mut self) {
+        let was_reloaded = self.workspace.update();
+        let Workspace { project, error, .. } = &self.workspace;
+        let mut messages =
+            Vec::from_iter(error.iter().map(|it| (MessageType::ERROR, it.to_string())));
+        if let Some(project) = project {
+            messages.extend(project.notices().map(|notice| (MessageType::INFO, notice.clone())));
+            let watcher = self.watcher.as_mut().filter(|_| was_reloaded);
+            if let Some(Err(error)) = watcher.map(|watcher| watcher.follow(project)) {
+                messages.push((MessageType::WARNING, format!("cannot watch for changes: {error}")));
+            }
+        }
+        for (typ, message) in messages.iter().filter(|it| !self.shown_messages.contains(&it.1)) {
+            let params = ShowMessageParams { typ: *typ, message: format!("rbkind: {message}") };
+            self.notify::<notifications::ShowMessage>(params);
+        }
+        self.shown_messages = messages.into_iter().map(|(_, message)| message).collect();
+    }
+
+    /// Checks one document, so that a new message never waits for more than that.
+    fn publish_next(&mut self) {
+        let next = self.unchecked.pop();
+        self.needs_publishing = !self.unchecked.is_empty();
+        self.update();
+        let (changes, crashes) = self.published.refresh(&self.workspace, next.as_deref());
+        changes.into_iter().for_each(|it| self.notify::<notifications::PublishDiagnostics>(it));
+        crashes.into_iter().for_each(|it| self.log(format!("{}: {}", it.file, it.message)));
+    }
+
+    fn log(&self, message: String) {
+        self.notify::<notifications::LogMessage>(LogMessageParams {
+            typ: MessageType::ERROR,
+            message,
+        });
+    }
+
+    fn notify<N: notifications::Notification>(&self, params: N::Params) {
+        self.send(Notification::new(N::METHOD.to_owned(), params));
+    }
+
+    /// If the client is gone, the loop ends at its next read.
+    fn send(&self, message: impl Into<Message>) {
+        self.connection.sender.send(message.into()).ok();
+    }
+}
+
+fn params_of<N: notifications::Notification>(notification: &Notification) -> Option<N::Params> {
+    let params = (notification.method == N::METHOD).then_some(&notification.params)?;
+    serde::Deserialize::deserialize(params).ok()
+}
