@@ -1,3 +1,6 @@
-//! A Ruby type analyzer that finds real bugs in unannotated code.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    rbkind::run().into()
+}

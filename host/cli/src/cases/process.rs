@@ -1,0 +1,58 @@
+//! Running the binary under test.
+
+use std::io::{Read, Seek};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+
+/// Only there to end a hang, so it allows for a busy machine.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+pub(super) struct Runner<'a> {
+    pub(super) binary: &'a Path,
+    pub(super) folder: &'a Path,
+}
+
+pub(super) struct Finished {
+    /// `None` after a signal.
+    pub(super) code: Option<i32>,
+    pub(super) stdout: String,
+    pub(super) stderr: String,
+}
+
+impl Runner<'_> {
+    pub(super) fn run(&self, arguments: &[&str]) -> Result<Finished> {
+        let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        let mut child = Command::new(self.binary)
+            .args(arguments)
+            .current_dir(self.folder)
+            .env("NO_COLOR", "1")
+            .stdin(Stdio::null())
+            .stdout(stdout.try_clone()?)
+            .stderr(stderr.try_clone()?)
+            .spawn()?;
+        let started = Instant::now();
+        let status = loop {
+            match child.try_wait()? {
+                Some(status) => break status,
+                None if started.elapsed() < PATIENCE => {
+                    std::thread::sleep(Duration::from_millis(3))
+                }
+                None => {
+                    child.kill().and_then(|()| child.wait())?;
+                    bail!("rbkind {}: no answer in {PATIENCE:?}", arguments.join(" "));
+                }
+            }
+        };
+        Ok(Finished { code: status.code(), stdout: contents(stdout)?, stderr: contents(stderr)? })
+    }
+}
+
+fn contents(mut file: std::fs::File) -> Result<String> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.read_to_end(&mut bytes)?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}

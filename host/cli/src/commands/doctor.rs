@@ -1,0 +1,78 @@
+//! `rbkind doctor`.
+
+use std::path::Path;
+
+use anyhow::Result;
+use clap::Args;
+use rbkind_project::paths;
+use serde_json::json;
+
+use crate::Status;
+use crate::arguments::{Common, Presentation};
+use crate::console::{self, counted};
+
+#[derive(Args)]
+pub(crate) struct Doctor {
+    #[command(flatten)]
+    presentation: Presentation,
+}
+
+impl Doctor {
+    pub(crate) fn run(self, common: &Common) -> Result<Status> {
+        let project = common.project(&[])?;
+        let (config, options, found) = (project.config(), project.options(), project.inventory());
+        let show = |path: &Path| path.display().to_string();
+        let config_file = config.file.as_ref().map(|file| paths::relative(&options.folder, file));
+        let (ruby, cache) = (found.ruby.map(show), options.cache_folder.as_deref().map(show));
+        let manifests = project.plugins().plugins().iter().map(|plugin| plugin.manifest());
+        let plugins: Vec<_> =
+            manifests.map(|it| format!("{} {}", it.id(), it.header().version)).collect();
+
+        let text = || {
+            let or_none = |value: &Option<String>| value.clone().unwrap_or("none".to_owned());
+            let list = |names: &[&str]| or_none(&(!names.is_empty()).then(|| names.join(", ")));
+            let files = [(found.ruby_files, "Ruby file"), (found.signature_files, "RBS file")];
+            let rows = [
+                ("rbkind", env!("CARGO_PKG_VERSION").to_owned()),
+                ("Project", show(&config.root)),
+                ("Configuration", or_none(&config_file)),
+                ("Files", files.map(|(count, noun)| counted(count, noun)).join(", ")),
+                ("Ruby", or_none(&ruby)),
+                ("Core signatures", show(found.rbs_root)),
+                ("Standard libraries", list(&found.standard_libraries)),
+                ("Gems found", list(&found.installed_gems)),
+                ("Gems with signatures", list(&found.gems_with_signatures)),
+                ("Gems not found", list(&found.unseen_gems)),
+                ("Plugins", list(&plugins.iter().map(String::as_str).collect::<Vec<_>>())),
+                ("Cache", or_none(&cache)),
+            ];
+            let advice = match found.unseen_gems.is_empty() {
+                true => "",
+                false => {
+                    "\nA gem that is not found may add methods to core classes, so fewer mistakes can \
+                     be proved.\nRun `bundle install` to get the most from rbkind.\n"
+                }
+            };
+            console::table(rows.map(|(label, value)| [label.to_owned(), value])) + advice
+        };
+        let json = || {
+            json!({
+                "version": env!("CARGO_PKG_VERSION"),
+                "root": show(&config.root),
+                "config": config_file,
+                "ruby_files": found.ruby_files,
+                "signature_files": found.signature_files,
+                "ruby": ruby,
+                "rbs_root": show(found.rbs_root),
+                "standard_libraries": found.standard_libraries,
+                "installed_gems": found.installed_gems,
+                "gems_with_signatures": found.gems_with_signatures,
+                "unseen_gems": found.unseen_gems,
+                "plugins": plugins,
+                "cache": cache,
+            })
+        };
+        self.presentation.print(text, json)?;
+        Ok(Status::Clean)
+    }
+}

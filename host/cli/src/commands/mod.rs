@@ -1,0 +1,91 @@
+//! One module a command.
+
+mod annotate;
+mod baseline;
+mod check;
+mod coverage;
+mod doctor;
+mod explain;
+mod hkt;
+mod setup;
+mod sig_gen;
+mod type_of;
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use clap::Subcommand;
+use rbkind_classes::FileIndex;
+use rbkind_project::Project;
+
+use crate::Status;
+use crate::arguments::Common;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Find mistakes in Ruby code
+    Check(check::Check),
+    /// Print the type at a place in a file
+    TypeOf(type_of::TypeOf),
+    /// Print a file with the type of each line
+    Annotate(annotate::Annotate),
+    /// Show the share of calls whose receiver has a type
+    Coverage(coverage::Coverage),
+    /// Look into the registry of type constructors
+    #[command(subcommand)]
+    Hkt(hkt::Hkt),
+    /// Accept today's findings, or drop the mended ones
+    #[command(subcommand)]
+    Baseline(baseline::BaselineCommand),
+    /// Generate RBS from inferred types
+    SigGen(sig_gen::SigGen),
+    /// Write an rbkind.toml to start from
+    Init(setup::Init),
+    /// Describe a rule, or list them all
+    Explain(explain::Explain),
+    /// Show the Ruby, signatures and plugins that are found
+    Doctor(doctor::Doctor),
+    /// Serve an editor over standard input and output
+    Lsp {
+        /// Accepted for the editors that pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print a shell's completion script
+    Completions(setup::Completions),
+    /// Print the JSON Schema of rbkind.toml or plugin.toml
+    Schema(setup::Schema),
+}
+
+impl Command {
+    /// An error is one of usage or configuration.
+    pub(crate) fn run(self, common: &Common) -> Result<Status> {
+        match self {
+            Self::Check(command) => command.run(common),
+            Self::TypeOf(command) => command.run(common),
+            Self::Annotate(command) => command.run(common),
+            Self::Coverage(command) => command.run(common),
+            Self::Hkt(command) => command.run(common),
+            Self::Baseline(command) => command.run(common),
+            Self::SigGen(command) => command.run(common),
+            Self::Init(command) => command.run(common),
+            Self::Explain(command) => command.run(common),
+            Self::Doctor(command) => command.run(common),
+            Self::Lsp { stdio: _ } => {
+                let was_shut_down = rbkind_lsp::serve(common.options(&[])?)?;
+                Ok(Status::failing_if(!was_shut_down))
+            }
+            Self::Completions(command) => command.run(),
+            Self::Schema(command) => command.run(),
+        }
+    }
+}
+
+/// A Ruby file's path as it is shown, and its text.
+fn source_of(project: &Project, file: FileIndex) -> Result<(String, Arc<str>)> {
+    let source = project.environment().file(file);
+    let shown = project.shown_path(source.id);
+    let cause = source.diagnostics.first().map_or("cannot read this file", |it| &it.message);
+    let text = project.text(source.id).with_context(|| format!("{shown}: {cause}"))?;
+    Ok((shown, text))
+}

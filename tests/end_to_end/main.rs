@@ -1,0 +1,10 @@
+//! Tests of the binary that Markdown cases cannot express: bytes, processes and other programs.
+
+mod commands;
+mod dependencies;
+mod editor;
+mod formats;
+mod generated;
+mod input;
+mod support;
+mod watch;

@@ -1,0 +1,48 @@
+//! `check --watch`.
+#![cfg(unix)]
+
+use std::io::{BufRead, BufReader};
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Stdio};
+use std::sync::mpsc::channel;
+use std::time::Duration;
+
+use crate::support::{BINARY, Project, run};
+
+/// Ends the watcher if an assertion fails.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.0.kill().and_then(|()| self.0.wait()).ok();
+    }
+}
+
+#[test]
+fn each_kind_of_change_is_checked_again_until_an_interrupt() {
+    let project = Project::new(&[("a.rb", "Shop.name_of(1).upcaze\n")]);
+    let mut command = project.command(BINARY, &["check", "--watch"]);
+    let mut watcher =
+        Running(command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap());
+    let (sender, lines) = channel();
+    let stderr = BufReader::new(watcher.0.stderr.take().unwrap());
+    std::thread::spawn(move || {
+        stderr.lines().map_while(Result::ok).try_for_each(|it| sender.send(it))
+    });
+    let expect = |text: &str| {
+        while !lines.recv_timeout(Duration::from_secs(120)).expect(text).contains(text) {}
+    };
+
+    expect("No problems in 1 file");
+    project.write("sig/shop.rbs", "module Shop\n  def self.name_of: (Integer) -> String\nend\n");
+    expect("1 error in 1 file");
+    project.write("lib/deep/b.rb", "1.abz\n");
+    expect("2 errors in 2 files");
+    project.write("rbkind.toml", "disabel = ['call']");
+    expect("did you mean `disable`");
+    project.write("rbkind.toml", "disable = ['call']");
+    expect("No problems in 2 files");
+
+    run(&mut project.command("sh", &["-c", &format!("kill -INT {}", watcher.0.id())]));
+    assert_eq!(watcher.0.wait().unwrap().signal(), Some(2));
+}
