@@ -58,9 +58,7 @@ impl Site<'_> {
         let plugins = plugins?;
 
         let covered: Vec<_> = plugins.overlays().iter().flat_map(|it| &it.gems).collect();
-        let missing = dependencies.missing.iter();
-        let unseen = missing.filter(|(_, names)| !covered.iter().any(|gem| names.contains(*gem)));
-        let unseen_gems = unseen.map(|(shown, _)| shown.clone()).collect();
+        let unseen_gems = dependencies.unseen_gems(&covered);
         let extensions = self.extensions(&dependencies, &covered);
 
         let (mut parsed, mut diagnostics, mut crashes) = (Vec::new(), Vec::new(), Vec::new());

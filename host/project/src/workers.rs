@@ -18,11 +18,7 @@ pub fn run<T: Send>(
     count: Option<NonZeroUsize>,
     work: impl FnOnce() -> T + Send,
 ) -> io::Result<Option<T>> {
-    let report_unguarded = panic::take_hook();
-    panic::set_hook(Box::new(move |panic| match IS_GUARDED.get() {
-        true => LAST_PANIC.set(Some(panic.to_string().replace('\n', " "))),
-        false => report_unguarded(panic),
-    }));
+    keep_guarded_panics();
     rayon::ThreadPoolBuilder::new()
         .num_threads(count.map_or(0, NonZeroUsize::get))
         .stack_size(STACK_SIZE)
@@ -32,6 +28,15 @@ pub fn run<T: Send>(
         let main = std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work)?;
         Ok(main.join().ok())
     })
+}
+
+/// A guarded panic is reported with its file, so the usual message would only repeat it.
+fn keep_guarded_panics() {
+    let report_unguarded = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| match IS_GUARDED.get() {
+        true => LAST_PANIC.set(Some(panic.to_string().replace('\n', " "))),
+        false => report_unguarded(panic),
+    }));
 }
 
 /// Runs `work`, and turns a panic in it into its message.
@@ -48,7 +53,8 @@ mod tests {
 
     #[test]
     fn a_panic_costs_one_task() {
-        let results = run(None, || [guard(|| panic!("broken")), guard(|| 2)]).unwrap().unwrap();
+        keep_guarded_panics();
+        let results = [guard(|| panic!("broken")), guard(|| 2)];
         assert!(results[0].as_ref().unwrap_err().ends_with("broken"));
         assert_eq!(results[1], Ok(2));
     }

@@ -33,7 +33,7 @@ impl Session<'_> {
         let unreduced =
             calls.max_by_key(|call| tree.span(call.node).end).and_then(|it| it.unreduced);
         let reduction = unreduced.map(|application| {
-            let mut reducer = environment.library().reducer(environment).explained();
+            let mut reducer = environment.reducer().explained();
             reducer.reduce(application);
             reducer.explanation()
         });

@@ -32,6 +32,9 @@ impl Bundle {
             bundle.read_lock(root, &read_or_empty(&root.join(name)));
         }
         for name in names_in(root) {
+            if let Some(own) = name.strip_suffix(".gemspec") {
+                bundle.gems.insert(own.to_owned(), GemSource::Folder(root.to_owned()));
+            }
             if GEMFILES.contains(&name.as_str()) || name.ends_with(".gemspec") {
                 for gem in declared_gems(&read_or_empty(&root.join(name)), &DECLARING_CALLS) {
                     bundle.gems.entry(gem).or_insert(GemSource::Listed);
@@ -108,6 +111,7 @@ mod tests {
         ]);
         let expected = [
             ("a", GemSource::Revision("abc".into())),
+            ("app", GemSource::Folder(tree.path("app"))),
             ("b", GemSource::Folder(tree.path("b"))),
             ("c", GemSource::Version("1.2.3".into())),
             ("d", GemSource::Listed),

@@ -27,8 +27,8 @@ pub(crate) struct Dependencies {
     pub(crate) signatures: BTreeMap<String, (PathBuf, Origin)>,
     /// The gems in use whose source is installed.
     pub(crate) installed: BTreeMap<String, Gem>,
-    /// The gems in use whose source is not, each with all the names that it may have.
-    pub(crate) missing: BTreeMap<String, BTreeSet<String>>,
+    /// The gems and features whose source is not, each with all the names that its gem may have.
+    missing: BTreeMap<String, BTreeSet<String>>,
     /// The files and folders of the standard libraries that the project requires.
     pub(crate) standard_sources: BTreeSet<PathBuf>,
     pub(crate) notices: Vec<String>,
@@ -56,6 +56,14 @@ impl Dependencies {
 
     pub(crate) fn reads(file_name: &str) -> bool {
         file_name == collection::LOCK_FILE || Bundle::reads(file_name)
+    }
+
+    /// The missing gems, but for those that plugins describe. A feature goes by its first part.
+    pub(crate) fn unseen_gems(&self, covered: &[&String]) -> Vec<String> {
+        let unseen =
+            self.missing.iter().filter(|(_, names)| !covered.iter().any(|it| names.contains(*it)));
+        let names: BTreeSet<_> = unseen.filter_map(|(name, _)| name.split('/').next()).collect();
+        names.into_iter().map(str::to_owned).collect()
     }
 
     /// Every name that a gem in use may have.
@@ -143,8 +151,7 @@ impl Dependencies {
             Some(gem) => self.add_gem(&gem.name, &GemSource::Listed, needs, ruby),
             None if self.installed.values().any(|gem| gem.provides(feature)) => {}
             None => {
-                let shown = feature.split('/').next().unwrap_or(feature);
-                self.missing.entry(shown.to_owned()).or_default().extend(names);
+                self.missing.insert(feature.to_owned(), names);
             }
         }
     }

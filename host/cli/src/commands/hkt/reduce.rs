@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow};
 use clap::Args;
 use rbkind_hkt::{Event, Explanation, Reducer, Step};
 use rbkind_project::Project;
-use rbkind_types::Type;
+use rbkind_types::{Kind, Type};
 use serde_json::{Map, Value, json};
 
 use crate::arguments::Presentation;
@@ -38,7 +38,7 @@ pub(crate) struct Subtype {
 impl Reduce {
     pub(super) fn run(self, project: &Project) -> Result<Status> {
         let environment = project.environment();
-        let reducer = environment.library().reducer(environment);
+        let reducer = environment.reducer();
         let mut reducer = if self.explain { reducer.explained() } else { reducer };
         let reduced = reducer.reduce(parse(project, &self.ty)?);
         let erased = || environment.lattice().erase(reduced).rbs().to_string();
@@ -65,16 +65,25 @@ impl Subtype {
     pub(super) fn run(self, project: &Project) -> Result<Status> {
         let environment = project.environment();
         let (sub, sup) = (parse(project, &self.sub)?, parse(project, &self.sup)?);
-        let mut reducer = environment.library().reducer(environment);
-        let verdict = environment.lattice().subtype(reducer.reduce(sub), reducer.reduce(sup));
+        let mut reducer = environment.reducer();
+        // Applications stay folded, so that their declared variance decides.
+        let mut evaluated = |ty: Type| if has_term(ty) { reducer.reduce(ty) } else { ty };
+        let verdict = environment.lattice().subtype(evaluated(sub), evaluated(sup));
         self.presentation
             .print(|| format!("{verdict}\n"), || json!({ "verdict": verdict.to_string() }))?;
         Ok(report_trouble(project, &reducer))
     }
 }
 
+fn has_term(ty: Type) -> bool {
+    let mut found = false;
+    ty.walk(&mut |part| found |= matches!(part.kind(), Kind::Term(_)));
+    found
+}
+
 fn parse(project: &Project, text: &str) -> Result<Type> {
-    project.environment().library().parse_type(text, &[]).map_err(|error| {
+    let parsed = project.environment().library().parse_type_with_warnings(text, &[]);
+    let (ty, warnings) = parsed.map_err(|error| {
         let columns = |end: u32| text[..text.floor_char_boundary(end as usize)].chars().count();
         let (start, end) = (columns(error.span.start), columns(error.span.end));
         // Only a type that fits on a line is shown with its underline.
@@ -82,7 +91,9 @@ fn parse(project: &Project, text: &str) -> Result<Type> {
             return anyhow!("{error}, at character {}", start + 1);
         }
         anyhow!("{error}\n  {text}\n  {}{}", " ".repeat(start), "^".repeat((end - start).max(1)))
-    })
+    })?;
+    warnings.iter().for_each(|warning| console::notice(&warning.message));
+    Ok(ty)
 }
 
 /// A bound that stands in for the answer must not pass for it.
