@@ -7,7 +7,8 @@ use crate::Type;
 /// A call or a `yield`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Call {
-    /// One arm of the receiver: a call on a union is asked about arm by arm. `self` for a `yield`.
+    /// The arms of the receiver that the plugin's filters match, together; `self` for a `yield`.
+    /// A `*` filter is asked about one arm at a time.
     pub receiver: Type,
     /// The method's name, or `yield`.
     pub method: String,

@@ -1,14 +1,18 @@
 //! Tools for plugin authors: scaffolding a plugin, building its component, pinning its digest.
 
 mod build;
+mod config;
+mod scaffold;
 mod toolchain;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
 pub use build::{Builder, guest_folder};
+pub use config::{with_pin, with_plugin_under_test};
 use rbkind_diagnostics::FileId;
 use rbkind_manifest::{FILE_NAME, Manifest, ManifestError};
+pub use scaffold::{Template, scaffold};
 
 #[derive(Debug, thiserror::Error)]
 pub enum AuthoringError {
@@ -20,6 +24,14 @@ pub enum AuthoringError {
     NotAPlugin(PathBuf),
     #[error("{} has no Cargo.toml, so there is nothing to build its component from", .0.display())]
     NoGuest(PathBuf),
+    #[error(
+        "{0:?} cannot name a plugin; use lower-case letters, digits, `-` and `_`, starting with a letter"
+    )]
+    BadName(String),
+    #[error("{} already exists; choose another name", .0.display())]
+    Exists(PathBuf),
+    #[error("rbkind.toml: {0}")]
+    Config(#[from] toml_edit::TomlError),
     #[error("cannot run `{0}`; install Rust from https://rustup.rs")]
     NoRust(String),
     #[error(

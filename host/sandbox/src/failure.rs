@@ -91,10 +91,11 @@ impl From<wasmtime::Error> for Failure {
             Some(Trap::MemoryOutOfBounds) => {
                 Self::Trapped("an access outside its memory, most likely a stack overflow".into())
             }
-            _ => {
-                let cause = error.root_cause().to_string();
-                Self::Trapped(printable(cause.trim_start_matches("wasm trap: ")))
-            }
+            _ => match error.root_cause().to_string() {
+                // wasmtime keeps the type of this error to itself.
+                cause if cause.contains("fuel allocated for hostcalls") => Self::Output,
+                cause => Self::Trapped(printable(cause.trim_start_matches("wasm trap: "))),
+            },
         }
     }
 }

@@ -27,6 +27,7 @@ use self::bindings::rbkind::plugin::{hooks as wit, host, types};
 use self::flat::{flatten, unflatten};
 use crate::{Host, Plugin, Result, Type, Value, Verdict};
 
+#[expect(clippy::too_many_arguments, reason = "generated")]
 pub mod bindings {
     wit_bindgen::generate!({
         path: "wit/0.1",
