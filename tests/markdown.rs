@@ -1,4 +1,5 @@
-//! Runs every Markdown case: those under `tests/cases`, the manual's, and each rule's example.
+//! Runs every Markdown case: those under `tests/cases`, the bundled plugins', the manual's, and each
+//! rule's example.
 
 use std::path::{Path, PathBuf};
 
@@ -13,6 +14,7 @@ fn main() -> std::process::ExitCode {
         cases::read(&paths::relative(root, &page), &markdown)
     };
     let mut all: Vec<_> = pages(&root.join("tests/cases")).into_iter().flat_map(read).collect();
+    all.extend(pages(&root.join("plugins")).into_iter().flat_map(read));
 
     // The rules' page is made from the examples, which run from their declarations.
     let manual = pages(&root.join("docs")).into_iter().filter(|page| !page.ends_with("rules.md"));

@@ -1,5 +1,6 @@
 //! Tests of the binary that Markdown cases cannot express: bytes, processes and other programs.
 
+mod activesupport;
 mod commands;
 mod dependencies;
 mod editor;
