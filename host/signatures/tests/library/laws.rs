@@ -1,0 +1,110 @@
+//! The laws of the type lattice.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use rbkind_signatures::Origin;
+use rbkind_types::{Lattice, Name, Substitution, Type, Verdict};
+
+use crate::strategies::{
+    LIBRARY, any_types, functions_with_forall, open_texts, read, seeded, static_types,
+};
+use crate::support::file;
+
+fn lattice() -> Lattice<'static> {
+    Lattice::new(&*LIBRARY)
+}
+
+/// Random triples are rarely related, so every triple of a batch is tried.
+fn check_transitivity(types: &[Type]) -> Result<(), TestCaseError> {
+    let row = |&sub: &Type| types.iter().map(|&sup| lattice().subtype(sub, sup)).collect();
+    let verdicts: Vec<Vec<Verdict>> = types.iter().map(row).collect();
+    for (a, above) in verdicts.iter().enumerate() {
+        for b in (0..types.len()).filter(|&b| above[b].is_yes()) {
+            for c in (0..types.len()).filter(|&c| verdicts[b][c].is_yes()) {
+                prop_assert!(above[c].is_yes(), "{} <: {} <: {}", types[a], types[b], types[c]);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn substituted(ty: Type, name: &str, value: Type) -> Type {
+    Substitution::zip([Name::new(name)], &[value]).apply(ty)
+}
+
+/// Equal but for the names of bound variables.
+fn is_same(left: Type, right: Type) -> bool {
+    lattice().subtype(left, right).is_yes() && lattice().subtype(right, left).is_yes()
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn subtyping_is_transitive(types in vec(static_types(), 3..24)) {
+        check_transitivity(&types)?;
+    }
+
+    #[test]
+    fn subtyping_is_transitive_with_forall(types in vec(functions_with_forall(), 3..24)) {
+        check_transitivity(&types)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(1_000))]
+
+    #[test]
+    fn subtyping_is_reflexive(ty in prop_oneof![static_types(), functions_with_forall()]) {
+        prop_assert_eq!(lattice().subtype(ty, ty), Verdict::Yes);
+        prop_assert!(is_same(ty, lattice().normalize(ty)));
+    }
+
+    #[test]
+    fn union_is_associative_commutative_and_idempotent(a in any_types(), b in any_types(), c in any_types()) {
+        prop_assert_eq!(a.or(b), b.or(a));
+        prop_assert_eq!(Type::union([a, a]), a);
+        prop_assert!(lattice().equivalent(a.or(b).or(c), a.or(b.or(c))));
+        let join = |left, right| lattice().join(left, right);
+        prop_assert!(lattice().equivalent(join(a, b), join(b, a)));
+        prop_assert!(lattice().equivalent(join(join(a, b), c), join(a, join(b, c))));
+    }
+
+    #[test]
+    fn a_join_is_above_both_sides(a in static_types(), b in static_types()) {
+        let join = lattice().join(a, b);
+        prop_assert!(lattice().subtype(a, join).is_yes() && lattice().subtype(b, join).is_yes(), "{join}");
+    }
+
+    #[test]
+    fn display_parses_back(ty in any_types()) {
+        prop_assert_eq!(read(&ty.to_string()), ty);
+    }
+
+    #[test]
+    fn erasure_is_rbs_and_a_supertype(ty in any_types()) {
+        let erased = lattice().erase(ty);
+        let text = format!("type erased = {}", erased.rbs());
+        let parsed = file("erased.rbs", &text, Origin::Project);
+        prop_assert_eq!(parsed.diagnostics(), [], "{}", text);
+        let verdict = lattice().subtype(ty, erased);
+        prop_assert!(verdict.is_yes() || (erased.has_dynamic() && !verdict.is_no()), "{erased}: {verdict}");
+    }
+
+    #[test]
+    fn renaming_a_bound_variable_changes_nothing(body in open_texts()) {
+        let original = read(&format!("forall A. ^({body}) -> A"));
+        let renamed = read(&format!("forall Z. ^({}) -> Z", body.replace('A', "Z").replace("Zrray", "Array")));
+        prop_assert!(is_same(original, renamed));
+    }
+
+    #[test]
+    fn substitution_captures_nothing(ty in open_texts(), value in open_texts()) {
+        let (ty, value) = (read(&ty), read(&value));
+        let (a, fresh) = (Type::var(Name::new("A")), Type::var(Name::new("Fresh")));
+        let direct = substituted(ty, "B", value);
+        let closed = |it| substituted(it, "A", Type::SYMBOL);
+        prop_assert!(is_same(closed(direct), substituted(closed(ty), "B", closed(value))), "{direct}");
+        prop_assert!(is_same(substituted(substituted(ty, "A", fresh), "Fresh", a), ty));
+    }
+}
