@@ -40,3 +40,10 @@ pub use rules::{
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// Runs one level of a recursion whose depth the user decides, on more stack if little is left.
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    const MARGIN: usize = 1 << 20;
+    const SEGMENT: usize = 8 << 20;
+    stacker::maybe_grow(MARGIN, SEGMENT, work)
+}

@@ -1,6 +1,6 @@
 //! Erasure: the nearest supertype that plain RBS can say.
 
-use crate::{Kind, Lattice, Substitution, Type};
+use crate::{Kind, Lattice, Substitution, Type, Variance};
 
 impl Lattice<'_> {
     /// A supertype of `ty` that every rbs release since 2.1 parses; print it with [`Type::rbs`].
@@ -53,6 +53,15 @@ impl Lattice<'_> {
                     return ty.nominal();
                 }
                 Type::proc(&erased)
+            }
+            Kind::Instance(name, _) | Kind::Interface(name, _) | Kind::Alias(name, _) => {
+                // Only a covariant argument can be widened.
+                let mut variances = (0..).map(|index| self.hierarchy.variance(name, index));
+                ty.map_children(|argument| {
+                    let may_widen = variances.next() == Some(Variance::Out);
+                    let erased = self.erase_within(argument, opened);
+                    if may_widen || erased == argument { erased } else { Type::UNTYPED }
+                })
             }
             _ => {
                 let erased = ty.map_children(|child| self.erase_within(child, opened));

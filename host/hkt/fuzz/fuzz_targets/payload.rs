@@ -11,12 +11,14 @@ use rbkind_hkt::{
 };
 use rbkind_types::{Name, Type};
 
-/// Declares nothing, so every class keeps its name.
-struct Nothing;
+/// Declares a class of every capitalised name that is too long for a variable.
+struct AnyClass;
 
-impl Names for Nothing {
-    fn named(&self, _: Scope, _: Name, _: &[Type]) -> Option<Type> {
-        None
+impl Names for AnyClass {
+    fn named(&self, _: Scope, path: Name, arguments: &[Type]) -> Option<Type> {
+        let name = path.as_str().trim_start_matches("::");
+        let is_class = name.len() > 3 && name.starts_with(|c: char| c.is_ascii_uppercase());
+        is_class.then(|| Type::instance(Name::new(name), arguments))
     }
 
     fn class(&self, _: Scope, _: Name) -> Option<(Name, usize)> {
@@ -26,7 +28,7 @@ impl Names for Nothing {
 
 fn resolver() -> Resolver<'static> {
     let variables = ["A", "B", "F"].map(Name::new);
-    Resolver::without_registry(&Nothing, Scope::TOP).with_variables(variables)
+    Resolver::without_registry(&AnyClass, Scope::TOP).with_variables(variables)
 }
 
 fn read(text: &str) -> Result<Option<Type>, PayloadError> {

@@ -4,7 +4,7 @@ use rbkind_diagnostics::Span;
 use rbkind_types::Name;
 
 use super::{MAX_NESTING, Parsed, PayloadError, Word};
-use crate::{Expr, ExprKind};
+use crate::{Expr, ExprKind, with_stack};
 
 /// Always rests on the first character of a token, or at the end.
 #[derive(Clone, Copy)]
@@ -139,7 +139,7 @@ impl<'a> Parser<'a> {
     /// Runs `parse`, which may go deeper, and comes back to this depth.
     pub(super) fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let depth = self.depth;
-        let parsed = parse(self);
+        let parsed = with_stack(|| parse(self));
         self.depth = depth;
         parsed
     }

@@ -27,11 +27,6 @@ impl Reducer<'_> {
             let tested = Conditional { subject: case, against, ..*conditional };
             self.branch(&tested, &bindings, place)
         }));
-        let mut state = self.state.borrow_mut();
-        // Outside any application, there is no bound to unwind to.
-        if state.under_way.is_empty() && state.unwinding.take().is_some() {
-            return Type::UNTYPED;
-        }
         if subject.is_dynamic() { Type::dynamic(result) } else { result }
     }
 
@@ -50,7 +45,7 @@ impl Reducer<'_> {
     }
 
     fn branch(&self, tested: &Conditional, bindings: &Substitution, place: Place) -> Type {
-        if !self.may_test() {
+        if !self.may_step() {
             return Type::UNTYPED;
         }
         let mut matcher = Matcher::new(self);
@@ -108,8 +103,7 @@ impl Reducer<'_> {
         let is_open = has_opaque
             || subject.has_contextual()
             || !subject.free_variables().is_empty()
-            || !against.free_variables().is_empty()
-            || self.state.borrow().under_way.contains_key(&subject);
+            || !against.free_variables().is_empty();
         is_open && !self.lattice().disjoint(subject, against)
     }
 }

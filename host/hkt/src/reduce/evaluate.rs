@@ -4,11 +4,10 @@ use rbkind_types::{Kind, Name, Substitution, Term, Type};
 
 use super::{Asking, Event, Limit, Reducer};
 use crate::registry::nests;
-use crate::{Body, Definition};
+use crate::{Body, Definition, with_stack};
 
-/// The fuel is the user's to raise, so the stack grows with it.
-const STACK_MARGIN: usize = 1 << 20;
-const STACK_SEGMENT: usize = 8 << 20;
+/// Handling a large argument takes as long as many tests.
+const NODES_A_STEP: u32 = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Place {
@@ -124,12 +123,12 @@ impl Reducer<'_> {
     }
 
     fn apply(&self, uri: Name, arguments: &[Type], place: Place) -> Type {
-        if self.state.borrow().unwinding.is_some() {
+        let nodes: u32 = arguments.iter().map(|argument| argument.size()).sum();
+        if !self.may_take(1 + nodes / NODES_A_STEP) {
             return Type::UNTYPED;
         }
-        let normal = |&it: &Type| {
-            if it.has_union() && !is_oversized(it) { self.lattice().normalize(it) } else { it }
-        };
+        let normal =
+            |&it: &Type| if it.has_union() && !is_oversized(it) { self.normalized(it) } else { it };
         let arguments: Vec<_> = arguments.iter().map(normal).collect();
         let application = Type::app(uri, &arguments);
         let note =
@@ -197,13 +196,13 @@ impl Reducer<'_> {
         if state.unwinding.is_some() {
             return Type::UNTYPED;
         }
-        let (depth, first, tests) = (state.under_way.len(), state.entered.len(), state.tests);
+        let (depth, first, steps) = (state.under_way.len(), state.entered.len(), state.steps);
         let met_before = state.outermost_met.take();
         state.under_way.insert(application, depth);
         state.entered.push(application);
         drop(state);
 
-        let result = stacker::maybe_grow(STACK_MARGIN, STACK_SEGMENT, body);
+        let result = with_stack(body);
         let result = without_arm(result, application);
 
         let mut state = self.state.borrow_mut();
@@ -213,7 +212,7 @@ impl Reducer<'_> {
         }
         let met_outside = state.outermost_met.filter(|&met| met < depth);
         if met_outside.is_none() && state.unwinding.is_none() {
-            self.remember(application, result, &state.entered[first..], state.tests - tests);
+            self.remember(application, result, &state.entered[first..], state.steps - steps);
         }
         state.outermost_met = met_before.into_iter().chain(met_outside).min();
         result

@@ -9,7 +9,7 @@ impl Reducer<'_> {
     pub(super) fn indexed(&self, container: Type, key: Type) -> Type {
         let (container, key) = (self.lattice().expand(container), self.lattice().expand(key));
         let value = container.guess().map_arms(|arm| {
-            key.guess().map_arms(|key| match self.may_test() {
+            key.guess().map_arms(|key| match self.may_step() {
                 true => self.value_at(arm, key),
                 false => Type::UNTYPED,
             })

@@ -20,7 +20,7 @@ pub struct Memo {
 struct Remembered {
     result: Type,
     entered: Arc<[Type]>,
-    tests: u32,
+    steps: u32,
 }
 
 impl Reducer<'_> {
@@ -33,18 +33,18 @@ impl Reducer<'_> {
         let mut state = self.state.borrow_mut();
         let is_same = is_affordable
             && state.trace.is_none()
-            && state.tests.saturating_add(known.tests) <= Limit::MAX_TESTS
+            && state.steps.saturating_add(known.steps) <= Limit::MAX_STEPS
             && !known.entered.iter().any(|it| state.under_way.contains_key(it));
         is_same.then(|| {
             state.entered.extend_from_slice(&known.entered);
-            state.tests += known.tests;
+            state.steps += known.steps;
             known.result
         })
     }
 
-    pub(super) fn remember(&self, application: Type, result: Type, entered: &[Type], tests: u32) {
+    pub(super) fn remember(&self, application: Type, result: Type, entered: &[Type], steps: u32) {
         if let Some(memo) = self.memo.filter(|_| entered.len() <= MAX_REMEMBERED_COST) {
-            let remembered = Remembered { result, entered: entered.into(), tests };
+            let remembered = Remembered { result, entered: entered.into(), steps };
             let mut results = memo.results.write().unwrap_or_else(PoisonError::into_inner);
             results.insert(application, remembered);
         }

@@ -38,7 +38,8 @@ struct State {
     under_way: FxHashMap<Type, usize>,
     /// The depth of the outermost application that the current one has met again.
     outermost_met: Option<usize>,
-    tests: u32,
+    steps: u32,
+    is_normalising: bool,
     /// The limit that is unwinding the outermost application.
     unwinding: Option<Limit>,
     exhausted: Option<(Name, Limit)>,
@@ -51,7 +52,7 @@ struct State {
 pub enum Limit {
     Fuel(u32),
     Size,
-    Tests,
+    Steps,
 }
 
 impl Limit {
@@ -59,8 +60,8 @@ impl Limit {
     pub const MAX_SIZE: u32 = 20_000;
     /// The deepest that an application or its result may nest.
     pub const MAX_DEPTH: u16 = 200;
-    /// The most tests and pattern steps at one call site. Distribution multiplies them at no fuel.
-    pub const MAX_TESTS: u32 = 50_000;
+    /// The most tests, matches and unfoldings at one call site, which cost no fuel.
+    pub const MAX_STEPS: u32 = 50_000;
 }
 
 impl fmt::Display for Limit {
@@ -70,7 +71,7 @@ impl fmt::Display for Limit {
             Self::Size => {
                 write!(f, "grew past {} nodes or {} levels", Self::MAX_SIZE, Self::MAX_DEPTH)
             }
-            Self::Tests => write!(f, "made more than {} tests", Self::MAX_TESTS),
+            Self::Steps => write!(f, "took more than {} steps", Self::MAX_STEPS),
         }
     }
 }
@@ -104,10 +105,14 @@ impl<'a> Reducer<'a> {
 
     fn reduced(&self, ty: Type) -> Type {
         let reduced = self.evaluate(ty, &Substitution::default(), Place::Top);
-        // What normalising unfolds is no part of the user's reduction.
-        let trace = self.state.borrow_mut().trace.take();
-        let normal = self.lattice().normalize(reduced);
-        self.state.borrow_mut().trace = trace;
+        self.normalized(reduced)
+    }
+
+    /// Tidies the unions in `ty`. That is no part of the user's reduction, so it spends no fuel.
+    fn normalized(&self, ty: Type) -> Type {
+        self.state.borrow_mut().is_normalising = true;
+        let normal = self.lattice().normalize(ty);
+        self.state.borrow_mut().is_normalising = false;
         normal
     }
 
@@ -120,6 +125,7 @@ impl<'a> Reducer<'a> {
             Some((definition, body)) if constructor.is_lazy || !body.has_reducible() => {
                 evaluate::without_arm(definition.bindings(arguments).apply(body), application)
             }
+            _ if self.state.borrow().is_normalising => return None,
             _ => self.evaluate(application, &Substitution::default(), Place::Top),
         };
         let is_stuck = matches!(opened.kind(), Kind::App(same, _) if same == uri);
@@ -164,14 +170,20 @@ impl<'a> Reducer<'a> {
         Lattice::new(self)
     }
 
-    /// Counts one test. `false` once a limit is reached, when no more work should be done.
-    fn may_test(&self) -> bool {
+    /// Counts one step. `false` once a limit is reached, when no more work should be done.
+    fn may_step(&self) -> bool {
+        self.may_take(1)
+    }
+
+    fn may_take(&self, steps: u32) -> bool {
         let mut state = self.state.borrow_mut();
-        state.tests = state.tests.saturating_add(1);
-        if state.tests > Limit::MAX_TESTS {
-            state.unwinding.get_or_insert(Limit::Tests);
+        state.steps = state.steps.saturating_add(steps);
+        let is_over = state.steps > Limit::MAX_STEPS;
+        // Outside any application, there is no bound to unwind to.
+        if is_over && !state.under_way.is_empty() {
+            state.unwinding.get_or_insert(Limit::Steps);
         }
-        state.unwinding.is_none()
+        !is_over && state.unwinding.is_none()
     }
 
     /// Runs `work`, and records it as one step with the steps that it takes as children.

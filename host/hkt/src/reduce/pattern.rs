@@ -57,7 +57,7 @@ impl<'r, 'a> Matcher<'r, 'a> {
         if !has_holes(pattern) {
             return lattice.subtype(subject, self.evaluated(pattern));
         }
-        if !self.reducer.may_test() {
+        if !self.reducer.may_step() {
             return Verdict::Maybe;
         }
         match (subject.kind(), pattern.kind()) {

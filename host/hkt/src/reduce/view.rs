@@ -10,6 +10,7 @@ use super::Reducer;
 impl Hierarchy for Reducer<'_> {
     fn unfold(&self, folded: Type) -> Option<Type> {
         match folded.kind() {
+            _ if !self.may_step() => None,
             Kind::App(..) => self.unfold_application(folded),
             _ => self.hierarchy.unfold(folded),
         }

@@ -4,7 +4,7 @@ use rbkind_diagnostics::{Diagnostic, Location};
 use rbkind_types::{Kind, Lattice, Member, Name, Substitution, Type};
 
 use super::{Provenance, Registry, RegistryBuilder, Trait};
-use crate::{Expr, INVALID_IMPL, Names, Overload, Word, Written};
+use crate::{Expr, INVALID_IMPL, Names, Overload, TypeParam, Word, Written};
 
 #[derive(Clone, Debug)]
 pub struct Impl {
@@ -77,7 +77,10 @@ fn method_fault(
     bindings.bind(owner.constructor, constructor);
     let wanted = wanted.substituted(&bindings);
     let whole = Type::applied(constructor, &arguments);
-    let wanted_type = wanted.to_type().on_receiver(whole);
+    // A method need not be generic, if it works for any type in the place of each variable.
+    let fixed = |it: &TypeParam| (it.name, Type::opaque(it.name, it.bound.unwrap_or(Type::TOP)));
+    let fixed: Substitution = wanted.type_params.iter().map(fixed).collect();
+    let wanted_type = fixed.apply(Type::proc(wanted.callable)).on_receiver(whole);
 
     lattice.expand(whole).arms().iter().find_map(|&arm| {
         let receiver = if matches!(arm.kind(), Kind::Opaque(..)) { Type::OBJECT } else { arm };

@@ -3,17 +3,13 @@
 use std::sync::OnceLock;
 
 use rbkind_diagnostics::Diagnostic;
-use rbkind_hkt::{Expr, ExprKind, Scope, cyclic_nodes};
+use rbkind_hkt::{Expr, ExprKind, Scope, cyclic_nodes, with_stack};
 use rbkind_types::{Name, Substitution, Type};
 use rustc_hash::FxHashMap;
 
 use super::{Index, Place, padded};
 use crate::INVALID;
 use crate::file::ast::{Param, TypeAlias};
-
-/// A chain of aliases is as long as its author likes, so the stack grows with it.
-const STACK_MARGIN: usize = 1 << 20;
-const STACK_SEGMENT: usize = 8 << 20;
 
 pub(crate) struct Alias {
     pub(crate) place: Place,
@@ -60,8 +56,7 @@ impl Index {
         let params = || written.params.iter().map(|param| param.name);
         let body = alias.body.get_or_init(|| {
             let resolver = self.resolver(alias.place.scope(written.namespace));
-            let resolve = || resolver.with_variables(params()).ty(&written.body);
-            stacker::maybe_grow(STACK_MARGIN, STACK_SEGMENT, resolve)
+            with_stack(|| resolver.with_variables(params()).ty(&written.body))
         });
         Substitution::zip(params(), arguments).apply(*body)
     }

@@ -28,7 +28,7 @@ fn tests_have_three_verdicts_and_distribute() {
     assert_reduces(
         &[
             ("t::wrap", "T", "T <: Numeric ? [T] : :other"),
-            ("t::key", "K", "K == :id ? 1 : K == bool ? 2 : K in [String, Symbol] ? 3 : 4"),
+            ("t::key", "K", "K == bool ? 2 : K == :id ? 1 : K in [String, Symbol] ? 3 : 4"),
         ],
         &[
             ("t::wrap[Integer | Float | nil]", ":other | [Float] | [Integer]"),
@@ -141,7 +141,7 @@ fn each_limit_gives_the_outermost_bound() {
         (
             format!("t::product[{arms}, {arms}, {arms}]"),
             "untyped",
-            "reducing t::product made more than",
+            "reducing t::product took more than",
         ),
     ] {
         let mut reducer = library.reducer(&library);

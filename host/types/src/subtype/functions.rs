@@ -73,6 +73,11 @@ impl Relation<'_> {
 
     fn overloads(&mut self, receiver: Type, offered: &[Type], wanted: &[Type]) -> Verdict {
         Verdict::all(wanted.iter().map(|wanted| {
+            // Unlike a proc, a method need not be generic if it works for every type.
+            let wanted = match wanted.kind() {
+                Kind::Forall(variables, body) => self.hold_fixed(variables).apply(body),
+                _ => *wanted,
+            };
             let wanted = wanted.on_receiver(receiver);
             Verdict::any(offered.iter().map(|it| self.holds(it.on_receiver(receiver), wanted)))
         }))
@@ -80,9 +85,14 @@ impl Relation<'_> {
 
     pub(super) fn quantified(&mut self, sub: Type, sup: Type) -> Verdict {
         match (sub.kind(), sup.kind()) {
-            (Kind::Forall(..), Kind::Forall(variables, body)) => {
-                let body = self.hold_fixed(variables).apply(body);
-                self.holds(sub, body)
+            (Kind::Forall(own, own_body), Kind::Forall(variables, body)) => {
+                let fixed = self.hold_fixed(variables);
+                let (body, values) = (fixed.apply(body), fixed.iter().map(|(_, value)| value));
+                // Unification can miss the plainest instance of all: the variables, paired in order.
+                let paired = own.iter().map(|it| it.name).zip(values).collect();
+                Verdict::from(own.len() == variables.len())
+                    .and(|| self.instance_holds(own, own_body, &paired, body))
+                    .or(|| self.holds(sub, body))
             }
             (Kind::Forall(variables, body), _) => self.has_instance_below(variables, body, sup),
             _ => self.by_upper_bound(sub, sup),
@@ -103,7 +113,16 @@ impl Relation<'_> {
     fn has_instance_below(&mut self, variables: &[Quantified], body: Type, sup: Type) -> Verdict {
         let mut unifier = Unifier::new(self.lattice, variables.iter().map(|it| it.name));
         unifier.flows_out(body, sup);
-        let instance = unifier.least_solution();
+        self.instance_holds(variables, body, &unifier.least_solution(), sup)
+    }
+
+    fn instance_holds(
+        &mut self,
+        variables: &[Quantified],
+        body: Type,
+        instance: &Substitution,
+        sup: Type,
+    ) -> Verdict {
         let within_bounds = Verdict::all(variables.iter().map(|variable| {
             self.holds(instance.apply(Type::var(variable.name)), instance.apply(variable.bound))
         }));
