@@ -23,8 +23,8 @@ const PATCH_FOLDERS: [&str; 8] = [
     "patches",
 ];
 
-const NATIVE_SUFFIXES: [&str; 8] =
-    [".so", ".bundle", ".jar", "_ext", "/ext", "_core", "_native", "/native"];
+const NATIVE_SUFFIXES: [&str; 9] =
+    [".so", "_extension", ".bundle", ".jar", "_ext", "/ext", "_core", "_native", "/native"];
 
 pub(crate) fn open_partial_classes(model: &mut Model, unseen_gems: &[String]) {
     let evidence = Evidence::gather(model, unseen_gems);
@@ -61,6 +61,8 @@ enum Ownership {
 }
 
 struct Evidence {
+    /// The paths of the project's files, without their extension.
+    stems: FxHashSet<&'static str>,
     /// The unseen gems, by [`key`].
     gems: FxHashSet<String>,
     /// What is required and is not among the files, by [`key`].
@@ -79,6 +81,9 @@ impl Evidence {
             .flat_map(|file| suffixes(file.source.id.path().trim_end_matches(".rb")))
             .collect();
         let mut evidence = Self {
+            stems: (model.files.iter())
+                .map(|file| file.source.id.path().trim_end_matches(".rb"))
+                .collect(),
             gems: unseen_gems.iter().map(|gem| key(gem)).collect(),
             features: FxHashSet::default(),
             extensions: FxHashSet::default(),
@@ -142,10 +147,14 @@ impl Evidence {
         }
         let is_defined_here = || class.bodies.iter().any(|&site| is_definition(model, site));
         if is_in_partial {
+            // In a namespace that has no source, or that is merely missing something, a file
+            // which is named after the class defines it.
             let container = &model[class.container];
-            let is_implied = container.bodies.is_empty() && container.origin.is_none();
-            return !(is_defined_here()
-                || is_implied && has_home(model, id) && !self.names_a_gem(container.name));
+            let is_shared = container.origin == Some(Origin::Core)
+                || container.bodies.is_empty() && container.origin.is_none()
+                || self.incomplete.contains(&class.container) && mirrors_its_path(model, id);
+            let is_at_home = is_shared && has_home(model, id) && !self.is_named(container.name);
+            return !is_defined_here() && !is_at_home;
         }
         let name = key(class.name.as_str());
         if self.extensions.contains(&name) {
@@ -155,13 +164,36 @@ impl Evidence {
             || self.features.contains(&name)
             || self.incomplete.contains(&id)
             || class.is_from_library();
-        is_suspect && !has_home(model, id) && !is_defined_here()
+        is_suspect && !has_home(model, id) && !self.has_own_folder(model, id) && !is_defined_here()
     }
 
-    fn names_a_gem(&self, class: Name) -> bool {
+    /// Whether a gem or an extension that cannot be seen has the class's name.
+    fn is_named(&self, class: Name) -> bool {
         let name = key(class.as_str());
-        self.gems.contains(&name) || self.features.contains(&name)
+        self.gems.contains(&name)
+            || self.features.contains(&name)
+            || self.extensions.contains(&name)
     }
+
+    /// The layout of a gem: `shop.rb`, which may only require the files of `shop/`.
+    fn has_own_folder(&self, model: &Model, class: ClassId) -> bool {
+        model[class].bodies.iter().any(|site| {
+            let path = model[site.file].source.id.path();
+            path.match_indices('/').map(|(end, _)| &path[..end]).any(|folder| {
+                let last = folder.rsplit('/').next().unwrap_or_default();
+                self.stems.contains(folder) && folded(last).eq(folded(model[class].short_name()))
+            })
+        })
+    }
+}
+
+/// Whether `A::B` is declared in `lib/a/b.rb`.
+fn mirrors_its_path(model: &Model, class: ClassId) -> bool {
+    model[class].bodies.iter().any(|site| {
+        let path = model[site.file].source.id.path().trim_end_matches(".rb");
+        let below_lib = path.rsplit_once("lib/").map_or(path, |(_, below)| below);
+        folded(below_lib).eq(folded(model[class].name.as_str()))
+    })
 }
 
 /// Whether a body makes its class: it names a superclass, or is a call like `Struct.new`.

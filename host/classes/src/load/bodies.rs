@@ -201,9 +201,7 @@ impl Loader<'_> {
         match &self.constants[&site] {
             Value::List(items) if items.is_empty() => Value::Unknown,
             Value::Hash(pairs) if pairs.is_empty() => Value::Unknown,
-            Value::List(_) | Value::Hash(_) if self.mutated_constants.contains(&name) => {
-                Value::Unknown
-            }
+            Value::List(_) | Value::Hash(_) if self.mutated.contains(&name) => Value::Unknown,
             &Value::Class(table) if self.model[table.class].is_anonymous => Value::Unknown,
             // A flag is there to be edited, so both of its branches count.
             Value::Nil | Value::Bool(_) => Value::Unknown,

@@ -284,7 +284,9 @@ impl Loader<'_> {
         let is_macro = self.macros.has_name(message.name);
         let may_give_names =
             self.run.depth > 0 && message.is_to_self && message.arguments.is_empty();
-        if !is_declaration && !is_macro && !may_give_names {
+        let may_iterate =
+            self.is_static(frame) && message.closure().is_some_and(|it| self.defines_methods(it));
+        if !is_declaration && !is_macro && !may_give_names && !may_iterate {
             return Some(Value::Unknown);
         }
         if let Value::Class(table) = message.receiver {
@@ -293,7 +295,11 @@ impl Loader<'_> {
 
         let is_understood = match self.find(&message.receiver, message.name) {
             Lookup::Found(method) => match self.def_of(method) {
-                Some((body, owner)) if self.macros.contains(body) || self.is_getter(body) => {
+                Some((body, owner))
+                    if self.macros.contains(body)
+                        || self.is_getter(body)
+                        || may_iterate && self.is_iterator(body) =>
+                {
                     return Some(self.invoke_macro(body, owner, &message, frame));
                 }
                 Some((body, _)) => {
@@ -303,7 +309,10 @@ impl Loader<'_> {
                 None if method.source == Source::None => {
                     method.signature.is_some_and(|it| it.origin == Origin::Core || it.is_attribute)
                 }
-                None => !is_macro,
+                None => {
+                    self.model.is_from_object(method)
+                        || !self.rival_macros.contains(&(method.owner, method.name))
+                }
             },
             _ if !is_declaration && !is_macro => true,
             _ => match self.postpone(Postponed::Call(frame.clone(), message.clone())) {
@@ -323,6 +332,18 @@ impl Loader<'_> {
             self.open_by_macro(table, frame);
         }
         Some(Value::Unknown)
+    }
+
+    /// Whether one of a block's own statements is a reflective call.
+    fn defines_methods(&self, block: &Closure) -> bool {
+        let tree = self.tree(block.frame.file);
+        let is_reflective = |&node: &NodeId| {
+            tree.call(node).and_then(Call::name).and_then(Reflection::of).is_some()
+        };
+        tree[block.block].body.is_some_and(|body| match tree[body] {
+            Node::Sequence(statements) => tree[statements].iter().any(is_reflective),
+            _ => is_reflective(&body),
+        })
     }
 
     /// Whether a class method, which defines nothing itself, may call a macro that cannot be seen.

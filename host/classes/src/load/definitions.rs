@@ -103,6 +103,7 @@ impl Loader<'_> {
     }
 
     pub(super) fn insert(&mut self, table: TableId, name: Name, mut entry: Entry) {
+        let owner = self.model[table.class].name;
         let methods = &mut self.model[table].methods;
         if let Some(&earlier) = methods.get(&name) {
             let is_superseded = earlier.scope == entry.scope
@@ -111,6 +112,10 @@ impl Loader<'_> {
             let is_real =
                 !matches!(earlier.definition, Definition::Inherited | Definition::Undefined);
             if is_real && !is_superseded && earlier.definition != entry.definition {
+                if earlier.body().into_iter().chain(entry.body()).any(|it| self.macros.contains(it))
+                {
+                    self.rival_macros.insert((owner, name));
+                }
                 entry.definition = Definition::Own(Source::Opaque);
                 entry.visibility = entry.visibility.min(earlier.visibility);
                 entry.is_conditional &= earlier.is_conditional;

@@ -7,6 +7,8 @@ use rbkind_syntax::{
     Arms, BlockId, Factory, Interpolation, Jump, List, NamespaceKind, Node, NodeId, Tree,
 };
 
+use rbkind_types::Name;
+
 use super::frame::Frame;
 use super::value::{Closure, Value};
 use super::{Certainty, Loader};
@@ -32,6 +34,11 @@ impl Loader<'_> {
             Node::Hash(pairs) | Node::Keywords(pairs) => self.hash(pairs, frame),
             Node::SelfRef => frame.this.clone(),
             Node::Local(local) => frame.variables.get(local),
+            Node::InstanceVariable(name) => {
+                let list =
+                    frame.this.as_class().and_then(|class| self.class_lists.get(&(class, name)));
+                list.cloned().unwrap_or_default()
+            }
             Node::Constant(..) => {
                 self.constant(Site { file: frame.file, node, scope: frame.scope }, None)
             }
@@ -164,8 +171,27 @@ impl Loader<'_> {
             return Value::Unknown;
         }
         let value = self.evaluate(value, frame);
+        if let Node::InstanceVariable(name) = tree[target] {
+            self.note_class_list(name, &value, frame);
+        }
         assign(tree, target, value.clone(), frame);
         value
+    }
+
+    /// `@levels = %i[debug info]` in a class body is as good as a constant, if nothing changes it.
+    fn note_class_list(&mut self, name: Name, value: &Value, frame: &Frame) {
+        let (Some(class), Value::List(items)) = (frame.this.as_class(), value) else { return };
+        let source = &self.sources[frame.file.index()];
+        let writes = source.declarations.variable_writes.iter();
+        let mut writes =
+            writes.filter(|it| source.tree[it.item.variable] == Node::InstanceVariable(name));
+        if self.is_static(frame)
+            && !items.is_empty()
+            && !self.mutated.contains(&name)
+            && writes.nth(1).is_none()
+        {
+            self.class_lists.insert((class, name), value.clone());
+        }
     }
 
     fn update(

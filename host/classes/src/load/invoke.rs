@@ -9,13 +9,14 @@ use rbkind_types::{Name, Side};
 use super::calls::{Message, table_answering};
 use super::evaluate::assign;
 use super::frame::{Access, Activation, Code, Frame, Target};
-use super::value::{Closure, Value};
+use super::value::{Closure, Value, fingerprint};
 use super::{Certainty, Loader};
 use crate::Body;
 use crate::model::{ClassId, Scope, TableId};
 
 /// How many macros and blocks may be running inside each other.
 const MAX_DEPTH: usize = 12;
+const MAX_ITERATOR_NODES: usize = 24;
 
 /// What a block is run as, when it is not simply called.
 pub(super) struct Rebinding {
@@ -36,8 +37,21 @@ impl Loader<'_> {
         let def = &tree[body.def];
         def.params.is_empty()
             && def.body.is_some_and(|it| {
-                matches!(tree[it], Node::Array(_) | Node::Constant(..) | Node::Symbol(_))
+                matches!(
+                    tree[it],
+                    Node::Array(_)
+                        | Node::Constant(..)
+                        | Node::Symbol(_)
+                        | Node::InstanceVariable(_)
+                )
             })
+    }
+
+    /// Whether a method is a short iterator, such as `def each_level = LEVELS.each { yield _1 }`.
+    pub(super) fn is_iterator(&self, body: Body) -> bool {
+        let nodes = || self.tree(body.file).nodes_in(body.def);
+        nodes().nth(MAX_ITERATOR_NODES).is_none()
+            && nodes().any(|(_, node)| matches!(node, Node::Yield(_) | Node::BlockPass(_)))
     }
 
     pub(super) fn invoke_macro(
@@ -125,15 +139,15 @@ impl Loader<'_> {
         arguments: Vec<Value>,
         block: Value,
     ) -> Value {
-        if self.run.depth >= MAX_DEPTH || self.run.fuel == 0 {
-            // It cannot be followed, so it is run later with nothing known.
-            self.entered.remove(&body);
+        let limit =
+            if self.run.certainty == Certainty::Eventual { MAX_DEPTH / 2 } else { MAX_DEPTH };
+        if self.run.depth >= limit || self.run.fuel == 0 {
+            self.unfollowed.insert(body);
             return Value::Unknown;
         }
-        let is_blind = self.run.certainty == Certainty::Eventual
-            && !matches!(block, Value::Closure(_))
-            && arguments.iter().all(|it| matches!(it, Value::Unknown | Value::Many));
-        if is_blind && !self.entered_blindly.insert((body, table_answering(&this))) {
+        // Outside the load, a call's only result is its effects, and a repeat has no new ones.
+        let is_repeatable = self.run.certainty == Certainty::Eventual && !self.is_getter(body);
+        if is_repeatable && !self.eventual_calls.insert((body, fingerprint(&this, &arguments))) {
             return Value::Unknown;
         }
         self.entered.insert(body);

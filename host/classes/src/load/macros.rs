@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rbkind_syntax::SourceFile;
+use rbkind_syntax::{NamespaceKind, Node, SourceFile};
 use rbkind_types::Name;
 use rustc_hash::FxHashSet;
 
@@ -30,15 +30,18 @@ impl Macros {
                 defs.map(move |&def| Body { file: FileIndex::new(index), def })
             })
             .collect();
+        let mut followed = FxHashSet::default();
         for _ in 0..=MAX_HOPS {
             let mut new_names = FxHashSet::default();
             for body in found.into_iter().filter(|&body| macros.bodies.insert(body)) {
-                let name = sources[body.file.index()].tree[body.def].name;
+                let source = &sources[body.file.index()];
+                let name = source.tree[body.def].name;
                 macros.in_order.push(body);
                 // Every class has these, so a call of one says nothing about its caller.
                 let is_common = [Name::NEW, Name::INITIALIZE, Name::CALL, Name::INDEX, Name::EACH]
                     .contains(&name);
-                if macros.names.insert(name) && !is_common {
+                macros.names.insert(name);
+                if !is_common && may_run_on_a_class(source, body) && followed.insert(name) {
                     new_names.insert(name);
                 }
             }
@@ -68,6 +71,23 @@ impl Macros {
     pub(super) fn callers_first(&self) -> Vec<Body> {
         self.in_order.iter().rev().copied().collect()
     }
+}
+
+/// An ordinary class's instance methods are never reached from a class body.
+fn may_run_on_a_class(source: &SourceFile, body: Body) -> bool {
+    let (tree, declarations) = (&source.tree, &source.declarations);
+    let around = declarations.def_namespaces[body.def.index()];
+    let Some(Node::Namespace(id)) =
+        around.map(|it| tree[declarations.namespaces[it as usize].item])
+    else {
+        return true;
+    };
+    tree[body.def].receiver.is_some()
+        || tree[id].kind != NamespaceKind::Class
+        || matches!(
+            tree[tree[id].path],
+            Node::Constant(_, Name::MODULE | Name::CLASS | Name::OBJECT)
+        )
 }
 
 fn callers(sources: &[Arc<SourceFile>], names: &FxHashSet<Name>) -> Vec<Body> {

@@ -48,8 +48,8 @@ pub(crate) fn run(model: &mut Model) {
         sources: &sources,
         macros: Macros::find(&sources),
         filters: plugins::Filters::of(&model.library),
-        mutated_constants: (sources.iter())
-            .flat_map(|source| source.declarations.mutated_constants.iter().copied())
+        mutated: (sources.iter())
+            .flat_map(|source| source.declarations.mutated.iter().copied())
             .collect(),
         progress: vec![Progress::Waiting; model.classes.len()],
         model,
@@ -63,7 +63,10 @@ pub(crate) fn run(model: &mut Model) {
         postponed: Some(VecDeque::new()),
         inherited_aliases: Vec::new(),
         entered: FxHashSet::default(),
-        entered_blindly: FxHashSet::default(),
+        unfollowed: FxHashSet::default(),
+        eventual_calls: FxHashSet::default(),
+        rival_macros: FxHashSet::default(),
+        class_lists: FxHashMap::default(),
     };
     loader.load_program();
     loader.finish_postponed();
@@ -77,7 +80,8 @@ struct Loader<'a> {
     sources: &'a [Arc<SourceFile>],
     macros: Macros,
     filters: plugins::Filters,
-    mutated_constants: FxHashSet<Name>,
+    /// The constants and instance variables that something changes in place.
+    mutated: FxHashSet<Name>,
     /// By class. One that is made while loading has no entry and needs none.
     progress: Vec<Progress>,
     run: Run,
@@ -96,8 +100,14 @@ struct Loader<'a> {
     /// Aliases of methods that their class did not have at the time.
     inherited_aliases: Vec<(TableId, Name, ScopeId)>,
     entered: FxHashSet<Body>,
-    /// The methods that have run with nothing known but their receiver's table.
-    entered_blindly: FxHashSet<(Body, Option<TableId>)>,
+    /// The macros of which some call could not be followed.
+    unfollowed: FxHashSet<Body>,
+    /// The calls that have been followed outside the load, by fingerprint.
+    eventual_calls: FxHashSet<(Body, u64)>,
+    /// The methods with several definitions, of which one is a macro.
+    rival_macros: FxHashSet<(Name, Name)>,
+    /// The instance variables of classes that are set once, to a list of names.
+    class_lists: FxHashMap<(ClassId, Name), Value>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -203,7 +213,8 @@ impl<'a> Loader<'a> {
     /// A method that can change a class and was not called while loading may be called later.
     fn run_remaining_macros(&mut self) {
         for body in self.macros.callers_first() {
-            if !self.entered.contains(&body) && !self.model[body.file].is_foreign {
+            let is_accounted_for = self.entered.contains(&body) && !self.unfollowed.contains(&body);
+            if !is_accounted_for && !self.model[body.file].is_foreign {
                 let run = Run { certainty: Certainty::Eventual, ..Run::new(RUNTIME_FUEL) };
                 self.with_run(run, |this| this.invoke_blindly(body));
             }

@@ -1,9 +1,11 @@
 //! What the loader knows of a value.
 
 use std::cell::Cell;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use rbkind_syntax::{BlockId, NodeId};
+use rustc_hash::FxHasher;
 
 use super::frame::Frame;
 use crate::model::{ClassId, HOLE, TableId};
@@ -163,6 +165,33 @@ impl Value {
     pub(super) fn join(self, other: &Self) -> Self {
         if self.is_same(other) { self } else { Self::Unknown }
     }
+}
+
+/// Equal for two calls of which the same is known.
+pub(super) fn fingerprint(receiver: &Value, arguments: &[Value]) -> u64 {
+    fn feed(value: &Value, depth: usize, hasher: &mut FxHasher) {
+        std::mem::discriminant(value).hash(hasher);
+        match value {
+            Value::Bool(value) => value.hash(hasher),
+            Value::Integer(value) => value.hash(hasher),
+            Value::String(text) | Value::Symbol(text) => text.hash(hasher),
+            Value::Class(table) => table.hash(hasher),
+            Value::Instance(class) => class.hash(hasher),
+            Value::List(items) if depth < 2 => {
+                items.iter().for_each(|it| feed(it, depth + 1, hasher))
+            }
+            Value::Hash(pairs) if depth < 2 => {
+                pairs
+                    .iter()
+                    .flat_map(|(key, value)| [key, value])
+                    .for_each(|it| feed(it, depth + 1, hasher));
+            }
+            _ => {}
+        }
+    }
+    let mut hasher = FxHasher::default();
+    std::iter::once(receiver).chain(arguments).for_each(|value| feed(value, 0, &mut hasher));
+    hasher.finish()
 }
 
 /// The method names that these arguments may be. Lists are flattened, and options are no names.

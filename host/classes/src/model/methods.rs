@@ -177,6 +177,10 @@ impl Model {
         method
     }
 
+    pub(crate) fn is_from_object(&self, method: Method<'_>) -> bool {
+        self.class_named(method.owner).is_some_and(ClassId::is_universal)
+    }
+
     /// Whether a table of `chain` answers calls that find no method.
     pub(crate) fn catches_all(&self, chain: &[Link]) -> bool {
         chain.iter().any(|link| {

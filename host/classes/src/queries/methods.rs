@@ -50,7 +50,7 @@ impl Environment {
                     }
                 }
                 // An includer's own superclass stands between a module and Object.
-                if is_mixin && !class.is_from_library() && self.is_from_object(method) {
+                if is_mixin && !class.is_from_library() && model.is_from_object(method) {
                     method.is_certain &= method.name != Name::INITIALIZE;
                 }
                 Lookup::Found(method)
@@ -66,10 +66,6 @@ impl Environment {
             Lookup::Missing => self.absence(table, chain, name),
             other => other,
         }
-    }
-
-    fn is_from_object(&self, method: Method<'_>) -> bool {
-        self.model.class_named(method.owner).is_some_and(ClassId::is_universal)
     }
 
     /// A method that a module's signature requires of its includers.

@@ -183,10 +183,10 @@ impl Walk<'_> {
             }
         }
         if let Some(receiver) = call.receiver {
-            if let Node::Constant(_, constant) = tree[receiver]
+            if let Node::Constant(_, variable) | Node::InstanceVariable(variable) = tree[receiver]
                 && name.is_some_and(is_mutator)
             {
-                self.found.mutated_constants.push(constant);
+                self.found.mutated.push(variable);
             }
             self.visit(receiver, place);
         }

@@ -27,8 +27,8 @@ pub struct Declarations {
     /// parameter, or with `self` as an argument. `super` has the def's own name.
     pub near_calls: Vec<(DefId, Name)>,
     pub variable_writes: Vec<Nested<VariableWrite>>,
-    /// The last names of the constants that are changed in place: `NAMES << :x`.
-    pub mutated_constants: Vec<Name>,
+    /// The constants and instance variables that are changed in place: `NAMES << :x`.
+    pub mutated: Vec<Name>,
     /// The first two names of each constant path, distinct.
     pub constant_paths: Vec<(Name, Name)>,
 }
