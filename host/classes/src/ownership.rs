@@ -45,7 +45,7 @@ pub(crate) fn open_partial_classes(model: &mut Model, unseen_gems: &[String]) {
             }
         } else if core_extensions.contains(&class) {
             model[class.singleton()].open(Gap::Unseen);
-        } else if verdict == Ownership::Partial {
+        } else if verdict != Ownership::Own {
             model[class].open(Gap::Unseen);
         }
     }
@@ -57,7 +57,10 @@ pub(crate) fn open_partial_classes(model: &mut Model, unseen_gems: &[String]) {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Ownership {
     Own,
-    Partial,
+    /// It belongs to a gem, but a class that the project defines inside it does not.
+    Borrowed,
+    /// Part of it is compiled, and so may be a part of anything inside it.
+    Native,
 }
 
 struct Evidence {
@@ -119,60 +122,64 @@ impl Evidence {
         }
         memo[class.index()] = Some(Ownership::Own);
         let container = model[class].container;
-        let is_in_partial = container != ClassId::OBJECT
-            && self.verdict(model, container, memo) == Ownership::Partial;
-        let is_partial = self.is_partial(model, class, is_in_partial);
-        let verdict = if is_partial { Ownership::Partial } else { Ownership::Own };
+        let outer = match container {
+            ClassId::OBJECT => Ownership::Own,
+            _ => self.verdict(model, container, memo),
+        };
+        let verdict = if self.is_native(model, class)
+            || outer == Ownership::Native && !is_error(model, class)
+        {
+            Ownership::Native
+        } else if self.is_borrowed(model, class, outer) {
+            Ownership::Borrowed
+        } else {
+            Ownership::Own
+        };
         memo[class.index()] = Some(verdict);
         verdict
     }
 
-    fn is_partial(&self, model: &Model, id: ClassId, is_in_partial: bool) -> bool {
+    fn is_native(&self, model: &Model, class: ClassId) -> bool {
+        let class = &model[class];
+        class.origin != Some(Origin::Core)
+            && (class.bodies.iter().any(|site| self.binders.contains(&site.file))
+                || !self.extensions.is_empty()
+                    && self.extensions.contains(&key(class.name.as_str())))
+    }
+
+    fn is_borrowed(&self, model: &Model, id: ClassId, outer: Ownership) -> bool {
         let class = &model[id];
         if class.is_anonymous {
             return !class.bodies.is_empty();
         }
-        if class.bodies.iter().all(|site| model[site.file].is_foreign) {
+        if class.bodies.is_empty() {
             return class.origin != Some(Origin::Project);
         }
-        if class.origin == Some(Origin::Core) {
-            return !has_home(model, id);
-        }
-        if class
-            .bodies
-            .iter()
-            .any(|site| self.binders.contains(&site.file) || model[site.file].is_foreign)
-        {
+        if class.bodies.iter().any(|site| model[site.file].is_foreign) {
             return true;
         }
-        let is_defined_here = || class.bodies.iter().any(|&site| is_definition(model, site));
-        if is_in_partial {
-            // In a namespace that has no source, or that is merely missing something, a file
-            // which is named after the class defines it.
+        if class.bodies.iter().any(|&site| is_definition(model, site)) {
+            return false;
+        }
+        if outer != Ownership::Own {
+            // In a namespace that is nobody's in particular, weaker evidence will do.
             let container = &model[class.container];
-            let is_shared = container.origin == Some(Origin::Core)
+            let is_common = container.origin == Some(Origin::Core)
                 || container.bodies.is_empty() && container.origin.is_none()
                 || self.incomplete.contains(&class.container) && mirrors_its_path(model, id);
-            let is_at_home = is_shared && has_home(model, id) && !self.is_named(container.name);
-            return !is_defined_here() && !is_at_home;
+            let is_at_home =
+                has_home(model, id) || model[id.instance()].methods.contains_key(&Name::INITIALIZE);
+            return !(is_common && is_at_home) || self.is_named(container.name);
         }
-        let name = key(class.name.as_str());
-        if self.extensions.contains(&name) {
-            return true;
-        }
-        let is_suspect = self.gems.contains(&name)
-            || self.features.contains(&name)
-            || self.incomplete.contains(&id)
-            || class.is_from_library();
-        is_suspect && !has_home(model, id) && !self.has_own_folder(model, id) && !is_defined_here()
+        let is_suspect =
+            class.is_from_library() || self.incomplete.contains(&id) || self.is_named(class.name);
+        is_suspect && !has_home(model, id) && !self.has_own_folder(model, id)
     }
 
-    /// Whether a gem or an extension that cannot be seen has the class's name.
+    /// Whether a gem or a feature that cannot be seen has the class's name.
     fn is_named(&self, class: Name) -> bool {
         let name = key(class.as_str());
-        self.gems.contains(&name)
-            || self.features.contains(&name)
-            || self.extensions.contains(&name)
+        self.gems.contains(&name) || self.features.contains(&name)
     }
 
     /// The layout of a gem: `shop.rb`, which may only require the files of `shop/`.
@@ -194,6 +201,10 @@ fn mirrors_its_path(model: &Model, class: ClassId) -> bool {
         let below_lib = path.rsplit_once("lib/").map_or(path, |(_, below)| below);
         folded(below_lib).eq(folded(model[class].name.as_str()))
     })
+}
+
+fn is_error(model: &Model, class: ClassId) -> bool {
+    model.chain(class.instance()).iter().any(|link| model[link.table.class].name == Name::EXCEPTION)
 }
 
 /// Whether a body makes its class: it names a superclass, or is a call like `Struct.new`.

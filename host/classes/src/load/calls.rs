@@ -185,7 +185,7 @@ impl Loader<'_> {
     }
 
     /// A call on a literal, a closure or something unknown.
-    fn call_value(&mut self, message: &Message, frame: &Frame) -> Value {
+    fn call_value(&mut self, message: &Message, frame: &mut Frame) -> Value {
         let name = message.name.as_str();
         match (&message.receiver, name, &message.block) {
             (Value::Closure(closure), "call" | "yield" | "[]", _) => {
@@ -196,6 +196,18 @@ impl Loader<'_> {
             }
             (receiver, _, Value::Closure(block)) if LOOPS.contains(&name) => {
                 self.iterate(receiver, name, block)
+            }
+            (receiver, "each" | "map", &Value::Method(class, name)) => {
+                let items =
+                    if let Value::List(items) = receiver { &items[..] } else { &[Value::Unknown] };
+                for item in items {
+                    let (receiver, arguments) = (Value::class(class), vec![item.clone()]);
+                    self.send(
+                        Message { receiver, name, arguments, block: Value::Nil, ..message.clone() },
+                        frame,
+                    );
+                }
+                if message.name == Name::EACH { receiver.clone() } else { Value::Unknown }
             }
             (Value::Unknown, "singleton_class", _) => Value::SomeSingleton,
             (receiver, "is_a?" | "kind_of?" | "instance_of?", _) => {
@@ -268,6 +280,7 @@ impl Loader<'_> {
         block.has_run.set(true);
         match method {
             "map" | "collect" => Value::list(results),
+            "each" => receiver.clone(),
             "tap" if receiver.as_class().is_some() => receiver.clone(),
             _ => Value::Unknown,
         }
@@ -314,7 +327,7 @@ impl Loader<'_> {
                         || !self.rival_macros.contains(&(method.owner, method.name))
                 }
             },
-            _ if !is_declaration && !is_macro => true,
+            _ if !is_declaration && !is_macro || self.is_generated(&message) => true,
             _ => match self.postpone(Postponed::Call(frame.clone(), message.clone())) {
                 Some(_) => false,
                 None => return None,
@@ -332,6 +345,17 @@ impl Loader<'_> {
             self.open_by_macro(table, frame);
         }
         Some(Value::Unknown)
+    }
+
+    /// Whether the method is one that a macro or a string has defined by name.
+    fn is_generated(&self, message: &Message) -> bool {
+        let chain = table_answering(&message.receiver)
+            .map(|table| self.model.chain(table))
+            .unwrap_or_default();
+        chain
+            .iter()
+            .filter_map(|link| self.model[link.table].possible.as_ref())
+            .any(|names| names.lists(message.name))
     }
 
     /// Whether one of a block's own statements is a reflective call.
@@ -385,6 +409,7 @@ impl Loader<'_> {
                 (Some(class), Some(name)) => self.constant_in(class, Name::new(name)),
                 _ => Value::Unknown,
             },
+            ("method", _) => Value::Method(class?, Name::new(message.argument(0).exact_text()?)),
             ("block_given?", _) => {
                 let block = frame.activation.as_ref().and_then(|it| it.block.truth());
                 block.map_or(Value::Unknown, Value::Bool)

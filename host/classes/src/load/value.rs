@@ -5,6 +5,7 @@ use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use rbkind_syntax::{BlockId, NodeId};
+use rbkind_types::Name;
 use rustc_hash::FxHasher;
 
 use super::frame::Frame;
@@ -37,6 +38,8 @@ pub(super) enum Value {
     /// The top level's `self`.
     Main,
     Closure(Rc<Closure>),
+    /// `method(:name)` on a class.
+    Method(ClassId, Name),
     /// The argument of a mixin that a plugin has already dealt with.
     Handled,
 }
@@ -157,6 +160,7 @@ impl Value {
             (Self::Closure(left), Self::Closure(right)) => Rc::ptr_eq(left, right),
             (Self::Class(left), Self::Class(right)) => left == right,
             (Self::Instance(left), Self::Instance(right)) => left == right,
+            (Self::Method(left, a), Self::Method(right, b)) => (left, a) == (right, b),
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
     }
