@@ -12,9 +12,6 @@ use crate::{ScopeId, Site};
 /// Past this many bodies waiting on each other, the next is left for its turn.
 const MAX_NESTING: usize = 64;
 
-/// Superclasses from the standard library that pass every unknown call on.
-const DELEGATORS: [&str; 4] = ["Delegator", "SimpleDelegator", "WeakRef", "OpenStruct"];
-
 impl Loader<'_> {
     pub(super) fn load(&mut self, class: ClassId) {
         if self.progress.get(class.index()) != Some(&Progress::Waiting)
@@ -86,9 +83,6 @@ impl Loader<'_> {
             !self.model[superclass].is_module && !lineage.by_ref().take(1024).any(|it| it == class);
         self.model[class].superclass =
             Some(if is_sound { superclass } else { ClassId::UNSEEN_CLASS });
-        if DELEGATORS.contains(&self.model[superclass].name.as_str()) {
-            self.model[class.instance()].open(Gap::Computed);
-        }
         if self.is_loaded(superclass) || self.postpone(Postponed::InheritedHook(class)).is_some() {
             self.run_inherited_hook(class);
         }

@@ -8,9 +8,11 @@ use rbkind_types::Name;
 
 use super::Loader;
 use super::calls::Message;
+use super::frame::Frame;
 use super::invoke::Rebinding;
 use super::mixins::Mixing;
 use super::value::{Closure, Value};
+use crate::Site;
 use crate::model::{Binding, ClassId};
 
 #[derive(Default)]
@@ -46,6 +48,8 @@ impl Loader<'_> {
                 let name = Name::new("ClassMethods");
                 let nested = self.model.intern_class(self.model[module].name.child(name), true);
                 self.model[nested].container = module;
+                let Frame { file, scope, .. } = block.frame;
+                self.model[nested].bodies.push(Site { file, node: message.node, scope });
                 self.model.constants.insert((module, name), Binding::Class(nested));
                 self.run_block(block, &[], Some(Rebinding::class_body(Value::class(nested))));
             }

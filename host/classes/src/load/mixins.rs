@@ -4,6 +4,8 @@ use rbkind_hooks::MixinKind;
 use rbkind_syntax::{Node, Reflection};
 use rbkind_types::{Callable, Name, Params, Side, Type, Visibility};
 
+use rustc_hash::FxHashSet;
+
 use super::calls::Message;
 use super::frame::{Code, Frame, Target};
 use super::value::Value;
@@ -53,10 +55,38 @@ impl Loader<'_> {
                 (Some(module), _) if self.model[module].is_module => {
                     self.mix_into(kind, module, target, frame)
                 }
-                (_, Value::Unknown | Value::Many) => self.mix_in_unseen(kind, target, frame),
+                (_, Value::Unknown | Value::Many) => {
+                    self.has_blind_mixin |= written.is_none()
+                        && target.table().is_none()
+                        && self.is_variable(message, frame);
+                    self.mix_in_unseen(kind, target, frame);
+                }
                 _ => {}
             }
         }
+    }
+
+    /// Whether the call's last argument is a local variable.
+    fn is_variable(&self, message: &Message, frame: &Frame) -> bool {
+        let tree = self.tree(frame.file);
+        let last = tree.call(message.node).and_then(|call| tree[call.arguments].last());
+        last.is_some_and(|&node| matches!(tree[node], Node::Local(_)))
+    }
+
+    /// The modules with instance methods that nothing in sight mixes in.
+    pub(super) fn unused_mixins(&self) -> Vec<ClassId> {
+        let model = &*self.model;
+        let tables = model.classes.iter().flat_map(|class| &class.tables);
+        let used: FxHashSet<ClassId> = tables
+            .flat_map(|table| table.includes.iter().chain(&table.prepends))
+            .map(|it| it.module)
+            .collect();
+        let is_mixin = |class: ClassId| {
+            model[class].is_module
+                && !model[class].is_from_library()
+                && !model[class.instance()].methods.is_empty()
+        };
+        model.class_ids().filter(|&class| is_mixin(class) && !used.contains(&class)).collect()
     }
 
     /// The last name of the constant that is written as an argument.
@@ -84,6 +114,9 @@ impl Loader<'_> {
         match (kind, name) {
             (MixinKind::Extend, "Concern") => {
                 self.concerns.entry(table.class).or_default();
+                for name in ["included", "prepended", "class_methods"] {
+                    self.define_possibly(target, name, frame);
+                }
             }
             (MixinKind::Extend, "Forwardable") if is_standard => {}
             (MixinKind::Extend, "SingleForwardable") if is_standard => {

@@ -60,6 +60,7 @@ pub(crate) fn run(model: &mut Model) {
         extenders: FxHashMap::default(),
         single_forwarders: Vec::new(),
         scattered: Vec::new(),
+        has_blind_mixin: false,
         postponed: Some(VecDeque::new()),
         inherited_aliases: Vec::new(),
         entered: FxHashSet::default(),
@@ -95,6 +96,8 @@ struct Loader<'a> {
     single_forwarders: Vec<ClassId>,
     /// Modules that are mixed into something unknown.
     scattered: Vec<ClassId>,
+    /// Something unknown is mixed into something unknown.
+    has_blind_mixin: bool,
     /// What has to wait until every body has run; `None` from then on.
     postponed: Option<VecDeque<(Postponed, Run)>>,
     /// Aliases of methods that their class did not have at the time.
@@ -241,6 +244,9 @@ impl<'a> Loader<'a> {
     }
 
     fn scatter_leftovers(&mut self) {
+        if self.has_blind_mixin {
+            self.scattered.extend(self.unused_mixins());
+        }
         self.scattered.sort_unstable();
         self.scattered.dedup();
         for module in std::mem::take(&mut self.scattered) {

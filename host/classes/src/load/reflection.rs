@@ -25,6 +25,10 @@ impl Loader<'_> {
             _ => {}
         }
         let target = Target::methods_of(receiver);
+        if reflection.is_from_a_library() && matches!(receiver, Value::Class(_)) {
+            // The library that has this macro need not be in sight.
+            self.model.strays.insert(message.name);
+        }
         match reflection {
             Reflection::Attribute { reader, writer } => {
                 // `attr :name, true` is the old way to ask for a writer.

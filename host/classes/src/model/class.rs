@@ -74,8 +74,7 @@ pub(crate) struct Class {
     pub(crate) origin: Option<Origin>,
     /// It is declared only by signatures that are known to leave methods out.
     pub(crate) is_loosely_declared: bool,
-    /// A plugin says that it answers any call.
-    pub(crate) catches_all: bool,
+
     /// It is mixed into something that cannot be told.
     pub(crate) is_scattered: bool,
     /// The namespace that holds its constant.
@@ -97,7 +96,7 @@ impl Class {
             is_anonymous: false,
             origin: None,
             is_loosely_declared: false,
-            catches_all: false,
+
             is_scattered: false,
             container: ClassId::OBJECT,
             superclass: (!is_module).then_some(ClassId::OBJECT),
@@ -133,6 +132,8 @@ pub(crate) struct Table {
     /// Methods that may be defined here, of which nothing is known but their names.
     pub(crate) possible: Option<Box<Names>>,
     pub(crate) gap: Gap,
+    /// It is known to answer any call, though no `method_missing` is in sight.
+    pub(crate) catches_all: bool,
     /// `public` was called with names that cannot be told.
     pub(crate) may_publish_any: bool,
     /// The instance variables that its attribute writers set.

@@ -5,6 +5,9 @@ use rbkind_types::Name;
 
 use super::{Binding, ClassId, Gap, Mixin, Model, TableId};
 
+/// Classes of the standard library whose signatures leave out their `method_missing`.
+const FORWARDERS: [&str; 2] = ["Delegator", "OpenStruct"];
+
 impl Model {
     pub(super) fn import_library(&mut self) {
         self.add_roots();
@@ -15,6 +18,7 @@ impl Model {
             let id = self.intern_class(signature.name, signature.is_module);
             self[id].origin = Some(signature.origin);
             self[id].is_loosely_declared = matches!(signature.origin, Origin::Stdlib | Origin::Gem);
+            self[id.instance()].catches_all = FORWARDERS.contains(&signature.name.as_str());
             if signature.is_incomplete {
                 self[id].open(Gap::Unseen);
             }
@@ -101,7 +105,7 @@ impl Model {
         let library = self.library.clone();
         for &name in library.overlays().iter().flat_map(|overlay| &overlay.open_receivers) {
             if let Some(class) = self.class_named(name) {
-                self[class].catches_all = true;
+                self[class].tables.iter_mut().for_each(|table| table.catches_all = true);
             }
         }
     }

@@ -120,12 +120,14 @@ impl Model {
 
     /// Whether the gaps in `passed` can be taken not to hide a method of this name.
     fn is_fixture(&self, passed: &[Link], name: Name) -> bool {
-        let is_only_computed = |link: &Link| {
+        let leaves_new = |link: &Link| {
             let table = &self[link.table];
-            (link.is_universal || table.gap != Gap::Unseen)
+            (link.is_universal
+                || table.gap != Gap::Unseen
+                || link.table.class == ClassId::UNSEEN_MODULE)
                 && !table.possible.as_ref().is_some_and(|names| names.lists(name))
         };
-        FIXTURES.contains(&name) || name == Name::NEW && passed.iter().all(is_only_computed)
+        FIXTURES.contains(&name) || name == Name::NEW && passed.iter().all(leaves_new)
     }
 
     fn signature_of(&self, table: TableId, name: Name) -> Option<&MethodSignature> {
@@ -186,7 +188,7 @@ impl Model {
         chain.iter().any(|link| {
             let table = &self[link.table];
             let name = Name::METHOD_MISSING;
-            self[link.table.class].catches_all
+            table.catches_all
                 || table.methods.get(&name).is_some_and(|entry| {
                     !matches!(entry.definition, Definition::Inherited | Definition::Undefined)
                 })

@@ -10,6 +10,8 @@ use crate::model::{ClassId, Gap, Link, Method, Names, TableId};
 /// The tables that descendants of one table search and it does not.
 pub(super) struct Below {
     pub(super) tables: Vec<TableId>,
+    /// Those that no descendant searches before the table itself: an includer's superclass, say.
+    behind: FxHashSet<TableId>,
     holders: FxHashMap<Name, SmallVec<[TableId; 1]>>,
     possible: Names,
     is_open: bool,
@@ -26,7 +28,14 @@ impl Environment {
     ) -> impl Iterator<Item = Method<'_>> {
         let below = self.table(class, side).and_then(|table| self.below(table));
         let holders = below.and_then(|below| below.holders.get(&name)).into_iter().flatten();
-        holders.filter_map(move |&table| {
+        let is_reached = move |holder: &&TableId| {
+            below.is_none_or(|below| !below.behind.contains(holder))
+                || self
+                    .method(class, side, name)
+                    .found()
+                    .is_none_or(|own| self.model.is_from_object(own))
+        };
+        holders.filter(is_reached).filter_map(move |&table| {
             let chain = self.chain(table);
             let own = chain.iter().position(|link| link.table == table)?;
             self.model.search(&chain[own..], name).found()
@@ -79,11 +88,19 @@ impl Environment {
         // An ancestor that cannot be seen is not the same one that a descendant has.
         seen.remove(&ClassId::UNSEEN_MODULE.instance());
         let mut links: Vec<Link> = Vec::new();
-        let mut visited = FxHashSet::default();
+        let is_module = model[root.class].is_module && root.side == Side::Instance;
+        let (mut visited, mut in_front) = (FxHashSet::default(), FxHashSet::default());
         let mut pending = self.children(root).to_vec();
         while let Some(descendant) = pending.pop() {
             if visited.insert(descendant) {
-                links.extend(self.chain(descendant).iter().filter(|link| seen.insert(link.table)));
+                let chain = self.chain(descendant);
+                let own = chain.iter().position(|link| link.table == root).unwrap_or(chain.len());
+                let (nearer, further) = chain.split_at(own);
+                links.extend(nearer.iter().filter(|link| seen.insert(link.table)));
+                if is_module {
+                    in_front.extend(nearer.iter().map(|link| link.table));
+                    links.extend(further.iter().filter(|link| seen.insert(link.table)));
+                }
                 pending.extend(self.children(descendant));
             }
         }
@@ -92,6 +109,11 @@ impl Environment {
             links.iter().filter(|link| !link.is_universal).map(|link| model[link.table].gap).max();
         let mut below = Below {
             tables: links.iter().map(|link| link.table).collect(),
+            behind: links
+                .iter()
+                .map(|link| link.table)
+                .filter(|it| is_module && !in_front.contains(it))
+                .collect(),
             holders: FxHashMap::default(),
             possible: Names::default(),
             is_open: gap > Some(Gap::None) || model.catches_all(&links),

@@ -97,6 +97,19 @@ impl Reflection {
     pub fn of(method: Name) -> Option<Self> {
         BY_NAME.get(&method).copied()
     }
+
+    /// Whether it is a convention, and no method of Ruby's core.
+    pub fn is_from_a_library(self) -> bool {
+        matches!(
+            self,
+            Self::SharedAttribute
+                | Self::Delegate
+                | Self::DelegateOne { .. }
+                | Self::DelegateMany { .. }
+                | Self::DelegateTable { .. }
+                | Self::DelegateMissing
+        )
+    }
 }
 
 /// Whether a core collection or string may hold something new after this method.
