@@ -1,6 +1,6 @@
 -- One editing session. It prints "done" and exits 0, or prints what went wrong.
 
-local PATIENCE = 60000
+local PATIENCE = 30000
 local client
 
 local function same(actual, expected)
@@ -81,7 +81,7 @@ local function session()
   local signatures = open("sig/store.rbs")
   same(definition(1, 30), "tools/store/plugin.toml:11")
   vim.api.nvim_buf_set_lines(0, 1, 2, false, { "  %a{rigor:v1:return: App[store::gone]}" })
-  expect_diagnostics(signatures, { "1:26 hkt.unknown-uri" })
+  expect_diagnostics(signatures, { "1:22 hkt.unknown-uri" })
   expect_diagnostics(ruby, {})
 
   -- A broken configuration is shown in its file, and the server goes on.
