@@ -77,6 +77,8 @@ module Shop
     def coupon = rand > 0.5 ? "code" : nil
     def note = rand > 0.5 ? "text" : nil
     def shout = coupon.upcase
+    def visit(&block) = block.call
+    def full? = rand > 0.5
 
     private
 
@@ -101,11 +103,14 @@ fn generated_signatures_parse_add_no_error_and_keep_what_was_written() {
     for line in [
         "def note: () -> (::String | nil)",
         "def coupon: () -> untyped",
+        "def full?: () -> bool",
         "def `größe`: () -> Float",
     ] {
         assert!(signatures.contains(&format!("  {line}\r\n")), "{signatures}");
     }
-    project.ruby("require 'rbs'; RBS::Parser.parse_signature(File.read('sig/shop.rbs').delete(\"\r\"))");
+    project.ruby(
+        "require 'rbs'; RBS::Parser.parse_signature(File.read('sig/shop.rbs').delete(\"\r\"))",
+    );
     assert_eq!(project.rbkind("check"), before);
 
     project.rbkind("sig-gen --write");

@@ -14,7 +14,7 @@ class Order
 
   def customer
     details = @data["customer"]
-    Keys.symbolize({ "name" => details["name"].to_s, "city" => details["city"].to_s })
+    Keys.symbolize({ "name" => String(details["name"]), "city" => String(details["city"]) })
   end
 
   def lines
@@ -24,7 +24,7 @@ class Order
     rows.map { |row| Line.new(row["sku"], row["quantity"], row["cents"]) }
   end
 
-  def total = lines.sum(&:cents).to_f / 100
+  def total = lines.sum(&:cents).fdiv(100)
 
   def shipping = total > 50 ? :free : :standard
 end

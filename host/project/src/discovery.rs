@@ -66,11 +66,13 @@ pub(crate) struct Walker {
     walked: Vec<(PathBuf, PathBuf)>,
     /// Every folder that was looked in.
     pub(crate) folders: Vec<PathBuf>,
+    /// Why a folder could not be looked in.
+    pub(crate) errors: Vec<String>,
 }
 
 impl Walker {
     pub(crate) fn new(is_wanted: fn(&Path) -> bool, exclusions: Option<Exclusions>) -> Self {
-        Self { is_wanted, exclusions, walked: Vec::new(), folders: Vec::new() }
+        Self { is_wanted, exclusions, walked: Vec::new(), folders: Vec::new(), errors: Vec::new() }
     }
 
     /// The files under `starts` that no earlier walk has found, sorted. A start that is a file is
@@ -102,7 +104,15 @@ impl Walker {
         }
         if start.is_dir() {
             self.folders.push(start.to_owned());
-            for entry in self.builder(start).build().flatten().skip(1) {
+            for entry in self.builder(start).build() {
+                let entry = match entry {
+                    Ok(entry) if entry.depth() > 0 => entry,
+                    Err(error) if error.is_io() => {
+                        self.errors.push(error.to_string());
+                        continue;
+                    }
+                    _ => continue,
+                };
                 match entry.file_type() {
                     Some(kind) if kind.is_symlink() => links.push(entry.into_path()),
                     Some(kind) if kind.is_file() && (self.is_wanted)(entry.path()) => {

@@ -107,8 +107,11 @@ impl Project {
                 drop_elsewhere(std::mem::replace(&mut self.environment, environment));
                 return Ok(());
             }
-        } else if path.exists() && !self.foundation.project_signatures.iter().any(|it| it == path) {
-            return Ok(());
+        } else {
+            let is_new = !path.exists() && (is_ruby(path) || is_signature(path));
+            if !is_new && !self.foundation.project_signatures.iter().any(|it| it == path) {
+                return Ok(());
+            }
         }
         self.reload()
     }
@@ -142,7 +145,11 @@ impl Project {
 
     /// What the user should know of the set-up, though it does not stop a run.
     pub fn notices(&self) -> impl Iterator<Item = &String> {
-        self.config.notice.iter().chain(&self.foundation.dependencies.notices)
+        self.config
+            .notice
+            .iter()
+            .chain(&self.sources.notices)
+            .chain(&self.foundation.dependencies.notices)
     }
 
     pub fn inventory(&self) -> Inventory<'_> {

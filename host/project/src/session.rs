@@ -101,3 +101,22 @@ impl<'a> Session<'a> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::Tree;
+    use crate::{Options, Project};
+
+    #[test]
+    fn a_panic_is_blamed_on_its_file_and_the_others_are_done() {
+        let tree = Tree::new(&[("a.rb", ""), ("b.rb", ""), ("c.rb", "")]);
+        let project =
+            Project::load(Options { folder: tree.path(""), ..Options::default() }).unwrap();
+        let (results, crashes) = project.session().each_file(&project.checked_files(), |file| {
+            assert_ne!(file.index(), 1);
+            file.index()
+        });
+        assert_eq!(results, [0, 2]);
+        assert_eq!(Vec::from_iter(crashes.iter().map(|it| it.file.path())), ["b.rb"]);
+    }
+}

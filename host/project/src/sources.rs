@@ -31,6 +31,7 @@ pub(crate) struct Sources {
     /// In the order of their paths, whichever of them are checked.
     pub(crate) files: Vec<RubyFile>,
     pub(crate) folders: Vec<PathBuf>,
+    pub(crate) notices: Vec<String>,
 }
 
 impl Sources {
@@ -58,7 +59,10 @@ impl Sources {
             options.progress.advance();
             RubyFile::load(files, path, earlier).checked_if(is_checked)
         };
-        Ok(Self { files: paths.into_par_iter().map(load).collect(), folders: walker.folders })
+        let files = paths.into_par_iter().map(load).collect();
+        let mut notices = Vec::from_iter(walker.errors.iter().map(|it| format!("skipped {it}")));
+        notices.sort();
+        Ok(Self { files, folders: walker.folders, notices })
     }
 }
 

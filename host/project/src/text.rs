@@ -15,7 +15,7 @@ pub enum Unreadable {
     Special,
     #[error("this file is over the limit of {} MiB; add it to `exclude`", MAX_FILE_BYTES >> 20)]
     TooLarge,
-    #[error("this file is saved as {0}, which Ruby cannot read; save it as UTF-8")]
+    #[error("this file is saved as {0}; save it as UTF-8")]
     Wide(&'static str),
     #[error("this file holds binary data, not text")]
     Binary,

@@ -4,9 +4,13 @@ use crate::{Kind, Lattice, Substitution, Type, Variance};
 
 impl Lattice<'_> {
     /// A supertype of `ty` that every rbs release since 2.1 parses; print it with [`Type::rbs`].
-    /// An application is reduced once, and what stays folded inside it becomes its bound.
+    /// An application at the top is reduced once, and one that is folded below becomes its bound.
     pub fn erase(self, ty: Type) -> Type {
-        self.erase_within(ty, &mut Vec::new())
+        let reduced = ty.map_arms(|arm| match arm.kind() {
+            Kind::App(..) => self.hierarchy.unfold(arm).unwrap_or(arm),
+            _ => arm,
+        });
+        self.erase_within(reduced, &mut Vec::new())
     }
 
     fn erase_within(self, ty: Type, opened: &mut Vec<Type>) -> Type {
@@ -22,13 +26,11 @@ impl Lattice<'_> {
                 self.erase_within(forgotten.apply(body), opened)
             }
             Kind::App(uri, _) => {
-                let unfolded = self.hierarchy.unfold(ty).filter(|_| opened.is_empty());
                 if opened.contains(&ty) && self.hierarchy.bound(uri).has_reducible() {
                     return Type::UNTYPED;
                 }
                 opened.push(ty);
-                let erased = self
-                    .erase_within(unfolded.unwrap_or_else(|| self.hierarchy.bound(uri)), opened);
+                let erased = self.erase_within(self.hierarchy.bound(uri), opened);
                 opened.pop();
                 erased
             }

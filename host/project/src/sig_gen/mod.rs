@@ -6,6 +6,7 @@
 mod method;
 mod outline;
 mod render;
+mod retreat;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -13,10 +14,9 @@ use std::sync::Arc;
 
 use rbkind_classes::FileIndex;
 use rbkind_diagnostics::{Location, Severity};
-use rbkind_syntax::{Node, NodeId, Tree};
-use rbkind_types::{Name, Type};
 
 use self::outline::Declaration;
+use self::retreat::Retreat;
 use crate::{Crash, Project, Report, Session, SetupError};
 
 /// What is generated for one Ruby file.
@@ -47,12 +47,9 @@ struct Draft {
     declarations: Vec<Declaration>,
 }
 
-/// How often signatures that cause an error are loosened before they are left as they are.
-const MAX_ROUNDS: usize = 8;
-
 impl Session<'_> {
     /// A declared type is held to more strictly than an inferred one. So the project is checked
-    /// with the new signatures, and a result that would cause a new error becomes `untyped`.
+    /// with the new signatures, and those that would cause a new error are loosened.
     pub fn generate_signatures(&self) -> Result<(Vec<Generated>, Vec<Crash>), SetupError> {
         let project = self.project;
         let (outlines, crashes) =
@@ -71,30 +68,33 @@ impl Session<'_> {
         }
 
         let known: BTreeSet<_> = errors(&before).collect();
-        for _ in 0..MAX_ROUNDS {
+        let mut retreat = Retreat::default();
+        loop {
+            let generated: Vec<_> =
+                drafts.iter().filter_map(|it| it.render(project, &retreat)).collect();
             let mut options = project.options.clone();
-            let generated = drafts.iter().map(|draft| draft.render(project));
-            options.buffers.extend(generated.map(|it| {
-                let text = Arc::from(it.text().trim_start_matches('\u{feff}'));
-                (it.path, text)
-            }));
+            let buffer = |file: &Generated| Arc::from(file.text().trim_start_matches('\u{feff}'));
+            options.buffers.extend(generated.iter().map(|it| (it.path.clone(), buffer(it))));
             let after = check_everything(&project.reloaded(options)?.session());
-            let mut has_loosened = false;
-            for (location, _) in errors(&after).filter(|error| !known.contains(error)) {
-                has_loosened |= loosen(&mut drafts, &names_near(project, location));
-            }
-            if !has_loosened {
-                break;
+            let new_errors = errors(&after).filter(|error| !known.contains(error));
+            if !retreat.advance(project, new_errors.map(|(location, _)| location).collect()) {
+                return Ok((generated, crashes));
             }
         }
-        Ok((drafts.iter().map(|draft| draft.render(project)).collect(), crashes))
     }
 }
 
 impl Draft {
-    fn render(&self, project: &Project) -> Generated {
-        let addition = render::declarations(project.environment(), &self.declarations);
-        Generated { path: self.path.clone(), existing: self.existing.clone(), addition }
+    fn render(&self, project: &Project, retreat: &Retreat) -> Option<Generated> {
+        let mut declarations = self.declarations.clone();
+        for declaration in &mut declarations {
+            declaration.members.retain_mut(|member| retreat.loosen(member));
+        }
+        let library = project.environment().library();
+        declarations.retain(|it| library.class(it.class).is_none() || !it.members.is_empty());
+        let addition = render::declarations(project.environment(), &declarations);
+        let (path, existing) = (self.path.clone(), self.existing.clone());
+        (!addition.is_empty()).then_some(Generated { path, existing, addition })
     }
 }
 
@@ -130,51 +130,4 @@ fn existing_text(project: &Project, path: &Path, report: &Report) -> Result<Stri
         true => std::fs::read_to_string(path).map_err(|error| SetupError::in_file(path, error)),
         false => Ok(String::new()),
     }
-}
-
-/// The methods and constants that could have given a value at `location`: a set for each
-/// expression around it, from the innermost out.
-fn names_near(project: &Project, location: Location) -> Vec<BTreeSet<Name>> {
-    let Some(file) = project.path_of(location.file).and_then(|it| project.index_of(&it)) else {
-        return Vec::new();
-    };
-    let tree = &project.environment().file(file).tree;
-    let mut rings = Vec::new();
-    let mut around = tree.root();
-    while let Some(node) = around.take() {
-        let mut names = BTreeSet::new();
-        collect_names(tree, node, &mut names);
-        rings.push(names);
-        tree.for_each_child(node, |child| {
-            around = around.or(tree.span(child).covers(location.span).then_some(child));
-        });
-    }
-    rings.reverse();
-    rings
-}
-
-fn collect_names(tree: &Tree, node: NodeId, names: &mut BTreeSet<Name>) {
-    match tree[node] {
-        Node::Call(call) => names.extend(tree[call].name()),
-        Node::Constant(_, name) => names.extend([name]),
-        _ => {}
-    }
-    tree.for_each_child(node, |child| collect_names(tree, child, names));
-}
-
-/// Gives up the types of the nearest members that have one, trying those that may be nil first.
-fn loosen(drafts: &mut [Draft], rings: &[BTreeSet<Name>]) -> bool {
-    let may_be_nil = |ty: Type| ty.arms().contains(&Type::NIL);
-    let is_typed = |ty: Type| ty != Type::UNTYPED;
-    let suspicions: [&dyn Fn(Type) -> bool; 2] = [&may_be_nil, &is_typed];
-    suspicions.iter().any(|is_suspect| {
-        rings.iter().any(|names| {
-            let members = drafts
-                .iter_mut()
-                .flat_map(|it| &mut it.declarations)
-                .flat_map(|it| &mut it.members);
-            let suspects = members.filter(|it| names.contains(&it.name) && is_suspect(it.ty));
-            suspects.map(|member| member.ty = Type::UNTYPED).count() > 0
-        })
-    })
 }

@@ -8,6 +8,7 @@ use rbkind_types::{Name, Side, Type, Visibility};
 use super::method;
 use crate::{Session, query};
 
+#[derive(Clone)]
 pub(super) struct Declaration {
     pub(super) class: Name,
     pub(super) superclass: Option<Name>,
@@ -16,6 +17,7 @@ pub(super) struct Declaration {
     pub(super) members: Vec<Member>,
 }
 
+#[derive(Clone)]
 pub(super) struct Member {
     pub(super) name: Name,
     pub(super) kind: MemberKind,
@@ -25,12 +27,13 @@ pub(super) struct Member {
     pub(super) ty: Type,
 }
 
+#[derive(Clone)]
 pub(super) enum MemberKind {
     Constant,
     /// With its keyword, such as `attr_reader`.
     Attribute(Name),
     /// With its parameters and block, as RBS.
-    Method(String),
+    Method(Body, String),
 }
 
 pub(super) fn of(session: &Session, file: FileIndex) -> Vec<Declaration> {
@@ -42,8 +45,6 @@ pub(super) fn of(session: &Session, file: FileIndex) -> Vec<Declaration> {
     if let Some(root) = tree.root().filter(|_| !source.has_errors()) {
         outline.visit(root, ScopeId::TOP);
     }
-    let is_new = |it: &Declaration| environment.library().class(it.class).is_none();
-    outline.found.retain(|declaration| is_new(declaration) || !declaration.members.is_empty());
     outline.found
 }
 
@@ -71,6 +72,7 @@ impl<'a> Outline<'a> {
                     }
                     _ => None,
                 };
+                let superclass = superclass.filter(|&it| !self.environment.is_module(it));
                 let owner = self.environment.scope_owner(scope);
                 if let Some(declaration) = owner.and_then(|(class, _)| self.declaration(class)) {
                     declaration.superclass = declaration.superclass.or(superclass);
@@ -121,7 +123,7 @@ impl<'a> Outline<'a> {
             let result = self.session.analysis.result_of(body);
             let ty =
                 if is_final { method::declarable(self.environment, result) } else { Type::UNTYPED };
-            let kind = MemberKind::Method(method::parameters(self.tree, &self.tree[def]));
+            let kind = MemberKind::Method(body, method::parameters(self.tree, &self.tree[def]));
             let is_private = found.visibility == Visibility::Private && name != Name::INITIALIZE;
             self.add(class, Member { name, kind, side, is_private, ty });
         }
@@ -159,6 +161,7 @@ impl<'a> Outline<'a> {
                 }
                 ("include" | "extend" | "prepend", _) if side == Side::Instance => {
                     if let Some(module) = self.class_named(argument, scope)
+                        && self.environment.is_module(module)
                         && let Some(declaration) = self.declaration(class)
                     {
                         declaration.mixins.push((keyword, module));

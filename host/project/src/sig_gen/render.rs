@@ -69,16 +69,16 @@ impl Writer<'_> {
         match &member.kind {
             MemberKind::Constant => format!("{name}: {}", ty.rbs()),
             MemberKind::Attribute(keyword) => format!("{keyword} {receiver}{name}: {}", ty.rbs()),
-            MemberKind::Method(params) if member.name == Name::INITIALIZE => {
+            MemberKind::Method(_, params) if member.name == Name::INITIALIZE => {
                 format!("def {receiver}{name}: {params} -> void")
             }
-            MemberKind::Method(params) => {
+            MemberKind::Method(_, params) => {
                 format!("def {receiver}{name}: {params} -> {}", ty.rbs_result())
             }
         }
     }
 
-    /// Adds `::` to each name that a constant of this class would shadow.
+    /// Writes `bool` for both booleans, and `::` before a name that this class would shadow.
     fn qualified(&self, ty: Type) -> Type {
         let name = |class: Name| {
             let first = Name::new(class.as_str().split("::").next().unwrap_or_default());
@@ -88,6 +88,7 @@ impl Writer<'_> {
             }
         };
         match ty.kind() {
+            Kind::Bool(_) => Type::instance(Name::new("bool"), &[]),
             Kind::Singleton(class) => Type::singleton(name(class)),
             Kind::Instance(class, _) => {
                 let count = self.environment.type_params(class).count();

@@ -46,8 +46,17 @@ fn both_spellings_of_a_directive_agree() {
 #[test]
 fn every_kind_of_nesting_is_limited() {
     let repeated = |start: &str, level: &str| start.to_owned() + &level.repeat(100_000);
-    let levels =
-        ["(", "[", "{ a: ", "~", "^() -> ", "^() { () -> ", "Array[", "forall A. ", "1 == 1 ? 1 : "];
+    let levels = [
+        "(",
+        "[",
+        "{ a: ",
+        "~",
+        "^() -> ",
+        "^() { () -> ",
+        "Array[",
+        "forall A. ",
+        "1 == 1 ? 1 : ",
+    ];
     let texts = levels.map(|level| repeated("", level)).into_iter();
     for text in texts.chain([repeated("1", "?"), repeated("(1)", "[1]")]) {
         let error = parse_type(&text).unwrap_err();
