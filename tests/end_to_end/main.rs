@@ -8,4 +8,5 @@ mod formats;
 mod generated;
 mod input;
 mod support;
+mod type_examples;
 mod watch;

@@ -232,6 +232,9 @@ impl Registry {
         }
         let mut differences: Vec<_> = disagreements.iter().map(ToString::to_string).collect();
         let clash = disagreements.iter().find(|it| self.is_clash(uri, it));
+        if clash.is_none() && disagreements.iter().any(Disagreement::is_within_layer) {
+            differences.push("[hkt.prefer] names the winner".to_owned());
+        }
         let (status, cure) = if let Some((fault, cure)) = breakage {
             differences.insert(0, fault);
             (Status::Broken, Some(cure))

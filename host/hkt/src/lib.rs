@@ -41,6 +41,11 @@ fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// A type or signature as its author would write it.
+fn plainly(shown: impl ToString) -> String {
+    shown.to_string().replace("Dynamic[top]", "untyped")
+}
+
 /// Runs one level of a recursion whose depth the user decides, on more stack if little is left.
 pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     const MARGIN: usize = 1 << 20;

@@ -9,6 +9,9 @@ use crate::{Body, Definition, with_stack};
 /// Handling a large argument takes as long as many tests.
 const NODES_A_STEP: u32 = 32;
 
+/// Normalising an argument only helps to meet it again, and a growing one would pay at each step.
+const MAX_NORMALISED_ARGUMENT: u32 = 128;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Place {
     /// The whole type, or an arm of it.
@@ -127,8 +130,8 @@ impl Reducer<'_> {
         if !self.may_take(1 + nodes / NODES_A_STEP) {
             return Type::UNTYPED;
         }
-        let normal =
-            |&it: &Type| if it.has_union() && !is_oversized(it) { self.normalized(it) } else { it };
+        let is_untidy = |it: Type| it.has_union() && it.size() <= MAX_NORMALISED_ARGUMENT;
+        let normal = |&it: &Type| if is_untidy(it) { self.normalized(it) } else { it };
         let arguments: Vec<_> = arguments.iter().map(normal).collect();
         let application = Type::app(uri, &arguments);
         let note =

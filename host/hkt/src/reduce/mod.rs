@@ -15,7 +15,7 @@ use rbkind_hooks::{Oracle, Plugins};
 use rbkind_types::{Hierarchy, Kind, Lattice, Name, Substitution, Type, Verdict};
 use rustc_hash::FxHashMap;
 
-use crate::Registry;
+use crate::{Registry, plainly};
 use evaluate::Place;
 pub use explanation::{Event, Explanation, Step};
 pub use memo::Memo;
@@ -140,7 +140,7 @@ impl<'a> Reducer<'a> {
     /// The message for `hkt.budget-exhausted`, if an application did not finish.
     pub fn exhaustion_message(&self) -> Option<String> {
         let (uri, limit) = self.state.borrow().exhausted?;
-        let bound = self.registry.bound(uri);
+        let bound = plainly(self.registry.bound(uri));
         Some(format!("reducing {uri} {limit}, so the result is its bound, {bound}"))
     }
 
@@ -197,9 +197,14 @@ impl<'a> Reducer<'a> {
             let event = event();
             let mut state = self.state.borrow_mut();
             let is_cut_short = state.unwinding.is_some();
+            // A chain of failed tests reads better as a list than as a staircase.
+            let has_failed = matches!(event, Event::Test { verdict: Verdict::No, .. });
+            let (children, siblings) =
+                if has_failed { (Vec::new(), children) } else { (children, Vec::new()) };
             let step = Step { event, result: (!is_cut_short).then_some(result), children };
             if let Some(level) = state.trace.as_mut().and_then(|levels| levels.last_mut()) {
                 level.push(step);
+                level.extend(siblings);
             }
         }
         result

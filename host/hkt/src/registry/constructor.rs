@@ -5,6 +5,7 @@ use std::fmt;
 use rbkind_types::{Name, Substitution, Type, Variance};
 
 use super::{Provenance, applied_uris};
+use crate::plainly;
 
 #[derive(Clone, Debug)]
 pub struct Constructor {
@@ -116,7 +117,7 @@ impl Entry for Registration {
             found.push(("variance", self.variance_text(), other.variance_text()));
         }
         if self.bound != other.bound {
-            found.push(("bound", self.bound.to_string(), other.bound.to_string()));
+            found.push(("bound", plainly(self.bound), plainly(other.bound)));
         }
         found
     }
@@ -156,7 +157,7 @@ pub(crate) fn meanings<E: Entry>(entries: &[E]) -> Vec<&E> {
 impl fmt::Display for Body {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Function(body) => body.fmt(f),
+            Self::Function(body) => f.write_str(&plainly(body)),
             Self::Callback(plugin) => write!(f, "a callback in {plugin}"),
         }
     }
@@ -168,7 +169,7 @@ impl fmt::Display for Registration {
         if self.arity > 0 {
             write!(f, " variance={}", self.variance_text())?;
         }
-        write!(f, " bound={}", self.bound)
+        write!(f, " bound={}", plainly(self.bound))
     }
 }
 

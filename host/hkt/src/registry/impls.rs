@@ -4,7 +4,7 @@ use rbkind_diagnostics::{Diagnostic, Location};
 use rbkind_types::{Kind, Lattice, Member, Name, Substitution, Type};
 
 use super::{Provenance, Registry, RegistryBuilder, Trait};
-use crate::{Expr, INVALID_IMPL, Names, Overload, TypeParam, Word, Written};
+use crate::{Expr, INVALID_IMPL, Names, Overload, TypeParam, Word, Written, plainly};
 
 #[derive(Clone, Debug)]
 pub struct Impl {
@@ -59,7 +59,8 @@ impl Registry {
             let mut methods = owner.methods.iter();
             methods.find_map(|(name, wanted)| method_fault(claim, owner, *name, wanted, lattice))
         })?;
-        let message = format!("{} is not a valid {}: {fault}", claim.head(), claim.trait_name);
+        let message =
+            format!("{} is not a valid {}: {}", claim.head(), claim.trait_name, plainly(fault));
         Some(Diagnostic::new(&INVALID_IMPL, claim.location, message))
     }
 }
@@ -92,11 +93,23 @@ fn method_fault(
                 if !wanted.callable.params.unchecked
                     && offered.iter().all(|&it| lattice.subtype(it, wanted_type).is_no()) =>
             {
-                let shown: Vec<_> = offered.iter().map(|it| format!("`{it}`")).collect();
+                let shown: Vec<_> =
+                    offered.iter().map(|&it| format!("`{}`", as_method(it))).collect();
                 let shown = shown.join(" or ");
                 Some(format!("`{name}` must be `{wanted}`, but {subject} has {shown}"))
             }
             Member::Typed(_) | Member::Untyped => None,
         }
     })
+}
+
+/// A proc type, perhaps inside a `forall`, in the spelling of a method.
+fn as_method(ty: Type) -> String {
+    match ty.kind() {
+        Kind::Forall(variables, body) => {
+            let names: Vec<_> = variables.iter().map(|it| it.name.as_str()).collect();
+            format!("[{}] {}", names.join(", "), as_method(body))
+        }
+        _ => ty.to_string().trim_start_matches('^').to_owned(),
+    }
 }

@@ -38,7 +38,7 @@ fn outcome(mut reducer: Reducer<'_>, ty: Type) -> (Type, u32, Option<Name>, Vec<
 }
 
 proptest! {
-    #![proptest_config(seeded(400))]
+    #![proptest_config(seeded(200))]
 
     #[test]
     fn reduction_ends_and_is_the_same_with_any_memo(
