@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{Kind, Name, Quantified, Type};
+use crate::{Conditional, Kind, Name, Quantified, Term, Type};
 
 /// What each type variable stands for. A later binding of a name shadows an earlier one.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -40,8 +40,22 @@ impl Substitution {
         match ty.kind() {
             Kind::Var(name) => self.get(name).unwrap_or(ty),
             Kind::Forall(variables, body) => self.apply_under(ty, variables, body),
+            Kind::Term(Term::Conditional(conditional)) => self.apply_around(conditional),
             _ => ty.map_children(|child| self.apply(child)),
         }
+    }
+
+    /// A pattern's binders hide variables of the same name in the first branch.
+    fn apply_around(&self, conditional: &Conditional) -> Type {
+        let binders = conditional.against.binders();
+        let visible: Self = self.iter().filter(|(name, _)| !binders.contains(name)).collect();
+        Type::term(Term::Conditional(&Conditional {
+            subject: self.apply(conditional.subject),
+            test: conditional.test,
+            against: self.apply(conditional.against),
+            then: visible.apply(conditional.then),
+            otherwise: self.apply(conditional.otherwise),
+        }))
     }
 
     fn apply_under(&self, forall: Type, variables: &[Quantified], body: Type) -> Type {
@@ -76,7 +90,7 @@ impl FromIterator<(Name, Type)> for Substitution {
 }
 
 impl Type {
-    /// The variables that no `forall` binds, in order of first appearance.
+    /// The variables that no `forall` or pattern binds, in order of first appearance.
     pub fn free_variables(self) -> Vec<Name> {
         fn collect(ty: Type, bound: &mut Vec<Name>, free: &mut Vec<Name>) {
             let outer = bound.len();
@@ -86,6 +100,14 @@ impl Type {
                     free.push(name);
                 }
                 Kind::Forall(variables, _) => bound.extend(variables.iter().map(|it| it.name)),
+                Kind::Term(Term::Conditional(it)) => {
+                    collect(it.subject, bound, free);
+                    collect(it.against, bound, free);
+                    bound.extend(it.against.binders());
+                    collect(it.then, bound, free);
+                    bound.truncate(outer);
+                    return collect(it.otherwise, bound, free);
+                }
                 _ => {}
             }
             ty.kind().for_each_child(|child| collect(child, bound, free));
@@ -94,6 +116,33 @@ impl Type {
         let mut free = Vec::new();
         collect(self, &mut Vec::new(), &mut free);
         free
+    }
+
+    /// The binders of a pattern, in order of first appearance.
+    pub fn binders(self) -> Vec<Name> {
+        let mut names = Vec::new();
+        self.for_each_hole(&mut |hole| match hole {
+            Term::Binder(name) if !names.contains(&name) => names.push(name),
+            _ => {}
+        });
+        names
+    }
+
+    /// Whether it is a pattern, with a wildcard or a binder.
+    pub fn has_holes(self) -> bool {
+        let mut found = false;
+        self.for_each_hole(&mut |_| found = true);
+        found
+    }
+
+    /// The holes of a conditional inside belong to that conditional.
+    fn for_each_hole(self, visit: &mut impl FnMut(Term<'_>)) {
+        match self.kind() {
+            _ if !self.has_reducible() => {}
+            Kind::Term(hole @ (Term::Wildcard | Term::Binder(_))) => visit(hole),
+            Kind::Term(Term::Conditional(_)) => {}
+            kind => kind.for_each_child(|child| child.for_each_hole(visit)),
+        }
     }
 
     /// Makes every free variable untyped.

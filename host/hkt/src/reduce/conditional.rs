@@ -2,7 +2,7 @@
 
 use rbkind_types::{Conditional, Kind, Substitution, Test, Type, Verdict};
 
-use super::pattern::{Matcher, binders, has_holes};
+use super::pattern::Matcher;
 use super::{Event, Place, Reducer};
 
 impl Reducer<'_> {
@@ -13,7 +13,7 @@ impl Reducer<'_> {
         place: Place,
     ) -> Type {
         let subject = self.evaluate(conditional.subject, bindings, Place::Nested);
-        let against = match has_holes(conditional.against) {
+        let against = match conditional.against.has_holes() {
             true => bindings.apply(conditional.against),
             false => self.evaluate(conditional.against, bindings, Place::Nested),
         };
@@ -56,7 +56,7 @@ impl Reducer<'_> {
         };
         let found: Vec<_> = match verdict {
             Verdict::No => Vec::new(),
-            _ => binders(tested.against).into_iter().map(bound).collect(),
+            _ => tested.against.binders().into_iter().map(bound).collect(),
         };
         let work = || {
             let then = (!verdict.is_no()).then(|| {

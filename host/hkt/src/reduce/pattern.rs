@@ -10,32 +10,6 @@ use super::{Place, Reducer};
 /// How many recursive patterns may be open at once before the verdict is maybe.
 const MAX_UNFOLDINGS: u8 = 32;
 
-/// Whether `pattern` has a wildcard or binder of its own. Those of a conditional in it do not count.
-pub(super) fn has_holes(pattern: Type) -> bool {
-    let mut found = false;
-    for_each_hole(pattern, &mut |_| found = true);
-    found
-}
-
-/// In order of first appearance.
-pub(super) fn binders(pattern: Type) -> Vec<Name> {
-    let mut names = Vec::new();
-    for_each_hole(pattern, &mut |hole| match hole {
-        Term::Binder(name) if !names.contains(&name) => names.push(name),
-        _ => {}
-    });
-    names
-}
-
-fn for_each_hole(pattern: Type, visit: &mut impl FnMut(Term<'_>)) {
-    match pattern.kind() {
-        _ if !pattern.has_reducible() => {}
-        Kind::Term(hole @ (Term::Wildcard | Term::Binder(_))) => visit(hole),
-        Kind::Term(Term::Conditional(_)) => {}
-        kind => kind.for_each_child(|child| for_each_hole(child, visit)),
-    }
-}
-
 pub(super) struct Matcher<'r, 'a> {
     reducer: &'r Reducer<'a>,
     found: Vec<(Name, Type)>,
@@ -54,7 +28,7 @@ impl<'r, 'a> Matcher<'r, 'a> {
 
     pub(super) fn matches(&mut self, subject: Type, pattern: Type) -> Verdict {
         let lattice = self.reducer.lattice();
-        if !has_holes(pattern) {
+        if !pattern.has_holes() {
             return lattice.subtype(subject, self.evaluated(pattern));
         }
         if !self.reducer.may_step() {
@@ -146,7 +120,7 @@ impl<'r, 'a> Matcher<'r, 'a> {
         Verdict::all(wanted.iter().enumerate().map(|(index, &wanted)| {
             let actual = actual.get(index).copied().unwrap_or(Type::UNTYPED);
             match self.reducer.variance(constructor, index) {
-                _ if has_holes(wanted) => self.matches(actual, wanted),
+                _ if wanted.has_holes() => self.matches(actual, wanted),
                 Variance::Out => self.matches(actual, wanted),
                 Variance::In => lattice.subtype(self.evaluated(wanted), actual),
                 Variance::Invariant => (self.matches(actual, wanted))

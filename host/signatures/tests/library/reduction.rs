@@ -3,7 +3,7 @@ use std::sync::Arc;
 use rbkind_hkt::Settings;
 use rbkind_hooks::{Additions, CallOpinion, CallSite, Declaration, Oracle, Plugins};
 use rbkind_signatures::Library;
-use rbkind_types::{Name, Type};
+use rbkind_types::{Name, Substitution, Type};
 
 use crate::support::{builder, functions, load, plugin, ty};
 
@@ -62,6 +62,18 @@ fn patterns_bind() {
             ("t::maybe[1] <: t::maybe[X] ? X : nil", "1"),
         ],
     );
+}
+
+#[test]
+fn a_binder_is_no_free_variable() {
+    let library = load("");
+    let term = library.parse_type("T <: [H] ? [H, U] : T", &["T", "U"].map(Name::new)).unwrap();
+    assert_eq!(term.free_variables(), ["T", "U"].map(Name::new));
+    let values = Substitution::zip(
+        ["H", "T", "U"].map(Name::new),
+        &[Type::NIL, ty(&library, "[1]"), Type::TRUE],
+    );
+    assert_eq!(library.reducer(&library).reduce(values.apply(term)).to_string(), "[1, true]");
 }
 
 #[test]
