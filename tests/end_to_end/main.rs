@@ -2,6 +2,7 @@
 
 mod activesupport;
 mod commands;
+mod core_signatures;
 mod dependencies;
 mod editor;
 mod formats;

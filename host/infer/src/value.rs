@@ -101,11 +101,21 @@ impl Value {
             true => value.evidence | !Evidence::LITERAL,
             false => value.evidence,
         };
-        let evidence = ((lasting(self) & lasting(other)) - Evidence::ABOUT_NIL)
+        let mut evidence = ((lasting(self) & lasting(other)) - Evidence::ABOUT_NIL)
             | ((self.evidence | other.evidence) & Evidence::ABOUT_NIL);
         let ty = absorb_into_untyped_collections(lattice.join(self.ty, other.ty));
         if ty.is_dynamic() {
             return Self::of(ty);
+        }
+        let is_absorbed = |arm: &Type| {
+            matches!(arm.kind(), Kind::Instance(..) | Kind::Singleton(_))
+                && ty.arms().binary_search(arm).is_err()
+        };
+        // A subclass that its parent now stands for makes the parent inexact.
+        if evidence.contains(Evidence::EXACT)
+            && self.ty.arms().iter().chain(other.ty.arms()).any(is_absorbed)
+        {
+            evidence -= Evidence::EXACT;
         }
         let has_grown = ty.size() > self.ty.size().max(other.ty.size());
         if has_grown && is_unwieldy(ty) && !evidence.contains(Evidence::DECLARED) {

@@ -178,6 +178,7 @@ impl Site<'_> {
         let declarations = self.sources.iter().map(|file| &file.source.declarations);
         LibraryBuilder::new()
             .files(signatures)
+            .files([SignatureFile::errata()])
             .overlays(plugins.overlays().iter().cloned())
             .plugins(plugins.clone())
             .settings(Settings { enabled, fuel, prefer })

@@ -10,15 +10,24 @@ const PAIRWISE_ARMS: usize = 64;
 /// How many folded layers [`Lattice::expand`] opens before it gives up.
 const MAX_UNFOLDINGS: usize = 16;
 
+const MAX_NESTING: u8 = 3;
+
 /// The operations on types that depend on a [`Hierarchy`].
 #[derive(Clone, Copy)]
 pub struct Lattice<'a> {
     pub hierarchy: &'a dyn Hierarchy,
+    /// Subtyping unifies and unification asks about subtypes; this counts how often, so both end.
+    nesting: u8,
 }
 
 impl<'a> Lattice<'a> {
     pub fn new(hierarchy: &'a dyn Hierarchy) -> Self {
-        Self { hierarchy }
+        Self { hierarchy, nesting: 0 }
+    }
+
+    /// For a question asked on the way to answering another. `None` once that has gone too deep.
+    pub(crate) fn nested(self) -> Option<Self> {
+        (self.nesting < MAX_NESTING).then_some(Self { nesting: self.nesting + 1, ..self })
     }
 
     /// Whether every value of `sub` is a value of `sup`. A `Dynamic` side gives maybe.

@@ -121,7 +121,8 @@ impl<'a> Unifier<'a> {
                 self.relate(hidden.apply(body), actual, flow, depth);
             }
             (Kind::Proc(wanted), Kind::Forall(variables, body)) => {
-                let mut inner = Unifier::new(self.lattice, variables.iter().map(|it| it.name));
+                let Some(nested) = self.lattice.nested() else { return };
+                let mut inner = Unifier::new(nested, variables.iter().map(|it| it.name));
                 let given = Callable::new(wanted.params.clone(), Type::TOP);
                 inner.flows_out(body, self.solution().apply(Type::proc(&given)));
                 self.relate(pattern, inner.solution().apply(body), flow, depth - 1);

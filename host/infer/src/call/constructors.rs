@@ -215,7 +215,7 @@ impl<'a> Walker<'a> {
             _ => arm.is_literal(),
         };
         let may_be_anything = |arm: &Type| {
-            self.lattice.view_as(*arm, Name::new("no class")) == Ancestry::Unknown
+            self.lattice.view_as(*arm, Name::METHOD) == Ancestry::Unknown
                 && !matches!(arm.kind(), Kind::Applied(..))
         };
         if found.arms().iter().any(may_be_anything) {

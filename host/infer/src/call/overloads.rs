@@ -127,7 +127,17 @@ impl<'a> Walker<'a> {
                 fits.push(self.fit(&offer, index, alignment, message));
                 Plan::Signature(Selection { offer, fits })
             }
-            (true, None, Some(refusal)) => Plan::Refused(refusal),
+            (true, None, Some(refusal)) => {
+                let errata = offer.signature.map_or(&[][..], |it| &it.errata);
+                if errata.is_empty() {
+                    return Plan::Refused(refusal);
+                }
+                let retry = Offer { overloads: Cow::Borrowed(errata), signature: None, ..offer };
+                match self.select(retry, message) {
+                    Plan::Refused(_) => Plan::Refused(refusal),
+                    plan => plan,
+                }
+            }
             _ => Plan::Unknown,
         }
     }

@@ -23,6 +23,7 @@ pub(crate) struct Target<'a> {
     pub is_uncertain: bool,
 }
 
+#[expect(clippy::large_enum_variant, reason = "a box would cost an allocation on every call")]
 pub(crate) enum Plan<'a> {
     /// A core method whose result is worked out exactly.
     Known(Value),
@@ -206,11 +207,7 @@ impl<'a> Walker<'a> {
             Lookup::Unproved(doubt) => Some(doubt),
             Lookup::Missing => None,
         };
-        let stands_for_anything = side == Side::Instance
-            && (is_mixin
-                || matches!(class, Name::CLASS | Name::MODULE)
-                || (!is_exact && matches!(class, Name::OBJECT | Name::BASIC_OBJECT)));
-        let may_have_it = stands_for_anything
+        let may_have_it = (self.is_abstract(class, side) && !(is_exact && class == Name::OBJECT))
             || (!is_exact && self.env.descendant_may_have(class, side, message.name))
             || (!arm.is_literal() && self.env.may_be_on_any_object(message.name));
         Target::new(
@@ -385,20 +382,27 @@ impl<'a> Walker<'a> {
     fn is_closed(&self, arm: Type, message: &Message) -> bool {
         let unheard_of = Name::new("a method of no class");
         dispatch_class(arm).is_some_and(|(class, side)| {
-            let is_abstract =
-                side == Side::Instance && (self.env.is_module(class) || class == Name::OBJECT);
-            !is_abstract
-                && !matches!(self.env.method(class, side, unheard_of), Lookup::Open)
+            !self.is_abstract(class, side)
+                && !matches!(
+                    self.env.method(class, side, unheard_of),
+                    Lookup::Open | Lookup::Unproved(Doubt::LooseSignatures(_))
+                )
                 && (is_exact(arm, message.receiver)
                     || !self.env.descendant_may_have(class, side, unheard_of))
         })
     }
 
+    /// Whether its values may be of any class at all.
+    fn is_abstract(&self, class: Name, side: Side) -> bool {
+        side == Side::Instance
+            && (matches!(class, Name::OBJECT | Name::BASIC_OBJECT | Name::CLASS | Name::MODULE)
+                || self.env.is_module(class))
+    }
+
     /// Whether no value of `arm` has the method.
     pub(crate) fn lacks_method(&self, arm: Type, name: Name) -> bool {
         dispatch_class(arm).is_some_and(|(class, side)| {
-            !matches!(class, Name::OBJECT | Name::BASIC_OBJECT)
-                && !(side == Side::Instance && self.env.is_module(class))
+            !self.is_abstract(class, side)
                 && matches!(
                     self.env.method(class, side, name),
                     Lookup::Missing | Lookup::Unproved(_)

@@ -82,8 +82,8 @@ impl<'a> Walker<'a> {
 
     fn targets(&mut self, receiver: Type, message: &Message) -> Targets<'a> {
         let receiver = match receiver.arms().len() {
-            0..=MAX_LITERAL_ARMS => receiver,
-            ..=MAX_ARMS => {
+            count if count <= MAX_LITERAL_ARMS => receiver,
+            count if count <= MAX_ARMS => {
                 receiver.map_arms(|arm| if arm.is_literal() { arm.nominal() } else { arm })
             }
             _ => Type::TOP,

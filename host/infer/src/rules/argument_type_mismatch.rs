@@ -59,14 +59,15 @@ impl Walker<'_> {
             return;
         }
         let span = argument.map_or(message.name_span, |node| self.tree.span(node));
-        self.report(&RULE, span, || {
-            format!(
-                "`{}` expects {} here, but gets {}",
-                method_label(target, message),
-                shown(expected),
-                shown(actual)
-            )
-        });
+        let (method, expected, actual) =
+            (method_label(target, message), shown(expected), shown(actual));
+        self.report_refusal(
+            &RULE,
+            target,
+            message,
+            span,
+            format!("`{method}` expects {expected} here, but gets {actual}"),
+        );
     }
 
     fn is_convertible(&self, actual: Type, expected: Type) -> bool {

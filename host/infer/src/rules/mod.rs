@@ -3,6 +3,7 @@
 mod always_raises;
 mod always_truthy_condition;
 pub(crate) mod argument_type_mismatch;
+mod credence;
 mod dead_assignment;
 mod duplicate_hash_key;
 mod excuses;
@@ -72,7 +73,11 @@ impl Walker<'_> {
             return;
         }
         // An arm that has the method says more about the mistake than one that lacks it.
-        let Some(target) = targets.iter().find(|target| !target.is_missing()) else {
+        let Some(target) = targets
+            .iter()
+            .rfind(|target| !target.is_missing())
+            .filter(|it| it.arm != Type::NIL || targets.len() == 1)
+        else {
             return self.report_undefined_method(targets, message);
         };
         match target.refusal() {

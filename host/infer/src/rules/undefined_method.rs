@@ -25,6 +25,7 @@ may be incomplete, the finding is an error only as a near miss of a real name, a
 };
 
 const OPENING: &str = "undefined method `";
+const MIN_MISSPELT_LENGTH: usize = 5;
 
 /// The method that a finding of this rule is about.
 pub(crate) fn method_named_by(finding: &Diagnostic) -> Option<&str> {
@@ -34,11 +35,11 @@ pub(crate) fn method_named_by(finding: &Diagnostic) -> Option<&str> {
 
 impl Walker<'_> {
     pub(super) fn report_undefined_method(&mut self, targets: &[Target<'_>], message: &Message) {
-        if !self.is_proved_undefined(targets, message) {
+        if !targets.iter().all(Target::is_missing) || !self.is_proved_undefined(targets, message) {
             return;
         }
         let names = self.names_on(targets);
-        let suggestion = nearest(message.name.as_str(), names.iter().map(|name| name.as_str()));
+        let mut suggestion = nearest(message.name.as_str(), names.iter().map(|name| name.as_str()));
         let receiver = Type::union(targets.iter().map(|target| plain(target.arm)));
         let mut text = format!("{OPENING}{}` for {}", message.name, shown(receiver));
         let mut severity = RULE.severity;
@@ -46,6 +47,9 @@ impl Walker<'_> {
             Some(Refusal::Missing { doubt }) => doubt.as_ref(),
             _ => None,
         });
+        if doubt.is_some() {
+            suggestion = suggestion.filter(|_| self.looks_misspelt(message.name));
+        }
         match (suggestion, doubt) {
             (Some(name), _) => text += &format!("; did you mean `{name}`?"),
             (None, Some(doubt)) => {
@@ -56,6 +60,13 @@ impl Walker<'_> {
         }
         let finding = Diagnostic::new(&RULE, self.source.id.at(message.name_span), text);
         self.output.diagnostics.push(Diagnostic { severity, ..finding });
+    }
+
+    /// Short names are all near each other, and one that some class has is a real word.
+    fn looks_misspelt(&self, name: Name) -> bool {
+        name.as_str().trim_end_matches(['?', '!', '=']).len() >= MIN_MISSPELT_LENGTH
+            && !self.env.is_defined_anywhere(name)
+            && !self.env.library().declares_anywhere(name)
     }
 
     fn is_proved_undefined(&self, targets: &[Target<'_>], message: &Message) -> bool {

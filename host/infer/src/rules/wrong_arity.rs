@@ -27,20 +27,22 @@ impl Walker<'_> {
         problem: ArityProblem,
         message: &Message,
     ) {
-        self.report(&RULE, message.name_span, || {
-            let method = method_label(target, message);
-            match problem {
-                ArityProblem::Count { given, min, max } => {
-                    let expected = match max {
-                        Some(max) if max == min => min.to_string(),
-                        Some(max) => format!("{min}..{max}"),
-                        None => format!("{min}+"),
-                    };
-                    format!("wrong number of arguments for `{method}` (given {given}, expected {expected})")
-                }
-                ArityProblem::MissingKeyword(name) => format!("`{method}` needs the keyword `{name}:`"),
-                ArityProblem::UnknownKeyword(name) => format!("`{method}` takes no keyword `{name}:`"),
+        let method = method_label(target, message);
+        let text = match problem {
+            ArityProblem::Count { given, min, max } => {
+                let expected = match max {
+                    Some(max) if max == min => min.to_string(),
+                    Some(max) if (min..=max).contains(&given) => format!("{min} or {max}"),
+                    Some(max) => format!("{min}..{max}"),
+                    None => format!("{min}+"),
+                };
+                format!(
+                    "wrong number of arguments for `{method}` (given {given}, expected {expected})"
+                )
             }
-        });
+            ArityProblem::MissingKeyword(name) => format!("`{method}` needs the keyword `{name}:`"),
+            ArityProblem::UnknownKeyword(name) => format!("`{method}` takes no keyword `{name}:`"),
+        };
+        self.report_refusal(&RULE, target, message, message.name_span, text);
     }
 }

@@ -31,6 +31,9 @@ impl<'a> Walker<'a> {
             // A library's literal is that of whichever release its signatures were written for.
             Constant::Declared(ty, _) => Value::of(ty.widen()),
             Constant::Assigned(sites) => self.assigned_constant(sites),
+            Constant::Unknown if owner.is_none() && self.env.library().has_overrides_on(name) => {
+                Value::exact(Type::singleton(name))
+            }
             Constant::Unknown => Value::UNTYPED,
         };
         // `self.class::NAME` may be a subclass's own.

@@ -13,6 +13,8 @@ use crate::SYNTAX_ERROR;
 use ast::Contents;
 pub use scan::MAX_NESTING;
 
+const ERRATA_PATH: &str = "<core>/errata.rbs";
+
 /// Where a signature comes from. Of two that declare one method, the later in this list wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Origin {
@@ -45,6 +47,15 @@ impl SignatureFile {
             contents
         });
         Self { id, origin, contents }
+    }
+
+    /// What Ruby accepts beyond the core signatures. Load it beside them.
+    pub fn errata() -> Self {
+        Self::parse(FileId::new(ERRATA_PATH), include_str!("../errata.rbs"), Origin::Core)
+    }
+
+    pub(crate) fn is_errata(&self) -> bool {
+        self.origin == Origin::Core && self.id.path() == ERRATA_PATH
     }
 
     /// A syntax error, or the annotations that cannot be read.

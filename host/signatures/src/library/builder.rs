@@ -86,7 +86,9 @@ impl LibraryBuilder {
                 }
             }
         }
-        files.sort_by_cached_key(|it| (it.origin, overlay_of.get(&it.id).copied(), it.id.path()));
+        files.sort_by_cached_key(|it| {
+            (it.origin, it.is_errata(), overlay_of.get(&it.id).copied(), it.id.path())
+        });
         files.dedup_by_key(|file| file.id);
 
         let mut faults = Vec::new();
@@ -103,6 +105,7 @@ impl LibraryBuilder {
             overlays,
             plugins,
             overrides: FxHashMap::default(),
+            overridden_classes: FxHashSet::default(),
             contracts: Vec::new(),
             faults,
             diagnostics: OnceLock::new(),

@@ -12,7 +12,7 @@ use rbkind_diagnostics::{Diagnostic, Location};
 use rbkind_hkt::{PayloadError, Reducer, Registry, Scope};
 use rbkind_hooks::{Overlay, Plugins};
 use rbkind_types::{Hierarchy, Name, Type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::file::ast::OwnerKind;
 use crate::index::Index;
@@ -30,6 +30,7 @@ pub struct Library {
     overlays: Vec<Overlay>,
     plugins: Arc<dyn Plugins>,
     overrides: FxHashMap<Name, Vec<Override>>,
+    overridden_classes: FxHashSet<Name>,
     contracts: Vec<Contract>,
     /// What freezing found, in any file.
     faults: Vec<Diagnostic>,
@@ -102,6 +103,17 @@ impl Library {
     /// The overlays' results for calls of `method`: later overlays first, each in its own order.
     pub fn overrides(&self, method: Name) -> &[Override] {
         self.overrides.get(&method).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether an override is for methods of this class object, which no signature need declare.
+    pub fn has_overrides_on(&self, class: Name) -> bool {
+        self.overridden_classes.contains(&class)
+    }
+
+    /// Whether any class or interface declares a method of this name. It scans them all.
+    pub fn declares_anywhere(&self, name: Name) -> bool {
+        let mut parts = self.owners.values().flat_map(|owner| &owner.parts);
+        parts.any(|&part| self.index.owner(part).methods.iter().any(|it| it.name == name))
     }
 
     pub fn contracts(&self) -> &[Contract] {

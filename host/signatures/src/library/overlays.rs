@@ -74,6 +74,9 @@ impl Library {
         self.faults.extend(faults);
         self.contracts = contracts;
         for (method, resolved) in overrides {
+            if let Kind::Singleton(class) = resolved.receiver.kind() {
+                self.overridden_classes.insert(class);
+            }
             self.overrides.entry(method).or_default().push(resolved);
         }
     }

@@ -15,6 +15,8 @@ pub(crate) use table::Table;
 pub struct MethodSignature {
     /// With `sig:`, `return:` and `param:` applied. Results are not reduced.
     pub overloads: Vec<Overload>,
+    /// Calls that Ruby takes though `overloads` leave them out.
+    pub errata: Vec<Overload>,
     pub visibility: Visibility,
     /// Of the declaration that decides its type: the original, or one that adds a directive to it.
     pub origin: Origin,

@@ -90,6 +90,9 @@ impl<'a> Resolving<'a> {
             overloads: vec![Overload::untyped()],
             ..empty(Visibility::Public, class.origin, class.location)
         });
+        if let Some(place) = slot.erratum {
+            signature.errata = self.declared(class, place).overloads;
+        }
         if signature.overloads.is_empty() {
             signature.overloads.push(Overload::untyped());
         }
@@ -208,6 +211,7 @@ impl<'a> Resolving<'a> {
 fn empty(visibility: Visibility, origin: Origin, location: Location) -> MethodSignature {
     MethodSignature {
         overloads: Vec::new(),
+        errata: Vec::new(),
         visibility,
         origin,
         location,

@@ -25,6 +25,8 @@ pub(super) struct Slot {
     pub(super) name: Name,
     /// The declarations that count. Those with `| ...` come after the others.
     pub(super) declarations: SmallVec<[MemberPlace; 1]>,
+    /// The overloads that the errata add.
+    pub(super) erratum: Option<MemberPlace>,
     /// Which of the class's interfaces has a method of this name.
     pub(super) interface: Option<usize>,
     pub(super) resolved: OnceLock<Box<MethodSignature>>,
@@ -35,7 +37,7 @@ impl Table {
         self.methods.entry((side, name)).or_insert_with(|| {
             self.order.push((side, name));
             let (declarations, resolved) = (SmallVec::new(), OnceLock::new());
-            Slot { side, name, declarations, interface: None, resolved }
+            Slot { side, name, declarations, erratum: None, interface: None, resolved }
         })
     }
 }
@@ -68,8 +70,13 @@ impl Library {
 
     fn add_members(&self, table: &mut Table, part: Place) {
         let (owner, origin) = (self.index.owner(part), self.index.origin(part));
+        let is_errata = self.index.file(part).is_errata();
         for (position, method) in owner.methods.iter().enumerate() {
-            let declarations = &mut table.slot(method.side, method.name).declarations;
+            let Slot { declarations, erratum, .. } = table.slot(method.side, method.name);
+            if is_errata && (method.adds_overloads() || !declarations.is_empty()) {
+                *erratum = method.adds_overloads().then_some((part, position));
+                continue;
+            }
             if method.adds_overloads() {
                 declarations.push((part, position));
                 continue;

@@ -111,7 +111,8 @@ impl Relation<'_> {
 
     /// Tries the least instance, which fits if any does.
     fn has_instance_below(&mut self, variables: &[Quantified], body: Type, sup: Type) -> Verdict {
-        let mut unifier = Unifier::new(self.lattice, variables.iter().map(|it| it.name));
+        let Some(nested) = self.lattice.nested() else { return Verdict::Maybe };
+        let mut unifier = Unifier::new(nested, variables.iter().map(|it| it.name));
         unifier.flows_out(body, sup);
         self.instance_holds(variables, body, &unifier.least_solution(), sup)
     }

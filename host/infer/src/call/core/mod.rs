@@ -21,6 +21,11 @@ impl<'a> Walker<'a> {
             return self.merged_shape(arm, message).map(Plan::Known);
         }
         let arguments = message.arguments.plain_types()?;
+        if let ("store", [_, stored]) = (name, &message.arguments.positional[..])
+            && arm.class() == Some(Name::HASH)
+        {
+            return Some(Plan::Known(stored.value.loosened()));
+        }
         let by_class = match arm.class() {
             Some(Name::INTEGER | Name::FLOAT) => numbers::plan(arm, name, &arguments, message),
             Some(Name::ARRAY) => self.tuple_plan(arm, name, &arguments, message),
