@@ -16,8 +16,10 @@ fn main() -> std::process::ExitCode {
     let mut all: Vec<_> = pages(&root.join("tests/cases")).into_iter().flat_map(read).collect();
     all.extend(pages(&root.join("plugins")).into_iter().flat_map(read));
 
-    // The rules' page is made from the examples, which run from their declarations.
-    let manual = pages(&root.join("docs")).into_iter().filter(|page| !page.ends_with("rules.md"));
+    // The rules' examples run from their declarations, and the tutorial's steps share one folder.
+    let runs_elsewhere =
+        |page: &Path| page.ends_with("rules.md") || page.ends_with("plugin-tutorial.md");
+    let manual = pages(&root.join("docs")).into_iter().filter(|page| !runs_elsewhere(page));
     all.extend(manual.flat_map(read).filter(|case| !case.checks_nothing()));
     for rule in rules::ALL.iter().filter(|rule| !rule.example.is_empty()) {
         all.extend(cases::read("rule", &format!("## {}\n{}", rule.id, rule.example)));
@@ -27,7 +29,7 @@ fn main() -> std::process::ExitCode {
 
 fn trial(case: Case) -> Trial {
     Trial::test(case.title.clone(), move || {
-        match case.run(Path::new(env!("CARGO_BIN_EXE_rbkind"))) {
+        match case.run(Path::new(env!("CARGO_BIN_EXE_rbkind"))).problems {
             problems if problems.is_empty() => Ok(()),
             problems => Err(problems.join("\n").into()),
         }

@@ -8,6 +8,7 @@ mod editor;
 mod formats;
 mod generated;
 mod input;
+mod plugins;
 mod support;
 mod type_examples;
 mod watch;

@@ -91,7 +91,7 @@ fn link(project: &Project, Location { file, span }: Location) -> Option<lsp_type
     let path = project.path_of(file).or_else(|| {
         let name = file.path().replace(['<', '>'], "").replace("..", "_");
         let copy = project.options().cache_folder.as_ref()?.join("sources").join(name);
-        rbkind_project::write_atomically(&copy, &text).ok().map(|()| copy)
+        rbkind_project::write_atomically(&copy, &*text).ok().map(|()| copy)
     })?;
     Some(lsp_types::Location::new(
         convert::uri(&path)?,

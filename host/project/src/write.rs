@@ -5,7 +5,7 @@ use std::path::Path;
 
 /// Replaces `path` by renaming a finished file over it. Its permissions stay, and so does a
 /// symbolic link to it.
-pub fn write_atomically(path: &Path, contents: &str) -> io::Result<()> {
+pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> io::Result<()> {
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let folder = path.parent().unwrap_or(&path);
     std::fs::create_dir_all(folder)?;
@@ -13,7 +13,7 @@ pub fn write_atomically(path: &Path, contents: &str) -> io::Result<()> {
     let mut draft = tempfile::Builder::new()
         .prefix(".rbkind-")
         .make_in(folder, |draft| std::fs::File::create_new(draft))?;
-    draft.write_all(contents.as_bytes())?;
+    draft.write_all(contents.as_ref())?;
     if let Ok(old) = path.metadata() {
         draft.as_file().set_permissions(old.permissions())?;
     }

@@ -14,17 +14,31 @@ mod expectations;
 mod process;
 mod transcript;
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::{Component, Path};
 
 use anyhow::{Result, ensure};
+
+use self::process::Runner;
 
 #[derive(Clone, Debug, Default)]
 pub struct Case {
     pub title: String,
     /// The text of each file, by its path in the project.
     pub files: BTreeMap<String, String>,
+    /// Variables to set for each command.
+    pub environment: BTreeMap<String, String>,
     console: String,
+}
+
+/// How a case went.
+#[derive(Debug, Default)]
+pub struct Outcome {
+    /// Empty if it passed.
+    pub problems: Vec<String>,
+    /// What its commands wrote to standard error.
+    pub log: String,
 }
 
 /// The cases of one page. Their titles start with `title`.
@@ -36,7 +50,7 @@ pub fn read(title: &str, markdown: &str) -> Vec<Case> {
         let fence = &line[..line.len() - info.len()];
         if let Some(heading) = line.strip_prefix("## ") {
             let title = format!("{title}: {}", heading.trim());
-            cases.push(Case { title, files: cases[0].files.clone(), console: String::new() });
+            cases.push(Case { title, files: cases[0].files.clone(), ..Case::default() });
         } else if let (3.., Some(case)) = (fence.len(), cases.last_mut()) {
             let body = lines.by_ref().take_while(|line| line.trim_end() != fence);
             let body: String = body.flat_map(|line| [line, "\n"]).collect();
@@ -58,31 +72,42 @@ impl Case {
 
     fn is_checked(&self) -> bool {
         let has_expectations = |text: &String| expectations::in_text(text).next().is_some();
-        self.files.iter().any(|(path, text)| path.ends_with(".rb") || has_expectations(text))
+        // A page of cases holds expectations for those cases, not for this one.
+        let mut files = self.files.iter().filter(|(path, _)| !path.ends_with(".md"));
+        files.any(|(path, text)| path.ends_with(".rb") || has_expectations(text))
     }
 
-    /// What is wrong when `binary` runs the case in a temporary folder. Empty if it passes.
-    pub fn run(&self, binary: &Path) -> Vec<String> {
-        self.try_run(binary).unwrap_or_else(|error| vec![format!("{error:#}")])
+    /// Runs the case in a temporary folder.
+    pub fn run(&self, binary: &Path) -> Outcome {
+        match tempfile::Builder::new().prefix("rbkind-case-").tempdir() {
+            Ok(folder) => self.run_in(binary, folder.path()),
+            Err(error) => Outcome { problems: vec![error.to_string()], log: String::new() },
+        }
     }
 
-    fn try_run(&self, binary: &Path) -> Result<Vec<String>> {
+    /// Runs the case in `folder`, beside whatever is there.
+    pub fn run_in(&self, binary: &Path, folder: &Path) -> Outcome {
+        let runner =
+            Runner { binary, folder, environment: &self.environment, log: RefCell::default() };
+        let problems = self.verify(&runner).unwrap_or_else(|error| vec![format!("{error:#}")]);
+        Outcome { problems, log: runner.log.take() }
+    }
+
+    fn verify(&self, runner: &Runner) -> Result<Vec<String>> {
         ensure!(!self.checks_nothing(), "the case checks nothing");
-        let folder = tempfile::Builder::new().prefix("rbkind-case-").tempdir()?;
         for (path, text) in &self.files {
             let is_plain = |part| matches!(part, Component::Normal(_) | Component::CurDir);
             ensure!(
                 Path::new(path).components().all(is_plain),
                 "{path} is outside the case's folder"
             );
-            rbkind_project::write_atomically(&folder.path().join(path), text)?;
+            rbkind_project::write_atomically(&runner.folder.join(path), text)?;
         }
-        let runner = process::Runner { binary, folder: folder.path() };
         let mut problems = Vec::new();
         if self.is_checked() {
-            problems.extend(expectations::verify(&runner, &self.files)?);
+            problems.extend(expectations::verify(runner, &self.files)?);
         }
-        problems.extend(transcript::verify(&runner, &self.console)?);
+        problems.extend(transcript::verify(runner, &self.console)?);
         Ok(problems)
     }
 }

@@ -1,5 +1,7 @@
 //! Running the binary under test.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::io::{Read, Seek};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -13,6 +15,9 @@ const PATIENCE: Duration = Duration::from_secs(120);
 pub(super) struct Runner<'a> {
     pub(super) binary: &'a Path,
     pub(super) folder: &'a Path,
+    pub(super) environment: &'a BTreeMap<String, String>,
+    /// All that has been written to standard error.
+    pub(super) log: RefCell<String>,
 }
 
 pub(super) struct Finished {
@@ -29,6 +34,7 @@ impl Runner<'_> {
             .args(arguments)
             .current_dir(self.folder)
             .env("NO_COLOR", "1")
+            .envs(self.environment)
             .stdin(Stdio::null())
             .stdout(stdout.try_clone()?)
             .stderr(stderr.try_clone()?)
@@ -46,7 +52,9 @@ impl Runner<'_> {
                 }
             }
         };
-        Ok(Finished { code: status.code(), stdout: contents(stdout)?, stderr: contents(stderr)? })
+        let (stdout, stderr) = (contents(stdout)?, contents(stderr)?);
+        self.log.borrow_mut().push_str(&stderr);
+        Ok(Finished { code: status.code(), stdout, stderr })
     }
 }
 

@@ -7,6 +7,7 @@ mod coverage;
 mod doctor;
 mod explain;
 mod hkt;
+mod plugin;
 mod setup;
 mod sig_gen;
 mod type_of;
@@ -34,6 +35,9 @@ pub(crate) enum Command {
     /// Look into the registry of type constructors
     #[command(subcommand)]
     Hkt(hkt::Hkt),
+    /// List, write, build, test and pin plugins
+    #[command(subcommand)]
+    Plugin(plugin::PluginCommand),
     /// Accept today's findings, or drop the mended ones
     #[command(subcommand)]
     Baseline(baseline::BaselineCommand),
@@ -66,6 +70,7 @@ impl Command {
             Self::Annotate(command) => command.run(common),
             Self::Coverage(command) => command.run(common),
             Self::Hkt(command) => command.run(common),
+            Self::Plugin(command) => command.run(common),
             Self::Baseline(command) => command.run(common),
             Self::SigGen(command) => command.run(common),
             Self::Init(command) => command.run(common),

@@ -35,7 +35,7 @@ impl SigGen {
         let (files, crashes) = arguments::session(project).generate_signatures()?;
         let shown = |file: &Generated| paths::relative(&project.options().folder, &file.path);
         for file in files.iter().filter(|_| self.write) {
-            write_atomically(&file.path, &file.text())
+            write_atomically(&file.path, file.text())
                 .with_context(|| format!("cannot write {}", shown(file)))?;
         }
 
