@@ -1,9 +1,11 @@
 //! Finding the files under a folder.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use globset::{Glob, GlobBuilder, GlobSet, GlobSetBuilder};
 use ignore::WalkBuilder;
+use rustc_hash::FxHashSet;
 
 use crate::config::Config;
 use crate::paths;
@@ -62,8 +64,8 @@ pub(crate) struct Walker {
     is_wanted: fn(&Path) -> bool,
     /// `None` to take every file, whatever `.gitignore` says.
     exclusions: Option<Exclusions>,
-    /// Each starting point so far, as it was spelled and as it really is.
-    walked: Vec<(PathBuf, PathBuf)>,
+    /// The real path of each starting point so far.
+    walked: BTreeSet<PathBuf>,
     /// Every folder that was looked in.
     pub(crate) folders: Vec<PathBuf>,
     /// Why a folder could not be looked in.
@@ -72,7 +74,13 @@ pub(crate) struct Walker {
 
 impl Walker {
     pub(crate) fn new(is_wanted: fn(&Path) -> bool, exclusions: Option<Exclusions>) -> Self {
-        Self { is_wanted, exclusions, walked: Vec::new(), folders: Vec::new(), errors: Vec::new() }
+        Self {
+            is_wanted,
+            exclusions,
+            walked: BTreeSet::new(),
+            folders: Vec::new(),
+            errors: Vec::new(),
+        }
     }
 
     /// The files under `starts` that no earlier walk has found, sorted. A start that is a file is
@@ -87,7 +95,8 @@ impl Walker {
             links.sort();
             for link in std::mem::take(&mut links) {
                 let Ok(target) = link.canonicalize() else { continue };
-                let leads_up = self.walked.iter().any(|(_, real)| real.starts_with(&target));
+                let next = self.walked.range(target.clone()..).next();
+                let leads_up = next.is_some_and(|walked| walked.starts_with(&target));
                 if !leads_up && (target.is_dir() || target.is_file() && (self.is_wanted)(&link)) {
                     self.walk_from(&link, &mut files, &mut links);
                 }
@@ -99,12 +108,12 @@ impl Walker {
 
     fn walk_from(&mut self, start: &Path, files: &mut Vec<PathBuf>, links: &mut Vec<PathBuf>) {
         let Ok(real) = start.canonicalize() else { return };
-        if self.walked.iter().any(|(_, earlier)| real.starts_with(earlier)) {
+        if real.ancestors().any(|it| self.walked.contains(it)) {
             return;
         }
         if start.is_dir() {
             self.folders.push(start.to_owned());
-            for entry in self.builder(start).build() {
+            for entry in self.builder(start, &real).build() {
                 let entry = match entry {
                     Ok(entry) if entry.depth() > 0 => entry,
                     Err(error) if error.is_io() => {
@@ -125,10 +134,10 @@ impl Walker {
         } else {
             files.push(start.to_owned());
         }
-        self.walked.push((start.to_owned(), real));
+        self.walked.insert(real);
     }
 
-    fn builder(&self, start: &Path) -> WalkBuilder {
+    fn builder(&self, start: &Path, real: &Path) -> WalkBuilder {
         let mut builder = WalkBuilder::new(start);
         builder.standard_filters(false).hidden(true);
         if self.exclusions.is_some() {
@@ -137,8 +146,8 @@ impl Walker {
             builder.git_ignore(true).parents(true).require_git(is_in_repository);
         }
         let exclusions = self.exclusions.clone();
-        let walked: rustc_hash::FxHashSet<_> =
-            self.walked.iter().map(|(spelled, _)| spelled.as_os_str().to_owned()).collect();
+        let inside = self.walked.iter().filter_map(|walked| walked.strip_prefix(real).ok());
+        let walked: FxHashSet<_> = inside.map(|rest| start.join(rest).into_os_string()).collect();
         builder.filter_entry(move |entry| {
             !walked.contains(entry.path().as_os_str())
                 && !exclusions.as_ref().is_some_and(|it| it.matches(entry.path()))
@@ -186,6 +195,15 @@ mod tests {
             ("app/web/node_modules/a.rb", ""),
         ]);
         assert_eq!(found(&tree, &["db/schema.rb", "./gen/"]), ["Rakefile", "db/seeds.rb"]);
+    }
+
+    #[test]
+    fn a_later_walk_passes_over_what_was_found_under_any_name() {
+        let tree = Tree::new(&[("lib/a.rb", ""), ("lib/b.rb", ""), ("test/c.rb", "")]);
+        symlink("lib/a.rb", tree.path("alias.rb")).unwrap();
+        let mut walker = Walker::new(is_ruby, None);
+        assert_eq!(walker.walk(&[tree.path("alias.rb"), tree.path("test")]).len(), 2);
+        assert_eq!(walker.walk(&[tree.path("")]), [tree.path("lib/b.rb")]);
     }
 
     #[test]

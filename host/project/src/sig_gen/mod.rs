@@ -8,7 +8,7 @@ mod outline;
 mod render;
 mod retreat;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -55,16 +55,17 @@ impl Session<'_> {
         let (outlines, crashes) =
             self.each_file(&project.checked_files(), |file| (file, outline::of(self, file)));
         let before = check_everything(self);
-        let mut drafts = Vec::<Draft>::new();
+        let mut by_path = BTreeMap::<_, Vec<_>>::new();
         for (file, declarations) in outlines.into_iter().filter(|(_, it)| !it.is_empty()) {
-            let path = signature_path(project, file);
-            match drafts.iter_mut().find(|draft| draft.path == path) {
-                Some(draft) => draft.declarations.extend(declarations),
-                None => {
-                    let existing = existing_text(project, &path, &before)?;
-                    drafts.push(Draft { path, existing, declarations });
-                }
-            }
+            by_path.entry(signature_path(project, file)).or_default().extend(declarations);
+        }
+        let mut drafts = Vec::new();
+        for (path, declarations) in by_path {
+            drafts.push(Draft {
+                existing: existing_text(project, &path, &before)?,
+                path,
+                declarations,
+            });
         }
 
         let known: BTreeSet<_> = errors(&before).collect();
