@@ -1,6 +1,6 @@
 //! The frozen view of a whole program.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rbkind_diagnostics::{Diagnostic, FileId, Location};
 use rbkind_hkt::{Memo, Reducer};
@@ -10,7 +10,7 @@ use rbkind_syntax::{DefId, NodeId, SourceFile};
 use rbkind_types::{Lattice, Name, Side};
 use rustc_hash::FxHashSet;
 
-use crate::model::{Binding, ClassId, Constant, Doubt, Link, Model, Resolved, TableId};
+use crate::model::{Binding, ClassId, Constant, Doubt, Model, Resolved, TableId};
 use crate::queries::Indexes;
 use crate::{Body, DefContext, FileIndex, ScopeId, load, namespaces, ownership};
 
@@ -31,8 +31,6 @@ pub struct Environment {
     unseen_gems: Vec<String>,
     /// Set if an unseen gem may have added to the core classes.
     pub(crate) gem_doubt: Option<Doubt>,
-    /// By [`TableId::index`].
-    chains: Vec<OnceLock<Box<[Link]>>>,
     pub(crate) indexes: Indexes,
     /// Reductions depend on the hierarchy, so they are remembered only as long as it lives.
     pub(crate) memo: Memo,
@@ -61,7 +59,6 @@ impl Environment {
             model,
             unseen_gems: surroundings.unseen_gems.clone(),
             gem_doubt: gem_doubt(&surroundings.unseen_gems),
-            chains: std::iter::repeat_with(OnceLock::new).take(tables).collect(),
             indexes: Indexes::new(tables),
             memo: Memo::default(),
         }
@@ -142,12 +139,12 @@ impl Environment {
     }
 
     fn binding(&self, scope: ScopeId, name: Name) -> Resolved<'_> {
-        let search = self.model.search_constants(|class| self.chain(class.instance()), None);
+        let search = self.model.search_constants();
         search.lexical(scope, name).map(|binding| search.follow(binding, 0))
     }
 
     fn binding_in(&self, class: Name, name: Name) -> Resolved<'_> {
-        let search = self.model.search_constants(|class| self.chain(class.instance()), None);
+        let search = self.model.search_constants();
         search.within(self.model.class_named(class)?, name).map(|binding| search.follow(binding, 0))
     }
 
@@ -203,6 +200,7 @@ impl Environment {
     pub fn facts(&self, plugin: Name, class: Name) -> Vec<Fact> {
         let Some(class) = self.model.class_named(class) else { return Vec::new() };
         let others = self
+            .model
             .chain(class.instance())
             .iter()
             .map(|link| link.table.class)
@@ -214,10 +212,6 @@ impl Environment {
 
     pub(crate) fn table(&self, class: Name, side: Side) -> Option<TableId> {
         Some(self.model.class_named(class)?.table(side))
-    }
-
-    pub(crate) fn chain(&self, table: TableId) -> &[Link] {
-        self.chains[table.index()].get_or_init(|| self.model.chain(table).into_boxed_slice())
     }
 }
 

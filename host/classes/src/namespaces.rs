@@ -112,11 +112,13 @@ impl Naming<'_> {
     fn add_body(&mut self, id: ClassId, site: Site, is_module: bool) {
         let class = &mut self.model[id];
         // It may have been implied, as a module, before this declaration was reached.
-        if class.bodies.is_empty() && class.origin.is_none() && class.is_module != is_module {
-            class.is_module = is_module;
-            class.superclass = (!is_module).then_some(ClassId::OBJECT);
-        }
+        let was_mistaken =
+            class.bodies.is_empty() && class.origin.is_none() && class.is_module != is_module;
         class.bodies.push(site);
+        if was_mistaken {
+            class.is_module = is_module;
+            self.model.set_superclass(id, (!is_module).then_some(ClassId::OBJECT));
+        }
     }
 
     /// The namespace that a constant's path leads to, and the constant's own name.
@@ -139,7 +141,7 @@ impl Naming<'_> {
 
     fn container(&mut self, path: Site, effort: Effort) -> Option<ClassId> {
         let model = &*self.model;
-        let search = model.search_constants(|class| model.chain(class.instance()), None);
+        let search = model.search_constants();
         if let Some(&Binding::Class(class)) = search.at(path) {
             return Some(class);
         }
@@ -155,7 +157,7 @@ impl Naming<'_> {
     /// The class that `class container::name` opens, which is made if it is new.
     fn open(&mut self, container: ClassId, name: Name, is_module: bool) -> ClassId {
         let model = &*self.model;
-        let search = model.search_constants(|class| model.chain(class.instance()), None);
+        let search = model.search_constants();
         let earlier = model.constants.get(&(container, name)).map(|it| search.follow(it, 0));
         let was_assigned = match earlier {
             Some(&Binding::Class(class)) => return class,

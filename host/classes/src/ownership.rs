@@ -230,9 +230,7 @@ fn has_home(model: &Model, class: ClassId) -> bool {
 /// The modules that installed gems mix into a library's classes, which they must not open.
 fn core_extensions(model: &Model) -> FxHashSet<ClassId> {
     let hosts = model.classes.iter().filter(|class| class.is_from_library());
-    let mixins = hosts
-        .flat_map(|class| &class.tables)
-        .flat_map(|table| table.includes.iter().chain(&table.prepends));
+    let mixins = hosts.flat_map(|class| class.mixins());
     let is_foreign =
         |&module: &ClassId| model[module].bodies.iter().any(|site| model[site.file].is_foreign);
     let direct = mixins.map(|mixin| mixin.module).filter(is_foreign);
@@ -244,7 +242,7 @@ fn core_extensions(model: &Model) -> FxHashSet<ClassId> {
 }
 
 fn incomplete_namespaces(model: &Model) -> FxHashSet<ClassId> {
-    let search = model.search_constants(|class| model.chain(class.instance()), None);
+    let search = model.search_constants();
     let paths = model.files.iter().flat_map(|file| &file.source.declarations.constant_paths);
     let mut incomplete = FxHashSet::default();
     for &(first, second) in paths {
@@ -268,10 +266,8 @@ fn bare_namespaces(model: &Model) -> Vec<ClassId> {
         let class = &model[id];
         class.is_module
             && class.origin.is_none()
-            && class
-                .tables
-                .iter()
-                .all(|table| table.methods.is_empty() && table.includes.is_empty())
+            && class.tables.iter().all(|table| table.methods.is_empty())
+            && class.mixins().next().is_none()
             && !has_home(model, id)
     };
     containers.into_iter().filter(is_bare).collect()

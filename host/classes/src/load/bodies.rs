@@ -11,6 +11,7 @@ use crate::{ScopeId, Site};
 
 /// Past this many bodies waiting on each other, the next is left for its turn.
 const MAX_NESTING: usize = 64;
+const MAX_INHERITANCE: usize = 256;
 
 impl Loader<'_> {
     pub(super) fn load(&mut self, class: ClassId) {
@@ -54,7 +55,7 @@ impl Loader<'_> {
         }
         match stated {
             Some(superclass) => self.inherit(class, superclass),
-            None => self.model[class].superclass.into_iter().for_each(|it| self.load(it)),
+            None => self.model[class].superclass().into_iter().for_each(|it| self.load(it)),
         }
     }
 
@@ -78,18 +79,18 @@ impl Loader<'_> {
         if is_settled || class.is_universal() || self.model[class].is_module {
             return;
         }
-        let mut lineage = std::iter::successors(Some(superclass), |&it| self.model[it].superclass);
-        let is_sound =
-            !self.model[superclass].is_module && !lineage.by_ref().take(1024).any(|it| it == class);
-        self.model[class].superclass =
-            Some(if is_sound { superclass } else { ClassId::UNSEEN_CLASS });
+        let lineage = std::iter::successors(Some(superclass), |&it| self.model[it].superclass());
+        let is_sound = !self.model[superclass].is_module
+            && lineage.enumerate().all(|(depth, it)| it != class && depth < MAX_INHERITANCE);
+        self.model
+            .set_superclass(class, Some(if is_sound { superclass } else { ClassId::UNSEEN_CLASS }));
         if self.is_loaded(superclass) || self.postpone(Postponed::InheritedHook(class)).is_some() {
             self.run_inherited_hook(class);
         }
     }
 
     pub(super) fn run_inherited_hook(&mut self, class: ClassId) {
-        if let Some(superclass) = self.model[class].superclass {
+        if let Some(superclass) = self.model[class].superclass() {
             self.run_hook(superclass, Name::new("inherited"), Value::class(class));
         }
     }
@@ -159,8 +160,7 @@ impl Loader<'_> {
         // Its ancestors are searched, so they have to be in place.
         let innermost = self.model.nesting(scope).next();
         innermost.into_iter().for_each(|class| self.load(class));
-        let model = &*self.model;
-        let search = model.search_constants(|class| model.chain(class.instance()), undefined);
+        let search = self.model.search_constants().without(undefined);
         let meaning = Meaning::of(search.lexical(scope, name));
         self.value_of(meaning, name)
     }
@@ -169,8 +169,7 @@ impl Loader<'_> {
         if !self.model.constants.contains_key(&(class, name)) {
             self.load(class);
         }
-        let model = &*self.model;
-        let search = model.search_constants(|class| model.chain(class.instance()), None);
+        let search = self.model.search_constants();
         let meaning = Meaning::of(search.within(class, name));
         self.value_of(meaning, name)
     }

@@ -95,9 +95,7 @@ impl Loader<'_> {
                 frame.variables.set(local, rest);
                 return result;
             }
-            if matches!(receiver, Value::List(_) | Value::Hash(_) | Value::String(_))
-                && is_mutator(name)
-            {
+            if receiver.is_mutable() && is_mutator(name) {
                 frame.variables.forget(&[local]);
             }
         }
@@ -179,7 +177,7 @@ impl Loader<'_> {
 
     pub(super) fn find(&self, receiver: &Value, name: Name) -> Lookup<'_> {
         match table_answering(receiver) {
-            Some(table) => self.model.search(&self.model.chain(table), name),
+            Some(table) => self.model.search(self.model.chain(table), name),
             None => Lookup::Open,
         }
     }
@@ -235,8 +233,7 @@ impl Loader<'_> {
             && let Some(node) = tree.call(message.node).and_then(|call| call.receiver)
             && matches!(tree[node], Node::Constant(..))
         {
-            let model = &*self.model;
-            let search = model.search_constants(|class| model.chain(class.instance()), None);
+            let search = self.model.search_constants();
             if search.at(crate::Site { file: frame.file, node, scope: frame.scope }).is_none() {
                 self.open_by_macro(class.instance(), frame);
             }
@@ -290,6 +287,12 @@ impl Loader<'_> {
     fn call_object(&mut self, message: Message, frame: &mut Frame) -> Option<Value> {
         if let Some(result) = self.call_builtin(&message, frame) {
             return Some(result);
+        }
+        if let Some(class) = message.receiver.as_class()
+            && self.is_static(frame)
+            && self.model[class.singleton()].methods.contains_key(&message.name)
+        {
+            self.called.insert((class, message.name));
         }
         let is_declaration = message.is_to_self
             && frame.code == Code::ClassBody
@@ -379,7 +382,7 @@ impl Loader<'_> {
             && tree.nodes_in(body.def).any(|(node, _)| {
                 let name =
                     tree.call(node).filter(|call| call.receiver.is_none()).and_then(Call::name);
-                name.is_some_and(|name| self.model.search(&chain, name).found().is_none())
+                name.is_some_and(|name| self.model.search(chain, name).found().is_none())
             })
     }
 

@@ -13,7 +13,7 @@ use super::invoke::Rebinding;
 use super::mixins::Mixing;
 use super::value::{Closure, Value};
 use crate::Site;
-use crate::model::{Binding, ClassId};
+use crate::model::{Binding, ClassId, Scope};
 
 #[derive(Default)]
 pub(super) struct Concern {
@@ -37,6 +37,12 @@ impl Loader<'_> {
         match message.name.as_str() {
             "included" | "prepended" => {
                 self.concerns.entry(module).or_default().blocks.push(block.clone());
+                let scope = self.model.add_scope(Scope {
+                    parent: block.frame.scope,
+                    namespace: None,
+                    owner: None,
+                });
+                self.model.body_scopes.insert((block.frame.file, block.node), scope);
                 // It may have no includer in sight, or one that cannot be told.
                 let unknown = Rebinding::class_body(Value::Unknown);
                 self.at_most(super::Certainty::Eventual, |this| {
@@ -67,11 +73,8 @@ impl Loader<'_> {
 
     pub(super) fn apply_concern(&mut self, Mixing { module, table, .. }: Mixing) {
         let base = table.class;
-        let has_unseen = |table: crate::model::TableId| {
-            self.model[table].includes.iter().any(|it: &crate::model::Mixin| it.module.is_unseen())
-        };
         // Whatever unseen module extends this one may have given it hooks.
-        if has_unseen(module.singleton()) {
+        if self.model[module.singleton()].ancestry.mixins().any(|it| it.module.is_unseen()) {
             self.extend_unseen(base);
         }
         let Some(concern) = self.concerns.get(&module) else { return };

@@ -4,7 +4,7 @@ use rbkind_syntax::{DefId, NodeId};
 use rbkind_types::{Name, Side, Visibility};
 
 use super::frame::{Access, Code, Frame, Target};
-use super::value::{Value, name_in, names_in};
+use super::value::{Text, Value, name_in, names_in};
 use super::{Certainty, Loader};
 use crate::Body;
 use crate::model::{DefOwner, Definition, Entry, Gap, HOLE, Names, Source, TableId};
@@ -34,7 +34,7 @@ impl Loader<'_> {
         let mut entry = self.entry(Definition::Own(source), node, frame);
         entry.location.span = def.name_span;
         self.define_exactly(target, def.name, entry, access, frame);
-        Value::symbol(def.name.as_str())
+        Value::Symbol(Text::Literal(def.name))
     }
 
     pub(super) fn entry(&self, definition: Definition, node: NodeId, frame: &Frame) -> Entry {
@@ -259,13 +259,21 @@ impl Loader<'_> {
         }
     }
 
+    /// Whether a class body has called the method already, while it was still there to call.
+    fn was_called(&self, table: TableId, name: Name) -> bool {
+        table.side == Side::Singleton && self.called.contains(&(table.class, name))
+    }
+
     /// A method from another body may be defined after the removal, so it is left alone.
     fn removable(&self, table: TableId, name: &str, frame: &Frame) -> Option<Name> {
         let name = Name::new(name);
         let is_from_here =
             self.model[table].methods.get(&name).is_none_or(|it| it.scope == frame.scope);
-        (self.run.certainty == Certainty::Certain && self.is_static(frame) && is_from_here)
-            .then_some(name)
+        (self.run.certainty == Certainty::Certain
+            && self.is_static(frame)
+            && is_from_here
+            && !self.was_called(table, name))
+        .then_some(name)
     }
 
     pub(super) fn set_visibility(
@@ -281,7 +289,10 @@ impl Loader<'_> {
             match self.certain_table(target, frame) {
                 Some(table) if !name.contains(HOLE) => {
                     // Hiding that may not happen would make working calls look wrong.
-                    if is_public || self.run.certainty == Certainty::Certain {
+                    if is_public
+                        || self.run.certainty == Certainty::Certain
+                            && !self.was_called(table, Name::new(&name))
+                    {
                         let inherited = self.entry(Definition::Inherited, node, frame);
                         let methods = &mut self.model[table].methods;
                         methods.entry(Name::new(&name)).or_insert(inherited).visibility =

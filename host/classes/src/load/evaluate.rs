@@ -10,7 +10,7 @@ use rbkind_syntax::{
 use rbkind_types::Name;
 
 use super::frame::Frame;
-use super::value::{Closure, Value};
+use super::value::{Closure, Text, Value};
 use super::{Certainty, Loader};
 use crate::Site;
 
@@ -22,8 +22,8 @@ impl Loader<'_> {
             Node::Nil => Value::Nil,
             Node::Bool(value) => Value::Bool(value),
             Node::Integer(value) => Value::Integer(value),
-            Node::String(text) => Value::string(text.as_str()),
-            Node::Symbol(text) => Value::symbol(text.as_str()),
+            Node::String(text) => Value::String(Text::Literal(text)),
+            Node::Symbol(text) => Value::Symbol(Text::Literal(text)),
             Node::Interpolated(Interpolation::String, parts) => {
                 Value::string(&self.interpolate(parts, frame))
             }

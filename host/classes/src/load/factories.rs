@@ -86,7 +86,7 @@ impl Loader<'_> {
         let is_struct = factory == Factory::Struct;
         let core = self.model.class_named(if is_struct { Name::STRUCT } else { Name::DATA });
         let record = self.model.add_anonymous(false);
-        self.model[record].superclass = Some(core.unwrap_or(ClassId::OBJECT));
+        self.model.set_superclass(record, Some(core.unwrap_or(ClassId::OBJECT)));
         let (instance, singleton) =
             (Target::Table(record.instance()), Target::Table(record.singleton()));
 
@@ -129,9 +129,9 @@ impl Loader<'_> {
         } else {
             &["with"]
         };
-        let chain = self.model.chain(record.instance());
+
         for name in shared.iter().chain(own) {
-            if self.model.search(&chain, Name::new(name)).found().is_none() {
+            if self.find(&Value::Instance(record), Name::new(name)).found().is_none() {
                 self.define(instance, name, Source::Opaque, message.node, frame);
             }
         }

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use rbkind_syntax::{Node, Param, ParamKind};
+use rbkind_syntax::{Node, Param, ParamKind, Reflection, is_mutator};
 use rbkind_types::{Name, Side};
 
 use super::calls::{Message, table_answering};
@@ -226,7 +226,43 @@ impl Loader<'_> {
         self.run_later(closure, this, Code::Method);
     }
 
+    /// Whether a block holds nothing that could change a class, as most do.
+    fn is_inert(&self, closure: &Closure) -> bool {
+        let tree = self.tree(closure.frame.file);
+        tree.nodes_in_block(closure.block).iter().all(|node| match *node {
+            Node::Call(call) => tree[call]
+                .name()
+                .is_none_or(|name| Reflection::of(name).is_none() && !self.macros.has_name(name)),
+            Node::Def(_) | Node::Alias { .. } | Node::Undef(_) => false,
+            _ => true,
+        })
+    }
+
+    /// Forgets the lists and strings that a block changes in place.
+    fn forget_mutated(&self, closure: &Closure) {
+        let tree = self.tree(closure.frame.file);
+        if tree[closure.block].reads.is_empty() {
+            return;
+        }
+        for node in tree.nodes_in_block(closure.block) {
+            if let &Node::Call(call) = node
+                && let Some(Node::Local(local)) = tree[call].receiver.map(|receiver| tree[receiver])
+                && tree[call].name().is_some_and(is_mutator)
+                && closure.frame.variables.get(local).is_mutable()
+            {
+                closure.frame.variables.forget(&[local]);
+            }
+        }
+    }
+
     fn run_later(&mut self, closure: &Closure, this: Value, code: Code) {
+        if self.is_inert(closure) {
+            let block = &self.tree(closure.frame.file)[closure.block];
+            closure.has_run.set(true);
+
+            closure.frame.variables.forget(&block.assigns);
+            return self.forget_mutated(closure);
+        }
         let frame =
             Frame { this, code, definee: Target::Unknown(Side::Instance), ..closure.frame.clone() };
         let before = frame.variables.snapshot();

@@ -76,11 +76,8 @@ impl Loader<'_> {
     /// The modules with instance methods that nothing in sight mixes in.
     pub(super) fn unused_mixins(&self) -> Vec<ClassId> {
         let model = &*self.model;
-        let tables = model.classes.iter().flat_map(|class| &class.tables);
-        let used: FxHashSet<ClassId> = tables
-            .flat_map(|table| table.includes.iter().chain(&table.prepends))
-            .map(|it| it.module)
-            .collect();
+        let mixins = model.classes.iter().flat_map(|class| class.mixins());
+        let used: FxHashSet<ClassId> = mixins.map(|it| it.module).collect();
         let is_mixin = |class: ClassId| {
             model[class].is_module
                 && !model[class].is_from_library()
@@ -196,21 +193,11 @@ impl Loader<'_> {
         Mixing { kind, module, table }: Mixing,
         is_certain: bool,
     ) -> bool {
-        let brought = self.model.module_chain(module);
-        if brought.iter().any(|link| link.table == table) {
+        if !self.model.add_mixin(table, Mixin { module, is_certain }, kind == MixinKind::Prepend) {
             return false;
         }
-        let host = &mut self.model[table];
-        let mixins =
-            if kind == MixinKind::Prepend { &mut host.prepends } else { &mut host.includes };
-        let is_known = |earlier: &&mut Mixin| earlier.module == module;
-        match mixins.iter_mut().find(is_known) {
-            Some(earlier) if earlier.is_certain || !is_certain => return false,
-            Some(earlier) => earlier.is_certain = true,
-            None => mixins.push(Mixin { module, is_certain }),
-        }
         if table.side == Side::Singleton {
-            for link in brought {
+            for link in self.model.module_chain(module) {
                 self.extenders.entry(link.table.class).or_default().push(table.class);
             }
         }

@@ -63,6 +63,7 @@ pub(crate) fn run(model: &mut Model) {
         has_blind_mixin: false,
         postponed: Some(VecDeque::new()),
         inherited_aliases: Vec::new(),
+        called: FxHashSet::default(),
         entered: FxHashSet::default(),
         unfollowed: FxHashSet::default(),
         eventual_calls: FxHashSet::default(),
@@ -102,6 +103,8 @@ struct Loader<'a> {
     postponed: Option<VecDeque<(Postponed, Run)>>,
     /// Aliases of methods that their class did not have at the time.
     inherited_aliases: Vec<(TableId, Name, ScopeId)>,
+    /// The class methods that class bodies have called.
+    called: FxHashSet<(ClassId, Name)>,
     entered: FxHashSet<Body>,
     /// The macros of which some call could not be followed.
     unfollowed: FxHashSet<Body>,

@@ -45,7 +45,10 @@ impl Loader<'_> {
             DeclarationReceiver::Descendant(name) => {
                 let chains = [class.instance(), class.singleton()].map(|it| self.model.chain(it));
                 message.is_to_self
-                    && chains.iter().flatten().any(|it| self.model[it.table.class].name == name)
+                    && chains
+                        .into_iter()
+                        .flatten()
+                        .any(|it| self.model[it.table.class].name == name)
             }
         };
         let mut plugins: Vec<Name> =

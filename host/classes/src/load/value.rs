@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
+use std::ops::Deref;
 use std::rc::Rc;
 
 use rbkind_syntax::{BlockId, NodeId};
@@ -25,8 +26,8 @@ pub(super) enum Value {
     Bool(bool),
     Integer(i64),
     /// With a [`HOLE`] for each part that is computed.
-    String(Rc<str>),
-    Symbol(Rc<str>),
+    String(Text),
+    Symbol(Text),
     List(Rc<[Value]>),
     Hash(Rc<[(Value, Value)]>),
     /// The class, module or singleton class whose methods are this table.
@@ -44,6 +45,30 @@ pub(super) enum Value {
     Handled,
 }
 
+/// A literal's text is interned already, and costs nothing to pass around.
+#[derive(Clone, Debug)]
+pub(super) enum Text {
+    Literal(Name),
+    Built(Rc<str>),
+}
+
+impl Deref for Text {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        match self {
+            Self::Literal(name) => name.as_str(),
+            Self::Built(text) => text,
+        }
+    }
+}
+
+impl PartialEq for Text {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Closure {
     pub(super) node: NodeId,
@@ -59,11 +84,11 @@ impl Value {
     }
 
     pub(super) fn string(text: &str) -> Self {
-        if text.len() > MAX_TEXT { Self::Unknown } else { Self::String(text.into()) }
+        if text.len() > MAX_TEXT { Self::Unknown } else { Self::String(Text::Built(text.into())) }
     }
 
     pub(super) fn symbol(text: &str) -> Self {
-        if text.len() > MAX_TEXT { Self::Unknown } else { Self::Symbol(text.into()) }
+        if text.len() > MAX_TEXT { Self::Unknown } else { Self::Symbol(Text::Built(text.into())) }
     }
 
     pub(super) fn list(items: impl IntoIterator<Item = Self>) -> Self {
@@ -131,6 +156,10 @@ impl Value {
         self.at(&Self::symbol(key))
     }
 
+    pub(super) fn is_mutable(&self) -> bool {
+        matches!(self, Self::List(_) | Self::Hash(_) | Self::String(_))
+    }
+
     pub(super) fn truth(&self) -> Option<bool> {
         match self {
             Self::Unknown | Self::Many => None,
@@ -178,7 +207,7 @@ pub(super) fn fingerprint(receiver: &Value, arguments: &[Value]) -> u64 {
         match value {
             Value::Bool(value) => value.hash(hasher),
             Value::Integer(value) => value.hash(hasher),
-            Value::String(text) | Value::Symbol(text) => text.hash(hasher),
+            Value::String(text) | Value::Symbol(text) => (**text).hash(hasher),
             Value::Class(table) => table.hash(hasher),
             Value::Instance(class) => class.hash(hasher),
             Value::List(items) if depth < 2 => {

@@ -6,6 +6,7 @@ use rbkind_signatures::Origin;
 use rbkind_types::{Name, Side, Visibility};
 use rustc_hash::FxHashMap;
 
+use super::ancestors::Ancestry;
 use super::{Names, Source};
 use crate::{Body, ScopeId, Site};
 
@@ -80,7 +81,7 @@ pub(crate) struct Class {
     /// The namespace that holds its constant.
     pub(crate) container: ClassId,
     /// `None` for a module and for BasicObject.
-    pub(crate) superclass: Option<ClassId>,
+    pub(super) superclass: Option<ClassId>,
     /// Its `class` and `module` nodes, and calls like `Struct.new`, with the scopes around them.
     pub(crate) bodies: Vec<Site>,
     pub(crate) tables: [Table; 2],
@@ -106,6 +107,15 @@ impl Class {
         }
     }
 
+    pub(crate) fn superclass(&self) -> Option<ClassId> {
+        self.superclass
+    }
+
+    /// Of both sides.
+    pub(crate) fn mixins(&self) -> impl Iterator<Item = Mixin> {
+        self.tables.iter().flat_map(|table| table.ancestry.mixins())
+    }
+
     pub(crate) fn open(&mut self, gap: Gap) {
         self.tables.iter_mut().for_each(|table| table.open(gap));
     }
@@ -126,9 +136,7 @@ impl Class {
 #[derive(Debug, Default)]
 pub(crate) struct Table {
     pub(crate) methods: FxHashMap<Name, Entry>,
-    /// In the order they were mixed in. A singleton's includes are the class's `extend`s.
-    pub(crate) includes: Vec<Mixin>,
-    pub(crate) prepends: Vec<Mixin>,
+    pub(crate) ancestry: Ancestry,
     /// Methods that may be defined here, of which nothing is known but their names.
     pub(crate) possible: Option<Box<Names>>,
     pub(crate) gap: Gap,

@@ -4,7 +4,7 @@ use rbkind_signatures::Origin;
 use rbkind_syntax::{ConstantScope, Node};
 use rbkind_types::{Name, Type};
 
-use super::{ClassId, Gap, Link, Model};
+use super::{ClassId, Gap, Model};
 use crate::{ScopeId, Site};
 
 /// How many `A = B` are followed.
@@ -41,21 +41,15 @@ impl Binding {
 /// `None` if there is no such constant in sight.
 pub(crate) type Resolved<'a> = Option<&'a Binding>;
 
-/// One search, with the way to list a class's ancestors: they are cached only once frozen.
-pub(crate) struct ConstantSearch<'a, F> {
+pub(crate) struct ConstantSearch<'a> {
     model: &'a Model,
-    ancestors: F,
     /// A class that does not exist yet: in `class A < A`, the second is another.
     undefined: Option<ClassId>,
 }
 
 impl Model {
-    pub(crate) fn search_constants<'a, C: AsRef<[Link]>, F: Fn(ClassId) -> C>(
-        &'a self,
-        ancestors: F,
-        undefined: Option<ClassId>,
-    ) -> ConstantSearch<'a, F> {
-        ConstantSearch { model: self, ancestors, undefined }
+    pub(crate) fn search_constants(&self) -> ConstantSearch<'_> {
+        ConstantSearch { model: self, undefined: None }
     }
 
     /// The classes whose bodies are written around `scope`, innermost first.
@@ -65,7 +59,10 @@ impl Model {
     }
 }
 
-impl<'a, C: AsRef<[Link]>, F: Fn(ClassId) -> C> ConstantSearch<'a, F> {
+impl<'a> ConstantSearch<'a> {
+    pub(crate) fn without(self, undefined: Option<ClassId>) -> Self {
+        Self { undefined, ..self }
+    }
     fn own(&self, class: ClassId, name: Name) -> Resolved<'a> {
         (self.model.constants.get(&(class, name)))
             .filter(|binding| !matches!(binding, Binding::Class(it) if Some(*it) == self.undefined))
@@ -73,15 +70,15 @@ impl<'a, C: AsRef<[Link]>, F: Fn(ClassId) -> C> ConstantSearch<'a, F> {
 
     /// In the class's ancestors, short of Object.
     fn inherited(&self, class: ClassId, name: Name) -> Resolved<'a> {
-        let ancestors = (self.ancestors)(class);
-        let mut below_object = ancestors.as_ref().iter().filter(|link| !link.is_universal);
+        let ancestors = self.model.chain(class.instance());
+        let mut below_object = ancestors.iter().take_while(|link| !link.is_universal);
         below_object.find_map(|link| self.own(link.table.class, name))
     }
 
     fn top_level(&self, name: Name) -> Resolved<'a> {
         self.own(ClassId::OBJECT, name).or_else(|| {
-            let ancestors = (self.ancestors)(ClassId::OBJECT);
-            ancestors.as_ref().iter().find_map(|link| self.own(link.table.class, name))
+            let ancestors = self.model.chain(ClassId::OBJECT.instance());
+            ancestors.iter().find_map(|link| self.own(link.table.class, name))
         })
     }
 

@@ -57,9 +57,11 @@ impl Model {
         self[ClassId::BASIC_OBJECT].superclass = None;
         self[ClassId::OBJECT].superclass = Some(ClassId::BASIC_OBJECT);
         self[ClassId::CLASS].superclass = Some(ClassId::MODULE);
-        self[ClassId::OBJECT.instance()]
-            .includes
-            .push(Mixin { module: ClassId::KERNEL, is_certain: true });
+        self.add_mixin(
+            ClassId::OBJECT.instance(),
+            Mixin { module: ClassId::KERNEL, is_certain: true },
+            false,
+        );
         for is_module in [false, true] {
             let unseen = self.add_anonymous(is_module);
             self[unseen].open(Gap::Unseen);
@@ -95,10 +97,7 @@ impl Model {
 
     fn import_mixin(&mut self, table: TableId, module: &Ancestor, is_prepended: bool) {
         let mixin = Mixin { module: self.ancestor(module, true), is_certain: true };
-        if self.module_chain(mixin.module).iter().all(|link| link.table != table) {
-            let table = &mut self[table];
-            if is_prepended { &mut table.prepends } else { &mut table.includes }.push(mixin);
-        }
+        self.add_mixin(table, mixin, is_prepended);
     }
 
     pub(crate) fn open_plugin_receivers(&mut self) {

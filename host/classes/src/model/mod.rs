@@ -36,6 +36,7 @@ pub(crate) struct Model {
     /// Methods and instance variables that are given to something that cannot be told, so anything
     /// may have them.
     pub(crate) strays: Names,
+    cached: ancestors::Cached,
 }
 
 pub(crate) struct File {
@@ -85,6 +86,7 @@ impl Model {
             scopes: vec![top],
             body_scopes: FxHashMap::default(),
             strays: Names::default(),
+            cached: ancestors::Cached::default(),
         };
         for (source, is_foreign) in files {
             let index = FileIndex::new(model.files.len());

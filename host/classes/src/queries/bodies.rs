@@ -92,7 +92,7 @@ impl Environment {
         let namespaces = self.file(file).declarations.namespaces.iter().map(|nested| nested.item);
         let innermost = namespaces.rev().find(|&it| tree.span(it).covers(tree.span(node)));
         let scope = innermost.and_then(|it| self.body_scope(file, it)).unwrap_or(ScopeId::TOP);
-        let search = self.model.search_constants(|class| self.chain(class.instance()), None);
+        let search = self.model.search_constants();
         if let Some(&Binding::Class(class)) = search.at(Site { file, node, scope }) {
             Some(class)
         } else {

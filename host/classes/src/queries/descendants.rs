@@ -1,21 +1,25 @@
 //! What a value may have for being of a subclass, or of an includer.
 
+use std::sync::OnceLock;
+
 use rbkind_types::{Name, Side};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::variables::TableWrites;
 use crate::Environment;
 use crate::model::{ClassId, Gap, Link, Method, Names, TableId};
 
 /// The tables that descendants of one table search and it does not.
 pub(super) struct Below {
-    pub(super) tables: Vec<TableId>,
+    pub(super) tables: FxHashSet<TableId>,
     /// Those that no descendant searches before the table itself: an includer's superclass, say.
     behind: FxHashSet<TableId>,
     holders: FxHashMap<Name, SmallVec<[TableId; 1]>>,
     possible: Names,
     is_open: bool,
     pub(super) has_unseen: bool,
+    pub(super) writes: OnceLock<TableWrites>,
 }
 
 impl Environment {
@@ -36,7 +40,7 @@ impl Environment {
                     .is_none_or(|own| self.model.is_from_object(own))
         };
         holders.filter(is_reached).filter_map(move |&table| {
-            let chain = self.chain(table);
+            let chain = self.model.chain(table);
             let own = chain.iter().position(|link| link.table == table)?;
             self.model.search(&chain[own..], name).found()
         })
@@ -59,7 +63,7 @@ impl Environment {
         let children = self.indexes.children.get_or_init(|| {
             let mut children = vec![Vec::new(); model.classes.len() * 2];
             for child in model.class_ids().flat_map(|class| [class.instance(), class.singleton()]) {
-                let mixins = model[child].includes.iter().chain(&model[child].prepends);
+                let mixins = model[child].ancestry.mixins();
                 // A module is searched before Object, but is no descendant of it.
                 let parent = model
                     .parent(child)
@@ -84,7 +88,8 @@ impl Environment {
             return None;
         }
         let model = &self.model;
-        let mut seen: FxHashSet<TableId> = self.chain(root).iter().map(|link| link.table).collect();
+        let mut seen: FxHashSet<TableId> =
+            self.model.chain(root).iter().map(|link| link.table).collect();
         // An ancestor that cannot be seen is not the same one that a descendant has.
         seen.remove(&ClassId::UNSEEN_MODULE.instance());
         let mut links: Vec<Link> = Vec::new();
@@ -92,17 +97,20 @@ impl Environment {
         let (mut visited, mut in_front) = (FxHashSet::default(), FxHashSet::default());
         let mut pending = self.children(root).to_vec();
         while let Some(descendant) = pending.pop() {
-            if visited.insert(descendant) {
-                let chain = self.chain(descendant);
-                let own = chain.iter().position(|link| link.table == root).unwrap_or(chain.len());
-                let (nearer, further) = chain.split_at(own);
-                links.extend(nearer.iter().filter(|link| seen.insert(link.table)));
-                if is_module {
-                    in_front.extend(nearer.iter().map(|link| link.table));
-                    links.extend(further.iter().filter(|link| seen.insert(link.table)));
-                }
-                pending.extend(self.children(descendant));
+            if !visited.insert(descendant) {
+                continue;
             }
+            // What a descendant inherits is surveyed with its parent, if that is one too.
+            let own = model.own_chain(descendant);
+            let brings_root =
+                if is_module { own.iter().position(|link| link.table == root) } else { None };
+            let chain = if brings_root.is_some() { model.chain(descendant) } else { own };
+            links.extend(chain.iter().filter(|link| seen.insert(link.table)));
+            if is_module {
+                in_front
+                    .extend(own[..brings_root.unwrap_or(own.len())].iter().map(|link| link.table));
+            }
+            pending.extend(self.children(descendant));
         }
 
         let gap =
@@ -118,6 +126,7 @@ impl Environment {
             possible: Names::default(),
             is_open: gap > Some(Gap::None) || model.catches_all(&links),
             has_unseen: gap == Some(Gap::Unseen),
+            writes: OnceLock::new(),
         };
         for link in links {
             for name in model.own_method_names(link.table) {

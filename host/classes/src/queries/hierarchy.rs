@@ -40,7 +40,8 @@ impl Environment {
     }
 
     fn has_unseen_ancestors(&self, table: TableId) -> bool {
-        self.chain(table)
+        self.model
+            .chain(table)
             .iter()
             .any(|link| !link.is_universal && self.model[link.table].gap == Gap::Unseen)
     }
@@ -57,7 +58,7 @@ impl Hierarchy for Environment {
                 _ => Ancestry::Unknown,
             };
         };
-        let chain = self.chain(table);
+        let chain = self.model.chain(table);
         match chain.iter().rfind(|link| link.table == wanted) {
             Some(_) if chain.iter().any(|link| link.table == wanted && link.is_certain) => {
                 Ancestry::Inherits(self.arguments_of(ty, chain, ancestor))
@@ -72,7 +73,8 @@ impl Hierarchy for Environment {
 
     fn ancestors(&self, class: Name) -> Vec<Name> {
         let Some(table) = self.table(class, Side::Instance) else { return vec![class] };
-        let others = self.chain(table).iter().filter(|link| link.is_certain && link.table != table);
+        let others =
+            self.model.chain(table).iter().filter(|link| link.is_certain && link.table != table);
         let others = others.map(|link| &self.model[link.table.class]).filter(|it| !it.is_anonymous);
         std::iter::once(class).chain(others.map(|it| it.name)).collect()
     }
@@ -88,7 +90,7 @@ impl Hierarchy for Environment {
             mixin.is_module
                 && (mixin.is_scattered
                     || self.model[class.class].is_module
-                    || self.chain(class).iter().any(|link| link.table == module)
+                    || self.model.chain(class).iter().any(|link| link.table == module)
                     || self
                         .below(class)
                         .is_some_and(|it| it.has_unseen || it.tables.contains(&module)))
@@ -139,7 +141,9 @@ impl Hierarchy for Environment {
             (Visibility::Private | Visibility::Protected, ..) => Member::Missing,
             (_, Some(signature), _) => {
                 let arguments = match method.side {
-                    Side::Instance => self.arguments_of(receiver, self.chain(table), method.owner),
+                    Side::Instance => {
+                        self.arguments_of(receiver, self.model.chain(table), method.owner)
+                    }
                     Side::Singleton => Vec::new(),
                 };
                 let substitution = Substitution::zip(self.type_params(method.owner), &arguments);

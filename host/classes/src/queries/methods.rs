@@ -9,13 +9,13 @@ use crate::model::{ClassId, Definition, Doubt, Gap, Link, Lookup, Method, Names,
 impl Environment {
     pub fn method(&self, class: Name, side: Side, name: Name) -> Lookup<'_> {
         self.table(class, side)
-            .map_or(Lookup::Open, |table| self.lookup(table, self.chain(table), name))
+            .map_or(Lookup::Open, |table| self.lookup(table, self.model.chain(table), name))
     }
 
     /// What `super` reaches from `after`'s method, on a receiver of `class`.
     pub fn super_method(&self, class: Name, side: Side, after: Name, name: Name) -> Lookup<'_> {
         let Some(table) = self.table(class, side) else { return Lookup::Open };
-        let chain = self.chain(table);
+        let chain = self.model.chain(table);
         let Some(position) =
             chain.iter().position(|link| self.model[link.table.class].name == after)
         else {
@@ -75,7 +75,7 @@ impl Environment {
             let Some(table) = self.table(required.name, Side::Instance) else {
                 return Lookup::Open;
             };
-            match self.model.search(self.chain(table), name) {
+            match self.model.search(self.model.chain(table), name) {
                 Lookup::Missing => {}
                 found => return found,
             }
@@ -103,7 +103,8 @@ impl Environment {
     }
 
     pub(super) fn is_loosely_declared(&self, table: TableId) -> bool {
-        self.chain(table)
+        self.model
+            .chain(table)
             .iter()
             .any(|link| !link.is_universal && self.model[link.table.class].is_loosely_declared)
     }
@@ -131,7 +132,7 @@ impl Environment {
     /// The public methods, inherited ones too, sorted.
     pub fn method_names(&self, class: Name, side: Side) -> Vec<Name> {
         let Some(table) = self.table(class, side) else { return Vec::new() };
-        let chain = self.chain(table);
+        let chain = self.model.chain(table);
         let mut names: Vec<Name> =
             chain.iter().flat_map(|link| self.model.own_method_names(link.table)).collect();
         names.sort_unstable();

@@ -6,7 +6,7 @@ use rbkind_types::{Name, Side, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::model::{ClassId, Gap, HOLE, Model, Names, TableId};
+use crate::model::{Gap, HOLE, Model, Names, TableId};
 use crate::{Body, Environment, FileIndex, Site};
 
 #[derive(Clone, Debug, Default)]
@@ -25,13 +25,31 @@ pub enum Writer {
     ClassBody(Site),
 }
 
-#[derive(Default)]
 pub(super) struct Writes {
-    writers: FxHashMap<(TableId, Name), SmallVec<[Writer; 2]>>,
-    /// Variables that something in a class's source sets by other means.
-    hidden: FxHashMap<ClassId, Names>,
+    /// By [`TableId::index`].
+    tables: Vec<Option<Box<TableWrites>>>,
     /// Variables that are set on objects that cannot be told.
     strays: Names,
+}
+
+/// The writes of one table's methods, or of several tables'.
+#[derive(Default)]
+pub(super) struct TableWrites {
+    writers: FxHashMap<Name, SmallVec<[Writer; 1]>>,
+    /// Variables that are set by other means.
+    hidden: Names,
+    hides_any: bool,
+}
+
+impl TableWrites {
+    fn merge(mut self, other: &Self) -> Self {
+        for (&name, writers) in &other.writers {
+            self.writers.entry(name).or_default().extend_from_slice(writers);
+        }
+        self.hidden.extend(&other.hidden);
+        self.hides_any |= other.hides_any;
+        self
+    }
 }
 
 impl Environment {
@@ -41,7 +59,7 @@ impl Environment {
             return InstanceVariable { is_opaque: true, ..InstanceVariable::default() };
         };
         let writes = self.indexes.writes.get_or_init(|| Writes::gather(model));
-        let (chain, below) = (self.chain(table), self.below(table));
+        let (chain, below) = (self.model.chain(table), self.below(table));
         let is_unused_mixin =
             model[table.class].is_module && side == Side::Instance && below.is_none();
         let mut variable = InstanceVariable {
@@ -58,20 +76,15 @@ impl Environment {
                 || model.strays.lists(name)
                 || writes.strays.contains(name),
         };
-        let above = chain
-            .iter()
-            .filter(|link| !link.is_universal || link.table == table)
-            .map(|link| link.table);
-        for related in above.chain(below.into_iter().flat_map(|below| below.tables.iter().copied()))
-        {
-            let (class, table) = (&model[related.class], &model[related]);
-            variable.writers.extend(writes.writers.get(&(related, name)).into_iter().flatten());
-            variable.is_opaque |= table.gap == Gap::Unseen
-                || table.has_hidden_writes
-                || table.set_variables.contains(&name)
-                || class.is_from_library()
-                    && (class.origin != Some(Origin::Core) || !class.bodies.is_empty())
-                || writes.hidden.get(&related.class).is_some_and(|names| names.contains(name));
+        let of_table = |table: TableId| writes.tables[table.index()].as_deref();
+        let above = chain.iter().filter(|link| !link.is_universal || link.table == table);
+        let below = below.map(|below| {
+            let tables = below.tables.iter().filter_map(|&table| of_table(table));
+            below.writes.get_or_init(|| tables.fold(TableWrites::default(), TableWrites::merge))
+        });
+        for related in above.filter_map(|link| of_table(link.table)).chain(below) {
+            variable.writers.extend(related.writers.get(&name).into_iter().flatten());
+            variable.is_opaque |= related.hides_any || related.hidden.contains(name);
         }
         variable.writers.sort_unstable();
         variable.writers.dedup();
@@ -81,7 +94,18 @@ impl Environment {
 
 impl Writes {
     fn gather(model: &Model) -> Self {
-        let mut writes = Self::default();
+        let tables = std::iter::repeat_with(|| None).take(model.classes.len() * 2).collect();
+        let mut writes = Self { tables, strays: Names::default() };
+        for id in model.class_ids().flat_map(|class| [class.instance(), class.singleton()]) {
+            let (class, table) = (&model[id.class], &model[id]);
+            // A library's Ruby is not in sight, and the core's C sets no variable that Ruby can name.
+            let has_unseen_ruby = class.is_from_library()
+                && (class.origin != Some(Origin::Core) || !class.bodies.is_empty());
+            if table.gap == Gap::Unseen || table.has_hidden_writes || has_unseen_ruby {
+                writes.of(id).hides_any = true;
+            }
+            table.set_variables.iter().for_each(|&name| writes.of(id).hidden.insert(name));
+        }
         // A module function's body also runs with the module as `self`.
         let module_functions: FxHashSet<Body> =
             (model.classes.iter().filter(|class| class.is_module))
@@ -94,6 +118,10 @@ impl Writes {
             }
         }
         writes
+    }
+
+    fn of(&mut self, table: TableId) -> &mut TableWrites {
+        self.tables[table.index()].get_or_insert_default()
     }
 
     fn add(
@@ -120,11 +148,11 @@ impl Writes {
         if let (Node::InstanceVariable(name), true, Some(table), WrittenObject::This) =
             (tree[variable], is_plain, table, object)
         {
-            self.writers.entry((table, name)).or_default().push(writer);
+            self.of(table).writers.entry(name).or_default().push(writer);
             if table.side == Side::Instance
                 && body.is_some_and(|body| module_functions.contains(&body))
             {
-                self.writers.entry((table.class.singleton(), name)).or_default().push(writer);
+                self.of(table.class.singleton()).writers.entry(name).or_default().push(writer);
             }
             return;
         }
@@ -134,7 +162,8 @@ impl Writes {
             _ => pattern_of(tree, variable),
         };
         if let Some(class) = table.map(|it| it.class).or_else(|| model.nesting(scope).next()) {
-            self.hidden.entry(class).or_default().insert_pattern(&pattern);
+            self.of(class.instance()).hidden.insert_pattern(&pattern);
+            self.of(class.singleton()).hidden.insert_pattern(&pattern);
         }
         if (table.is_none() || object != WrittenObject::This) && Names::is_distinctive(&pattern) {
             self.strays.insert_pattern(&pattern);

@@ -74,11 +74,13 @@ impl Lower {
         body: Option<prism::Node<'_>>,
         span: Span,
     ) -> NodeId {
+        let first = self.tree.nodes.len() as u32;
         self.locals.open();
         let params = params.map(|params| self.block_params(&params, span)).unwrap_or_default();
         let body = self.optional(body);
         let Captures { assigns, reads } = self.locals.close();
-        self.tree.blocks.push(Block { params, body, assigns, reads });
+        let extent = first..self.tree.nodes.len() as u32;
+        self.tree.blocks.push(Block { params, body, assigns, reads, extent });
         self.add(kind(BlockId::at(self.tree.blocks.len() - 1)), span)
     }
 

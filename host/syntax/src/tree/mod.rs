@@ -133,6 +133,12 @@ impl Tree {
         (first.index()..own.index()).map(|index| (NodeId::at(index), self.nodes[index]))
     }
 
+    /// The nodes of a block's parameters and body, at any depth.
+    pub fn nodes_in_block(&self, block: BlockId) -> &[Node] {
+        let extent = &self[block].extent;
+        &self.nodes[extent.start as usize..extent.end as usize]
+    }
+
     /// The call that `node` is, if it is one.
     pub fn call(&self, node: NodeId) -> Option<&Call> {
         if let Node::Call(call) = self[node] { Some(&self[call]) } else { None }

@@ -44,6 +44,8 @@ pub struct Block {
     pub assigns: Box<[LocalId]>,
     /// The variables from outside that this block, or one inside it, reads.
     pub reads: Box<[LocalId]>,
+    /// The indices of the nodes inside it.
+    pub(crate) extent: std::ops::Range<u32>,
 }
 
 #[derive(Debug)]
