@@ -44,6 +44,13 @@ pub(super) fn without_arm(ty: Type, unwanted: Type) -> Type {
     if ty.is_dynamic() { Type::dynamic(rest) } else { rest }
 }
 
+/// Whether a union has so many applications that its recursive ones stay folded even at the top.
+/// A schema's union of all its types would take more fuel, and more room, than there is.
+fn is_wide(union: Type) -> bool {
+    const MAX_OPENED_ARMS: usize = 16;
+    union.arms().iter().filter(|arm| matches!(arm.kind(), Kind::App(..))).count() > MAX_OPENED_ARMS
+}
+
 fn is_oversized(ty: Type) -> bool {
     ty.size() > Limit::MAX_SIZE || ty.depth() > Limit::MAX_DEPTH
 }
@@ -59,6 +66,7 @@ impl Reducer<'_> {
         match ty.kind() {
             Kind::Var(name) => bindings.get(name).map_or(ty, |value| self.opened(value)),
             Kind::Union(_) | Kind::Dynamic(_) => {
+                let place = if is_wide(ty) { place.inner() } else { place };
                 ty.map_children(|part| self.evaluate(part, bindings, place))
             }
             Kind::App(uri, arguments) => {
@@ -99,7 +107,7 @@ impl Reducer<'_> {
     /// A reduced type that has come to the top, where its folded arms open.
     pub(super) fn opened(&self, reduced: Type) -> Type {
         match reduced.kind() {
-            _ if !reduced.has_reducible() => reduced,
+            _ if !reduced.has_reducible() || is_wide(reduced) => reduced,
             Kind::App(uri, arguments) => self.apply(uri, arguments, Place::Top),
             Kind::Union(_) | Kind::Dynamic(_) => reduced.map_children(|arm| self.opened(arm)),
             _ => reduced,
@@ -154,15 +162,10 @@ impl Reducer<'_> {
             return note(application, Event::Folded);
         }
         let body_place = if constructor.is_lazy { Place::TopOfData } else { Place::Top };
-        let result =
-            self.entered(uri, application, || self.body(uri, definition, &arguments, body_place));
-        if place.is_top() {
-            result
-        } else if nests(result, application) {
-            application
-        } else {
-            result
-        }
+        let body = || self.body(uri, definition, &arguments, body_place);
+        // An alias is plain RBS, which must not depend on fuel, and it cannot run away.
+        let result = self.entered(uri, application, u32::from(!definition.is_alias), body);
+        if !place.is_top() && nests(result, application) { application } else { result }
     }
 
     fn meets_again(&self, application: Type) -> bool {
@@ -172,13 +175,20 @@ impl Reducer<'_> {
         true
     }
 
-    /// Runs `body` for one unit of fuel. A limit unwinds to the outermost application, whose bound
+    /// Runs `body` for `cost` in fuel. A limit unwinds to the outermost application, whose bound
     /// is the result: carrying on with an inner bound would let tests pick wrong branches.
-    fn entered(&self, uri: Name, application: Type, body: impl FnOnce() -> Type) -> Type {
-        let fuel_left = self.fuel_left().saturating_sub(1);
+    fn entered(
+        &self,
+        uri: Name,
+        application: Type,
+        cost: u32,
+        body: impl FnOnce() -> Type,
+    ) -> Type {
+        let fuel_left = self.fuel_left().saturating_sub(cost);
         let is_outermost = self.state.borrow().under_way.is_empty();
         let work = || {
-            let result = self.recall(application).unwrap_or_else(|| self.run(application, body));
+            let result =
+                self.recall(application).unwrap_or_else(|| self.run(application, cost, body));
             let mut state = self.state.borrow_mut();
             let Some(limit) = state.unwinding.take_if(|_| is_outermost) else { return result };
             state.exhausted.get_or_insert((uri, limit));
@@ -188,8 +198,8 @@ impl Reducer<'_> {
         self.traced(work, || Event::Application { application, fuel_left })
     }
 
-    fn run(&self, application: Type, body: impl FnOnce() -> Type) -> Type {
-        let has_fuel = self.fuel_left() > 0;
+    fn run(&self, application: Type, cost: u32, body: impl FnOnce() -> Type) -> Type {
+        let has_fuel = self.fuel_left() >= cost;
         let mut state = self.state.borrow_mut();
         if !has_fuel {
             state.unwinding.get_or_insert(Limit::Fuel(self.registry.settings().fuel));
@@ -199,10 +209,11 @@ impl Reducer<'_> {
         if state.unwinding.is_some() {
             return Type::UNTYPED;
         }
-        let (depth, first, steps) = (state.under_way.len(), state.entered.len(), state.steps);
+        let (depth, start) = (state.under_way.len(), state.mark());
         let met_before = state.outermost_met.take();
         state.under_way.insert(application, depth);
         state.entered.push(application);
+        state.fuel_spent += cost;
         drop(state);
 
         let result = with_stack(body);
@@ -215,7 +226,7 @@ impl Reducer<'_> {
         }
         let met_outside = state.outermost_met.filter(|&met| met < depth);
         if met_outside.is_none() && state.unwinding.is_none() {
-            self.remember(application, result, &state.entered[first..], state.steps - steps);
+            self.remember(application, result, start, &state);
         }
         state.outermost_met = met_before.into_iter().chain(met_outside).min();
         result

@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 use rbkind_types::Type;
 use rustc_hash::FxHashMap;
 
-use super::{Limit, Reducer};
+use super::{Limit, Reducer, State};
 
 /// A longer evaluation is not remembered, since each entry lists all that it entered.
 const MAX_REMEMBERED_COST: usize = 256;
@@ -20,7 +20,22 @@ pub struct Memo {
 struct Remembered {
     result: Type,
     entered: Arc<[Type]>,
+    fuel: u32,
     steps: u32,
+}
+
+/// How much had been spent when an evaluation started.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    entered: usize,
+    fuel_spent: u32,
+    steps: u32,
+}
+
+impl State {
+    pub(super) fn mark(&self) -> Mark {
+        Mark { entered: self.entered.len(), fuel_spent: self.fuel_spent, steps: self.steps }
+    }
 }
 
 impl Reducer<'_> {
@@ -29,7 +44,7 @@ impl Reducer<'_> {
     pub(super) fn recall(&self, application: Type) -> Option<Type> {
         let results = self.memo?.results.read().unwrap_or_else(PoisonError::into_inner);
         let known = results.get(&application)?;
-        let is_affordable = known.entered.len() <= self.fuel_left() as usize;
+        let is_affordable = known.fuel <= self.fuel_left();
         let mut state = self.state.borrow_mut();
         let is_same = is_affordable
             && state.trace.is_none()
@@ -37,14 +52,18 @@ impl Reducer<'_> {
             && !known.entered.iter().any(|it| state.under_way.contains_key(it));
         is_same.then(|| {
             state.entered.extend_from_slice(&known.entered);
+            state.fuel_spent += known.fuel;
             state.steps += known.steps;
             known.result
         })
     }
 
-    pub(super) fn remember(&self, application: Type, result: Type, entered: &[Type], steps: u32) {
+    /// Remembers `result`, with what was spent between `start` and `now`.
+    pub(super) fn remember(&self, application: Type, result: Type, start: Mark, now: &State) {
+        let entered = &now.entered[start.entered..];
         if let Some(memo) = self.memo.filter(|_| entered.len() <= MAX_REMEMBERED_COST) {
-            let remembered = Remembered { result, entered: entered.into(), steps };
+            let (fuel, steps) = (now.fuel_spent - start.fuel_spent, now.steps - start.steps);
+            let remembered = Remembered { result, entered: entered.into(), fuel, steps };
             let mut results = memo.results.write().unwrap_or_else(PoisonError::into_inner);
             results.insert(application, remembered);
         }

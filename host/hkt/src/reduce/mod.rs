@@ -32,8 +32,9 @@ pub struct Reducer<'a> {
 
 #[derive(Default)]
 struct State {
-    /// Every application entered so far. Its length is the fuel spent.
+    /// Every application entered so far.
     entered: Vec<Type>,
+    fuel_spent: u32,
     /// The applications being evaluated, each with its depth.
     under_way: FxHashMap<Type, usize>,
     /// The depth of the outermost application that the current one has met again.
@@ -145,8 +146,7 @@ impl<'a> Reducer<'a> {
     }
 
     pub fn fuel_left(&self) -> u32 {
-        let spent = u32::try_from(self.state.borrow().entered.len()).unwrap_or(u32::MAX);
-        self.registry.settings().fuel.saturating_sub(spent)
+        self.registry.settings().fuel.saturating_sub(self.state.borrow().fuel_spent)
     }
 
     /// The URIs whose definitions were entered, sorted.

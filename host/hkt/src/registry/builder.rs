@@ -355,7 +355,7 @@ fn mark_recursion(constructors: &mut FxHashMap<Name, Constructor>) {
     let edges = constructors.iter().map(|(&uri, it)| (uri, it.applies())).collect();
     for uri in cyclic_nodes(&edges) {
         let Some(constructor) = constructors.get_mut(&uri) else { continue };
-        constructor.is_recursive = true;
+
         constructor.is_lazy = constructor.definition().is_some_and(|definition| {
             let params: Vec<_> = definition.params.iter().copied().map(Type::var).collect();
             definition.is_alias

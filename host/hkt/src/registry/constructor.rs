@@ -14,8 +14,7 @@ pub struct Constructor {
     pub registrations: Vec<Registration>,
     /// The winner is last.
     pub definitions: Vec<Definition>,
-    /// Its definition leads back to it.
-    pub(crate) is_recursive: bool,
+
     /// It describes recursive data, so it is unfolded only where it is used.
     pub(crate) is_lazy: bool,
 }
@@ -50,7 +49,7 @@ pub enum Body {
 impl Constructor {
     pub(super) fn new(uri: Name) -> Self {
         let (registrations, definitions) = (Vec::new(), Vec::new());
-        Self { uri, registrations, definitions, is_recursive: false, is_lazy: false }
+        Self { uri, registrations, definitions, is_lazy: false }
     }
 
     pub fn registration(&self) -> Option<&Registration> {

@@ -171,6 +171,26 @@ fn entering_a_definition_costs_one_unit() {
 }
 
 #[test]
+fn a_union_of_more_names_than_there_is_fuel_stays_folded() {
+    let uris: Vec<_> = (0..100).map(|it| format!("t::kind{it}")).collect();
+    let node = uris.join(" | ");
+    let mut definitions: Vec<_> = uris.iter().map(|uri| (uri.as_str(), "", "[node]")).collect();
+    definitions.push(("t::node", "", &node));
+    let library = load(&functions(&definitions));
+    let mut reducer = library.reducer(&library);
+    reducer.reduce(ty(&library, "t::node"));
+    assert_eq!(reducer.fuel_left(), 63);
+    assert_eq!(reduced(&library, "(t::node)[0][0]"), reduced(&library, "t::node"));
+}
+
+#[test]
+fn an_alias_costs_no_fuel() {
+    let text = "module Ast type leaf = [node] type pair = [node, node] type node = leaf | pair end";
+    let library = builder(text).settings(Settings { fuel: 1, ..Settings::default() }).freeze();
+    assert_eq!(reduced(&library, "Ast::node"), "[ast::node, ast::node] | [ast::node]");
+}
+
+#[test]
 fn the_explanation_is_a_tree() {
     let library = load(&functions(&[("t::leaf", "T", "T <: Array[X] ? leaf[X] : T")]));
     let mut reducer = library.reducer(&library).explained();
