@@ -167,6 +167,8 @@ fn is_unwieldy(ty: Type) -> bool {
 
 fn loosen(arm: Type) -> Type {
     match arm.class() {
+        // A collection of parsed data already allows for all that is likely to be put in it.
+        _ if arm.has_reducible() && matches!(arm.kind(), Kind::Instance(..)) => arm,
         Some(Name::STRING) => Type::STRING,
         Some(Name::ARRAY) => untyped_array(),
         Some(Name::HASH) => untyped_hash(),

@@ -118,7 +118,15 @@ impl Site<'_> {
         folders.sort_by_key(|(_, origin)| *origin == Origin::Gem);
         let mut files = Vec::new();
         for (folder, origin) in folders {
-            files.extend(library_signatures(&folder).into_iter().map(|file| (file, origin)));
+            let origin_of = |file: &Path| match file.strip_prefix(&folder) {
+                Ok(name) if origin == Origin::Core && is_sketch(name) => Origin::Stdlib,
+                _ => origin,
+            };
+            files.extend(
+                library_signatures(&folder)
+                    .into_iter()
+                    .map(|file| (file.clone(), origin_of(&file))),
+            );
         }
         files.extend(project.iter().map(|file| (file.clone(), Origin::Project)));
         files.par_iter().filter_map(|(path, origin)| self.signature(path, *origin)).collect()
@@ -185,4 +193,11 @@ impl Site<'_> {
             .ruby_classes(declarations.flat_map(|it| it.classes.iter().copied()))
             .freeze()
     }
+}
+
+/// The files of `core/` that list only some of their classes' methods, as the standard library's do.
+fn is_sketch(name: &Path) -> bool {
+    ["rubygems", "ruby_vm.rbs", "rb_config.rbs", "string_io.rbs"]
+        .iter()
+        .any(|it| name.starts_with(it))
 }

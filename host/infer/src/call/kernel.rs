@@ -23,7 +23,11 @@ impl Walker<'_> {
                 self.assert_type(node, expected, actual)
             }
             ("dump_type", &[actual], _) if self.is_probe(call) => self.dump_type(node, actual),
-            ("raise" | "fail", ..) if is_kernels(self) => self.raise(arguments),
+            ("raise", ..) if is_kernels(self) => self.raise(arguments),
+            // Libraries do define `fail`, so where one may have, only a String or a class shows that it raises.
+            ("fail", ..) if is_kernels(self) && self.is_surely_raise(name, arguments) => {
+                self.raise(arguments)
+            }
             ("lambda", [], Some((at, block))) if is_kernels(self) => self.lambda(at, block, None),
             ("proc", [], Some((at, block))) if is_kernels(self) => {
                 let run = self.plain_run(Timing::AnyTime, BlockSelf::Presumed, Usage::Value);
@@ -73,6 +77,20 @@ impl Walker<'_> {
         self.env.is_defined_anywhere(name)
             && dispatch_class(self.context.self_value.ty.guess()).is_none_or(|(class, side)| {
                 matches!(self.env.method(class, side, name), Lookup::Found(it) if !matches!(it.source, Source::None) && it.owner != Name::KERNEL)
+            })
+    }
+
+    fn is_surely_raise(&self, name: Name, arguments: &[NodeId]) -> bool {
+        let lookup = dispatch_class(self.context.self_value.ty)
+            .map(|(class, side)| self.env.method(class, side, name));
+        let is_certain = lookup.and_then(Lookup::found).is_some_and(|it| it.is_certain)
+            && !self.context.is_self_presumed;
+        is_certain
+            || arguments.first().is_none_or(|&it| {
+                matches!(
+                    self.tree[it],
+                    Node::String(_) | Node::Interpolated(..) | Node::Constant(..)
+                )
             })
     }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use rbkind_classes::{Doubt, Lookup, Method, Source};
+use rbkind_classes::{Doubt, Lookup, Method, ScopeId, Source};
 use rbkind_signatures::{Origin, Overload};
 use rbkind_syntax::NodeId;
 use rbkind_types::{Ancestry, Kind, Name, Side, Substitution, Type, Visibility};
@@ -89,9 +89,11 @@ pub(crate) fn dispatch_class(ty: Type) -> Option<(Name, Side)> {
     }
 }
 
-/// Whether `arm` can be of no subclass of its class.
+/// Whether `arm` can be of no subclass of its class, or must be treated so because it stands for
+/// every one of them.
 fn is_exact(arm: Type, receiver: Value) -> bool {
     receiver.has(Evidence::EXACT)
+        || matches!(receiver.ty.kind(), Kind::Opaque(..))
         || !matches!(arm.kind(), Kind::Instance(..) | Kind::Singleton(_) | Kind::Refined(..))
 }
 
@@ -236,7 +238,11 @@ impl<'a> Walker<'a> {
         message: &Message,
     ) -> Target<'a> {
         let plan = match plan {
-            Plan::Refused(_) if !method.is_certain || self.is_overridden(arm, method, message) => {
+            Plan::Refused(_)
+                if !method.is_certain
+                    || self.may_come_later(method, &plan, message)
+                    || self.is_overridden(arm, method, message) =>
+            {
                 Plan::Unknown
             }
             plan => plan,
@@ -248,6 +254,14 @@ impl<'a> Walker<'a> {
             constructs: None,
             is_uncertain: !method.is_certain,
         }
+    }
+
+    /// A class body runs before the definitions and `private` calls below it have taken effect.
+    fn may_come_later(&self, method: Method<'_>, plan: &Plan<'_>, message: &Message) -> bool {
+        let is_loading = self.method.is_none() && self.context.scope != ScopeId::TOP;
+        is_loading
+            && (matches!(plan, Plan::Refused(Refusal::Private))
+                || matches!(method.source, Source::Def(body) if body.file == self.file && self.tree.def_node(body.def) > message.node))
     }
 
     fn plan_for(&mut self, arm: Type, method: Method<'a>, message: &Message) -> Plan<'a> {
@@ -262,7 +276,10 @@ impl<'a> Walker<'a> {
             .filter(|it| it.origin == Origin::Project || matches!(method.source, Source::None));
         match (signature, method.source) {
             (Some(signature), _) => {
-                let bindings = self.class_bindings(arm, method.owner);
+                let bindings = match method.side {
+                    Side::Instance => self.class_bindings(arm, method.owner),
+                    Side::Singleton => Substitution::default(),
+                };
                 self.select(Offer::of_signature(signature, arm, bindings), message)
             }
             (None, Source::Added(ty)) => match Overload::from_type(ty) {
@@ -270,7 +287,12 @@ impl<'a> Walker<'a> {
                     .select(Offer::new(Cow::Owned(vec![overload]), arm, Origin::Plugin), message),
                 None => Plan::Unknown,
             },
-            (None, Source::Def(body)) if self.is_checking() => {
+            // One that only raises is a placeholder, often without its parameters.
+            (None, Source::Def(body))
+                if self.is_checking()
+                    && !(message.addressing == Addressing::OnSelf
+                        && self.env.never_returns(body)) =>
+            {
                 let tree = &self.env.file(body.file).tree;
                 inferred_unless(
                     message.arguments.align(&source_params(tree, &tree[body.def].params)).err(),

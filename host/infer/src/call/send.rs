@@ -68,7 +68,8 @@ impl<'a> Walker<'a> {
             return Value::UNTYPED;
         }
         // Under an unknown `self`, a bare `exit` or `throw` is still Kernel's.
-        let is_sure = is_verified || message.receiver_node.is_none();
+        let is_sure =
+            (is_verified || message.receiver_node.is_none()) && message.name.as_str() != "fail";
         if result.ty.is_bot() && is_sure && message.addressing != Addressing::Quiet {
             self.flow.is_reachable = false;
             return result;

@@ -1,9 +1,12 @@
 //! The things that a test can say about a value, and what each does to its type.
 
+use rbkind_signatures::Origin;
 use rbkind_types::{IntRange, Kind, Name, Refinement, Type};
 
 use crate::value::{Evidence, Value, has_nil};
 use crate::walk::Walker;
+
+const LARGE_UNION: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Knowledge {
@@ -90,6 +93,8 @@ impl Walker<'_> {
         let lattice = self.lattice;
         match knowledge {
             Knowledge::Anything => ty,
+Knowledge::Is(arm) if self.is_leaf_among(arm, ty) => arm,
+Knowledge::IsNot(arm) if self.is_leaf_among(arm, ty) => ty.filter_arms(|it| it != arm),
             Knowledge::Truthy => ty.filter_arms(|arm| !is_falsy(arm)),
             Knowledge::Falsy => ty.map_arms(|arm| match arm.kind() {
                 _ if is_falsy(arm) => arm,
@@ -134,6 +139,18 @@ impl Walker<'_> {
                 if unable.is_bot() { Type::dynamic(ty) } else { unable }
             }
         }
+    }
+
+    /// Whether `arm` is one of a large union's and covers no other, so the rest need no test.
+    fn is_leaf_among(&self, arm: Type, union: Type) -> bool {
+        let is_leaf = || match arm.kind() {
+            Kind::Instance(class, []) => {
+                !self.env.has_descendants(class)
+                    && self.env.library().class(class).is_none_or(|it| it.origin != Origin::Core)
+            }
+            _ => arm.is_literal(),
+        };
+        union.arms().len() > LARGE_UNION && union.arms().binary_search(&arm).is_ok() && is_leaf()
     }
 
     fn may_be_falsy(&self, arm: Type) -> bool {

@@ -5,11 +5,14 @@ mod predicates;
 
 pub(crate) use knowledge::Knowledge;
 use rbkind_syntax::{CallFlags, Node, NodeId};
-use rbkind_types::{Name, Type};
+use rbkind_types::{Kind, Name, Type};
 
 use crate::flow::Flow;
 use crate::value::{Evidence, Value};
 use crate::walk::{Usage, Walker, with_stack};
+
+/// How far back along a chain of calls a test is followed.
+const MAX_LINKS: usize = 8;
 
 pub(crate) struct Branches {
     pub value: Value,
@@ -92,10 +95,11 @@ impl Walker<'_> {
 
     fn negation(&mut self, operand: NodeId) -> Branches {
         let Branches { value, truthy, falsy } = self.condition(operand);
-        let value = match value.has(Evidence::LITERAL) && truthy.is_reachable != falsy.is_reachable
-        {
-            true => Value::literal(Type::boolean(falsy.is_reachable)),
-            false => Value::BOOL,
+        let value = match value.ty.kind() {
+            Kind::Bool(operand) if value.has(Evidence::LITERAL) => {
+                Value::literal(Type::boolean(!operand))
+            }
+            _ => Value::BOOL,
         };
         Branches { value, truthy: falsy, falsy: truthy }
     }
@@ -139,6 +143,10 @@ impl Walker<'_> {
 
     /// Records in `flow` that `knowledge` holds of the value that `node` just had.
     pub(crate) fn assume(&self, node: NodeId, knowledge: Knowledge, flow: &mut Flow) {
+        self.assume_through(node, knowledge, flow, MAX_LINKS);
+    }
+
+    fn assume_through(&self, node: NodeId, knowledge: Knowledge, flow: &mut Flow, links: usize) {
         let place = self.place_of(node);
         let current = place.as_ref().and_then(|place| flow.current(place));
         let before = current.unwrap_or_else(|| self.values.get(node));
@@ -149,40 +157,27 @@ impl Walker<'_> {
         if let Some(place) = place.filter(|_| after != before) {
             flow.refine(place, after);
         }
-        match self.tree[node] {
-            Node::Assign { target, .. } => self.assume(target, knowledge, flow),
+        let inner = match self.tree[node] {
+            Node::Assign { target, .. } => Some((target, knowledge)),
             Node::Update { target, .. } if after != before => {
                 self.place_of(target).into_iter().for_each(|place| flow.refine(place, after));
+                None
             }
-            Node::Sequence(statements) => {
-                self.tree[statements]
-                    .last()
-                    .into_iter()
-                    .for_each(|&it| self.assume(it, knowledge, flow));
-            }
-            Node::Call(call) => {
-                if let Some(receiver) = self.tree[call].receiver {
-                    with_stack(|| self.assume_of_receiver(node, receiver, knowledge, flow));
-                }
-            }
-            _ => {}
+            Node::Sequence(statements) => self.tree[statements].last().map(|&it| (it, knowledge)),
+            Node::Call(call) => self.tree[call].receiver.zip(self.of_receiver(node, knowledge)),
+            _ => None,
+        };
+        if let Some((inner, knowledge)) = inner.filter(|_| links > 0) {
+            self.assume_through(inner, knowledge, flow, links - 1);
         }
     }
 
-    /// Keeps the arms of a call's receiver whose own result agrees with `knowledge`. This is how
-    /// `&.`, tags such as `h["type"]` and predicates such as `success?` narrow.
-    fn assume_of_receiver(
-        &self,
-        call: NodeId,
-        receiver: NodeId,
-        knowledge: Knowledge,
-        flow: &mut Flow,
-    ) {
-        let Some(trace) = self.traces.get(&call) else { return };
+    /// Rules out the arms of a call's receiver whose own result disagrees with `knowledge`. This is
+    /// how `&.`, tags such as `h["type"]` and predicates such as `success?` narrow.
+    fn of_receiver(&self, call: NodeId, knowledge: Knowledge) -> Option<Knowledge> {
         let disagrees = |&&(_, result): &&(Type, Value)| self.learn(result, knowledge).ty.is_bot();
-        let ruled_out = Type::union(trace.arms.iter().filter(disagrees).map(|&(arm, _)| arm));
-        if !ruled_out.is_bot() {
-            self.assume(receiver, Knowledge::IsNot(ruled_out), flow);
-        }
+        let arms = self.traces.get(&call)?.arms.iter().filter(disagrees);
+        let ruled_out = Type::union(arms.map(|&(arm, _)| arm));
+        (!ruled_out.is_bot()).then_some(Knowledge::IsNot(ruled_out))
     }
 }

@@ -9,7 +9,7 @@ use crate::call::{Message, Target};
 use crate::walk::Walker;
 
 /// The core classes whose signatures, with the errata, take every call without keywords that Ruby does. A test holds
-/// them against Ruby itself. Those of IO, processes and the standard library leave many forms out.
+/// them against Ruby itself. Those of IO, processes and libraries leave many forms out.
 const VERIFIED: &[Name] = &[
     Name::ARRAY,
     Name::COMPARABLE,
@@ -43,7 +43,7 @@ impl Walker<'_> {
                 Some(Origin::Core) => {
                     !VERIFIED.contains(&method.owner) || message.arguments.options.is_some()
                 }
-                origin => origin == Some(Origin::Stdlib),
+                origin => matches!(origin, Some(Origin::Stdlib | Origin::Gem)),
             });
         let mut finding = Diagnostic::new(rule, self.source.id.at(span), text);
         if is_doubtful {

@@ -4,7 +4,8 @@ use rbkind_signatures::Origin;
 use rbkind_syntax::{Call, Node, NodeId, Rescue};
 use rbkind_types::{Kind, Name};
 
-use crate::call::{Addressing, Arguments, Message, Target, dispatch_class};
+use crate::call::{Arguments, Message, Refusal, Target, dispatch_class};
+use crate::value::Evidence;
 use crate::walk::Walker;
 
 #[derive(Clone, Default)]
@@ -13,6 +14,8 @@ pub(crate) struct Excuses {
     probed: Vec<Name>,
     /// Under a `rescue NoMethodError`, or in a test that expects an error.
     pub expects_failure: bool,
+    /// Under a `rescue ArgumentError`.
+    expects_wrong_arguments: bool,
     /// The code has asked which Ruby it runs on, so it may use another's methods.
     checks_version: bool,
     /// In `h[:a] || h["a"]`.
@@ -28,7 +31,9 @@ impl Walker<'_> {
         };
         self.excuses.expects_failure
             || self.excuses.probed.contains(&message.name)
-            || (self.context.is_self_presumed && message.addressing != Addressing::Explicit)
+            || (self.context.is_self_presumed && message.receiver.has(Evidence::LIKE_SELF))
+            || (self.excuses.expects_wrong_arguments
+                && targets.iter().any(|it| matches!(it.refusal(), Some(Refusal::Arity(_)))))
             || (self.excuses.checks_version && targets.iter().any(is_from_library))
     }
 
@@ -88,10 +93,22 @@ impl Walker<'_> {
         result
     }
 
-    pub(crate) fn rescues_programming_errors(&self, rescues: &[Rescue]) -> bool {
-        rescues.iter().flat_map(|rescue| &self.tree[rescue.exceptions]).any(|&class| {
-            matches!(self.tree[class], Node::Constant(_, name) if matches!(name.as_str(), "NoMethodError" | "NameError"))
-        })
+    /// Runs `walk`, the body that `rescues` guard.
+    pub(crate) fn guarded_by<T>(
+        &mut self,
+        rescues: &[Rescue],
+        walk: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let catches = |names: &[&str]| {
+            let mut classes = rescues.iter().flat_map(|rescue| &self.tree[rescue.exceptions]);
+            classes.any(|&it| matches!(self.tree[it], Node::Constant(_, name) if names.contains(&name.as_str())))
+        };
+        let expects_failure = catches(&["NoMethodError", "NameError"]);
+        let outer = self.excuses.expects_wrong_arguments;
+        self.excuses.expects_wrong_arguments |= catches(&["ArgumentError"]);
+        let result = self.expecting_failure(expects_failure, walk);
+        self.excuses.expects_wrong_arguments = outer;
+        result
     }
 
     /// `assert_raises { … }` and `expect { … }.to raise_error`.

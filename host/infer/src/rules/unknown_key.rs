@@ -1,6 +1,7 @@
 //! `call.unknown-key`
 
 use rbkind_diagnostics::{Rule, Severity, nearest};
+use rbkind_syntax::Node;
 use rbkind_types::{Kind, Name, Type};
 
 use super::shown;
@@ -39,13 +40,32 @@ impl Walker<'_> {
         else {
             return false;
         };
-        if let Some(argument) = argument.filter(|_| !self.excuses.tolerates_keys) {
+        if let Some(argument) =
+            argument.filter(|_| !self.excuses.tolerates_keys && !self.may_be_stored(key, hash))
+        {
             self.report(&RULE, self.tree.span(argument), || match suggestion(key, hash) {
                 Some(other) => format!("{} has no key {key}; did you mean {other}?", shown(hash)),
                 None => format!("{} has no key {key}", shown(hash)),
             });
         }
         true
+    }
+
+    /// Parsed data is followed across methods, and one of them may add a key of its own.
+    fn may_be_stored(&self, key: Type, hash: Type) -> bool {
+        let stores_it = |node| {
+            let stored = match node {
+                Node::Call(call) if self.tree[call].name() == Some(Name::INDEX_ASSIGN) => {
+                    self.tree[self.tree[call].arguments].first().copied()
+                }
+                Node::Update { target, .. } => {
+                    self.tree.call(target).and_then(|it| self.tree[it.arguments].first().copied())
+                }
+                _ => None,
+            };
+            stored.is_some_and(|it| matches!((self.tree[it], key.kind()), (Node::Symbol(a), Kind::Symbol(b)) | (Node::String(a), Kind::String(b)) if a == b))
+        };
+        hash.has_reducible() && self.tree.nodes().any(|(_, node)| stores_it(node))
     }
 }
 

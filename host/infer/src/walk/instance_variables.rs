@@ -26,12 +26,11 @@ impl Walker<'_> {
 
     /// What `name` holds in any object of the type `owner`.
     pub(crate) fn instance_variable_of(&mut self, owner: Type, name: Name) -> Value {
-        let mut seen = self.instance_variables.iter();
-        if let Some(&(.., value)) = seen.find(|&&(ty, seen, _)| ty == owner && seen == name) {
+        if let Some(&value) = self.instance_variables.get(&(owner, name)) {
             return value;
         }
         let value = self.infer_instance_variable(owner, name).unwrap_or(Value::UNTYPED);
-        self.instance_variables.push((owner, name, value));
+        self.instance_variables.insert((owner, name), value);
         value
     }
 

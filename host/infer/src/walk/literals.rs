@@ -9,6 +9,7 @@ use crate::value::{Evidence, Value, without_nil};
 
 /// A longer literal is data, not a record, and keeps only the classes of what it holds.
 const MAX_KEPT_ENTRIES: usize = 128;
+const MAX_KEPT_SIZE: u32 = 4_000;
 
 impl Walker<'_> {
     pub(super) fn string(&self, text: Name) -> Value {
@@ -47,7 +48,7 @@ impl Walker<'_> {
         }
         let tuple = (has_known_length && elements.len() <= MAX_KEPT_ENTRIES)
             .then(|| Type::tuple(&elements))
-            .filter(|tuple| !tuple.is_dynamic());
+            .filter(is_kept);
         Value::exact(tuple.unwrap_or_else(|| Type::array(self.join_widened(elements))))
     }
 
@@ -68,7 +69,14 @@ impl Walker<'_> {
     }
 
     pub(crate) fn join_widened(&self, types: impl IntoIterator<Item = Type>) -> Type {
-        types.into_iter().fold(Value::NEVER, |all, ty| self.join(all, Value::of(ty.widen()))).ty
+        let mut all = Value::NEVER;
+        for ty in types {
+            if all.ty == Type::UNTYPED || ty.size() > MAX_KEPT_SIZE / 2 {
+                return Type::UNTYPED;
+            }
+            all = self.join(all, Value::of(ty.widen()));
+        }
+        all.ty
     }
 
     pub(crate) fn hash(&mut self, entries: &[NodeId]) -> Value {
@@ -104,7 +112,7 @@ impl Walker<'_> {
         self.check_duplicate_keys(entries);
         let shape = (has_known_keys && fields.len() <= MAX_KEPT_ENTRIES)
             .then(|| shape_of(fields.iter().copied()))
-            .filter(|shape| !shape.is_dynamic());
+            .filter(is_kept);
         Value::exact(shape.unwrap_or_else(|| {
             Type::hash_of(
                 self.join_widened(fields.iter().map(|field| field.key)),
@@ -120,6 +128,10 @@ impl Walker<'_> {
             if element.is_bot() || element.is_dynamic() { Type::UNTYPED } else { element };
         Value::exact(Type::instance(Name::RANGE, &[element]))
     }
+}
+
+fn is_kept(literal: &Type) -> bool {
+    !literal.is_dynamic() && literal.size() <= MAX_KEPT_SIZE
 }
 
 /// As in Ruby, a repeated key keeps its first position and its last value.

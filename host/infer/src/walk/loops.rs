@@ -13,7 +13,7 @@ const PRECISE_ROUNDS: usize = 3;
 /// Rounds before every variable becomes untyped.
 const MAX_ROUNDS: usize = 6;
 /// Nested loops multiply their rounds. Past this many steps in one body, each gets just one.
-const STEP_BUDGET: u64 = 400_000;
+const STEP_BUDGET: u64 = 100_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum FrameKind {

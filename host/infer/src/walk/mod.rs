@@ -93,7 +93,7 @@ pub(crate) struct Walker<'a> {
     volatile: Vec<LocalId>,
     /// While a `rescue` is in force, every value that a local has been given.
     assignment_log: Option<Vec<(LocalId, Value)>>,
-    instance_variables: Vec<(Type, Name, Value)>,
+    instance_variables: FxHashMap<(Type, Name), Value>,
     /// Nodes evaluated so far, which bounds the re-walking of nested loops.
     steps: u64,
 
@@ -128,7 +128,7 @@ impl<'a> Walker<'a> {
             reads: Reads::default(),
             volatile: Vec::new(),
             assignment_log: None,
-            instance_variables: Vec::new(),
+            instance_variables: FxHashMap::default(),
             steps: 0,
             returned: Value::NEVER,
             writes: Vec::new(),

@@ -57,8 +57,12 @@ impl Walker<'_> {
             let value = match declared.filter(|types| !types.is_empty()) {
                 Some(types) => {
                     let value = Value::declared(self.lattice.expand(self.lattice.join_all(types)));
-                    // Overloads tie a `nil` in one parameter to the others.
-                    if overloads.len() > 1 { value.without(Evidence::NIL_PROVED) } else { value }
+                    // Overloads tie a `nil` to the other parameters, and a block's to `block_given?`.
+                    if overloads.len() > 1 || param.kind == ParamKind::Block {
+                        value.without(Evidence::NIL_PROVED)
+                    } else {
+                        value
+                    }
                 }
                 None => unconstrained(param),
             };

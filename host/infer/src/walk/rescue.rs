@@ -49,8 +49,7 @@ impl Walker<'_> {
             return self.eval_body(begin.body, usage);
         }
         let (mut value, interrupted) = self.interruptible(|this| {
-            let expects_failure = this.rescues_programming_errors(&begin.rescues);
-            this.expecting_failure(expects_failure, |this| this.eval_body(begin.body, usage))
+            this.guarded_by(&begin.rescues, |this| this.eval_body(begin.body, usage))
         });
         if let Some(otherwise) = begin.otherwise {
             value = self.eval_for(otherwise, usage);
@@ -105,7 +104,14 @@ impl Walker<'_> {
     ) -> (T, Vec<(LocalId, Value)>) {
         let mut outer = self.assignment_log.replace(Vec::new());
         let result = walk(self);
-        let assigned = self.assignment_log.take().unwrap_or_default();
+        let mut assigned = self.assignment_log.take().unwrap_or_default();
+        assigned.sort_by_key(|&(local, _)| local);
+        assigned.dedup_by(|(local, value), (kept, all)| {
+            if local == kept {
+                *all = self.join(*all, *value);
+            }
+            local == kept
+        });
         if let Some(outer) = &mut outer {
             outer.extend_from_slice(&assigned);
         }

@@ -67,7 +67,9 @@ impl Index {
         ruby_classes: FxHashSet<&'static str>,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Self {
-        let owner_names = places(&files, |it| &it.owners).map(|(_, it)| it.name);
+        let declares = |place: &Place| !files[place.file as usize].is_errata();
+        let owners = places(&files, |it| &it.owners).filter(|(place, _)| declares(place));
+        let owner_names = owners.map(|(_, it)| it.name);
         let aliases: FxHashMap<_, _> =
             places(&files, |it| &it.aliases).map(|(at, it)| (it.name, Alias::new(at))).collect();
         let class_aliases: FxHashMap<_, _> =
@@ -89,7 +91,9 @@ impl Index {
         for (place, owner) in places(&index.files, |it| &it.owners) {
             // Reopening an alias reopens the class that it stands for.
             let name = index.class_alias(owner.name).unwrap_or(owner.name);
-            owners.entry(name).or_default().push(place);
+            if owners.contains_key(&name) || !index.file(place).is_errata() {
+                owners.entry(name).or_default().push(place);
+            }
         }
         index.owners = owners;
         index.check_class_aliases(diagnostics);

@@ -87,7 +87,9 @@ impl LibraryBuilder {
             }
         }
         files.sort_by_cached_key(|it| {
-            (it.origin, it.is_errata(), overlay_of.get(&it.id).copied(), it.id.path())
+            // The errata speak of both core and the standard library, so they come after both.
+            let origin = if it.is_errata() { Origin::Stdlib } else { it.origin };
+            (origin, it.is_errata(), overlay_of.get(&it.id).copied(), it.id.path())
         });
         files.dedup_by_key(|file| file.id);
 
