@@ -40,7 +40,14 @@ impl Model {
         }
         for name in library.constant_names() {
             let key = self.place_of(name);
-            self.constants.entry(key).or_insert(Binding::Declared(name, Vec::new()));
+            let declared = Binding::Declared(name, Vec::new());
+            // A file that declares a class and a constant of one name gives a lone object a type.
+            let file = library.constant_source(name).map(|(_, location)| location.file);
+            if library.class(name).is_some_and(|class| Some(class.location.file) == file) {
+                self.constants.insert(key, declared);
+            } else {
+                self.constants.entry(key).or_insert(declared);
+            }
         }
         for name in library.class_alias_names() {
             let class = library.class_alias(name).and_then(|it| self.class_named(it));

@@ -1,5 +1,6 @@
 //! The questions that inference asks of a frozen [`Environment`](crate::Environment).
 
+mod blocks;
 mod bodies;
 mod descendants;
 mod hierarchy;
@@ -21,7 +22,7 @@ pub(crate) struct Indexes {
     below: Vec<OnceLock<Option<Box<descendants::Below>>>>,
     defined_names: OnceLock<Names>,
     writes: OnceLock<variables::Writes>,
-    calls_with_blocks: OnceLock<bodies::CallsWithBlocks>,
+    calls_with_blocks: OnceLock<blocks::CallsWithBlocks>,
 }
 
 impl Indexes {

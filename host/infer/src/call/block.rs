@@ -7,6 +7,7 @@ use rbkind_types::{Callable, Kind, Name, Type, Verdict};
 use smallvec::SmallVec;
 
 use super::overloads::{Fit, Offer};
+use super::payloads::is_hearsay;
 use super::{Addressing, Message, Plan, Target, is_trusted};
 use crate::value::Value;
 use crate::walk::{BlockSelf, ClosureRun, Timing, Usage, Walker};
@@ -38,6 +39,13 @@ pub(super) struct BlockOutcome {
     pub result: Option<Type>,
     /// What `break` makes the call return.
     pub broken: Value,
+    is_hearsay: bool,
+}
+
+impl BlockOutcome {
+    fn of(result: Value) -> Self {
+        Self { result: Some(result.ty), broken: Value::NEVER, is_hearsay: is_hearsay(result) }
+    }
 }
 
 /// What all the arms together do with the block.
@@ -83,22 +91,20 @@ impl<'a> Walker<'a> {
         message: &Message,
     ) -> BlockOutcome {
         if matches!(message.block, BlockArgument::None) {
-            return BlockOutcome { result: None, broken: Value::NEVER };
+            return BlockOutcome { result: None, ..BlockOutcome::of(Value::NEVER) };
         }
         let expectation = self.expectation(targets, message);
         let outcome = match (expectation.polymorphic, message.block) {
             (Some(wanted), _) => {
                 self.check_polymorphic_block(wanted, message);
-                BlockOutcome { result: Some(Type::UNTYPED), broken: Value::NEVER }
+                BlockOutcome::of(Value::UNTYPED)
             }
             (None, BlockArgument::Literal(node)) => {
                 self.run_literal_block(node, &expectation, targets, message)
             }
-            (None, _) => {
-                let result =
-                    self.call_block_argument(message.block, expectation.arguments.as_deref());
-                BlockOutcome { result: Some(result), broken: Value::NEVER }
-            }
+            (None, _) => BlockOutcome::of(
+                self.call_block_argument(message.block, expectation.arguments.as_deref()),
+            ),
         };
         for target in targets {
             let Plan::Signature(selection) = &mut target.plan else { continue };
@@ -107,6 +113,7 @@ impl<'a> Walker<'a> {
                     declared_block(&selection.offer, fit).zip(outcome.result)
                 {
                     self.pass(&selection.offer, fit, block.result, result, Some(message.node));
+                    fit.is_block_hearsay = outcome.is_hearsay;
                 }
             }
         }
@@ -199,7 +206,7 @@ impl<'a> Walker<'a> {
         message: &Message,
     ) -> BlockOutcome {
         let Node::Block(block) = self.tree[node] else {
-            return BlockOutcome { result: Some(Type::UNTYPED), broken: Value::NEVER };
+            return BlockOutcome::of(Value::UNTYPED);
         };
         let (timing, self_is) = self.block_habits(targets, message);
         let is_used = expectation.is_result_used
@@ -217,7 +224,7 @@ impl<'a> Walker<'a> {
             usage: if is_used { Usage::Value } else { Usage::Effect },
         };
         let outcome = self.run_closure(node, &self.tree[block], &run);
-        BlockOutcome { result: Some(outcome.result.ty), broken: outcome.broken }
+        BlockOutcome { broken: outcome.broken, ..BlockOutcome::of(outcome.result) }
     }
 
     /// When the callee runs its block, and under which `self`.
@@ -261,7 +268,7 @@ impl<'a> Walker<'a> {
         &mut self,
         block: BlockArgument,
         arguments: Option<&[Value]>,
-    ) -> Type {
+    ) -> Value {
         let result = match (block, arguments) {
             (BlockArgument::Symbol(node, name), Some([receiver, rest @ ..]))
                 if !receiver.ty.is_bot() =>
@@ -282,7 +289,7 @@ impl<'a> Walker<'a> {
             },
             _ => Value::UNTYPED,
         };
-        if result.ty.is_bot() { Type::UNTYPED } else { result.ty }
+        if result.ty.is_bot() { Value::UNTYPED } else { result }
     }
 }
 

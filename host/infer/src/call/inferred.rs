@@ -1,9 +1,10 @@
 //! The result of a method that has no signature, from its body.
 
 use rbkind_classes::{Body, Method, Source};
-use rbkind_types::{Kind, Side, Type};
+use rbkind_syntax::Node;
+use rbkind_types::{Kind, Name, Side, Type};
 
-use super::{Addressing, Message, Target, dispatch_class};
+use super::{Addressing, Arguments, BlockArgument, Message, Target, dispatch_class};
 use crate::flow::{Place, Root};
 use crate::value::{Evidence, Value};
 use crate::walk::{Usage, Walker};
@@ -50,6 +51,9 @@ impl Walker<'_> {
     fn result_of_source(&mut self, receiver: Type, method: Method<'_>, message: &Message) -> Value {
         match method.source {
             Source::Def(body) => {
+                if let Some(result) = self.shortcut(receiver, body, message) {
+                    return result;
+                }
                 let result = self.result_of_body(body);
                 if result.has(Evidence::LIKE_SELF) {
                     like_receiver(result, receiver, message.receiver)
@@ -68,6 +72,36 @@ impl Walker<'_> {
             }
             _ => Value::UNTYPED,
         }
+    }
+
+    /// The result of a class method like `def self.call(...) = new(...).call`, which is that of the
+    /// instance method of whichever subclass receives it.
+    fn shortcut(&mut self, receiver: Type, body: Body, message: &Message) -> Option<Value> {
+        let Kind::Singleton(class) = receiver.kind() else { return None };
+        let tree = &self.env.file(body.file).tree;
+        let only = match tree[tree[body.def].body?] {
+            Node::Sequence(statements) if tree[statements].len() == 1 => tree[statements][0],
+            _ => tree[body.def].body?,
+        };
+        let outer = tree.call(only)?;
+        let inner = tree.call(outer.receiver?).filter(|it| it.name() == Some(Name::NEW))?;
+        let has_own_block = outer.block.is_some_and(|it| matches!(tree[it], Node::Block(_)));
+        let new = self.env.method(class, Side::Singleton, Name::NEW).found()?;
+        if inner.receiver.is_some_and(|it| tree[it] != Node::SelfRef)
+            || has_own_block
+            || new.owner != Name::CLASS
+        {
+            return None;
+        }
+        let evidence = message.receiver.evidence & Evidence::EXACT;
+        let instance = Value { ty: self.instance_of(class), evidence };
+        let mut forwarded = self.message(message.node, instance, outer.name()?, &[]);
+        forwarded.arguments = Arguments::unknown();
+        if !message.block.presence().is_no() {
+            forwarded.block = BlockArgument::Other(Value::UNTYPED);
+        }
+        let result = self.send(&mut forwarded);
+        Some(if result.ty.is_bot() { Value::UNTYPED } else { result })
     }
 
     fn result_of_body(&mut self, body: Body) -> Value {

@@ -36,6 +36,8 @@ pub(crate) struct Fit<'a> {
     pub alignment: Alignment,
     pub unifier: Unifier<'a>,
     pub constructors: Constructors,
+    /// Whether the block's result says more than any signature vouches for.
+    pub is_block_hearsay: bool,
 }
 
 impl<'a> Offer<'a> {
@@ -215,8 +217,9 @@ impl<'a> Walker<'a> {
         let overload = &offer.overloads[index];
         let own = overload.type_params.iter().filter(|it| it.arity == 0).map(|it| it.name);
         let unifier = Unifier::new(self.lattice, own.chain(offer.class_variables.iter().copied()));
+        let constructors = Constructors::of(overload);
         let mut fit =
-            Fit { overload: index, alignment, unifier, constructors: Constructors::of(overload) };
+            Fit { overload: index, alignment, unifier, constructors, is_block_hearsay: false };
         if overload.type_params.is_empty() && offer.class_variables.is_empty() {
             return fit;
         }
@@ -224,6 +227,10 @@ impl<'a> Walker<'a> {
             let Some(argument) = message.arguments.get(slot).filter(|it| !it.is_pending) else {
                 continue;
             };
+            // A function is passed later, once the other arguments have said what it is given.
+            if argument.node.is_some() && self.wanted_function(param).is_some() {
+                continue;
+            }
             // A block can change an argument that it is handed, as `each_with_object` shows.
             let is_handed_on = !message.block.presence().is_no() && !is_trusted(offer.origin);
             let value = if is_handed_on { argument.value.loosened() } else { argument.value };

@@ -5,6 +5,7 @@ use rbkind_hooks::{CallSite, Enclosing, Finding, FindingPlace, Narrowing, Outcom
 use rbkind_types::{Name, Side, Type};
 
 use super::overrides::Overriding;
+use super::payloads::is_hearsay;
 use super::{Addressing, Message, Plan, Refusal, Target};
 use crate::narrow::{Implication, Knowledge};
 use crate::value::Value;
@@ -41,7 +42,8 @@ impl<'a> Walker<'a> {
         match opinion.outcome {
             Outcome::Declared => {}
             Outcome::Result(ty) => {
-                let value = Value::declared(reduce(ty));
+                let is_hearsay = group.iter().any(|&index| is_hearsay(results[index]));
+                let value = self.as_carried(Value::declared(reduce(ty)), message, is_hearsay);
                 group.iter().for_each(|&index| results[index] = value);
             }
             Outcome::Undefined(names) => {

@@ -54,7 +54,12 @@ impl<'a> Walker<'a> {
                     };
                     let is_lambda =
                         matches!((slot, self.tree[node]), (Slot::Positional(_), Node::Lambda(_)));
-                    if is_lambda || matches!(param.kind(), Kind::Forall(..)) {
+                    let function = self.wanted_function(param);
+                    let param = function.unwrap_or(param);
+                    // An arm that ignores a lambda leaves its parameters to one that calls it.
+                    let is_awaited = is_lambda && param != Type::UNTYPED;
+                    if is_awaited || function.is_some() || matches!(param.kind(), Kind::Forall(..))
+                    {
                         let expected = self.lattice.expand(fit.solve(&selection.offer, param));
                         let settled = self.settle(&mut message.arguments, slot, node, expected);
                         self.pass(&selection.offer, fit, param, settled, Some(node));
@@ -91,7 +96,7 @@ impl<'a> Walker<'a> {
             return expected;
         }
         let (Some(argument), Node::Lambda(block)) = (pending, self.tree[node]) else {
-            return self.values.get(node).ty;
+            return self.as_function(node, expected);
         };
         let given = expected.arms().iter().find_map(|arm| match arm.kind() {
             Kind::Proc(callable) => Some(arguments_of(callable)),
@@ -160,7 +165,7 @@ impl<'a> Walker<'a> {
         }
         if let Kind::Symbol(name) = self.values.get(node).ty.kind() {
             return Some(
-                self.call_block_argument(BlockArgument::Symbol(node, name), Some(arguments)),
+                self.call_block_argument(BlockArgument::Symbol(node, name), Some(arguments)).ty,
             );
         }
         let (receiver, name) = self.method_reference(node)?;

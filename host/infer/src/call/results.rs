@@ -37,7 +37,10 @@ impl Walker<'_> {
                 self.merge_overloads(&results, message)
             }
         };
-        if target.is_uncertain && !result.ty.is_bot() { result.unverified() } else { result }
+        // A method that is named after a class, as `Integer()` is, is not one that a stranger redefines.
+        let is_uncertain =
+            target.is_uncertain && !message.name.as_str().starts_with(char::is_uppercase);
+        if is_uncertain && !result.ty.is_bot() { result.unverified() } else { result }
     }
 
     fn new_instance(&self, class: Name, target: &Target<'_>, message: &Message) -> Value {
@@ -100,7 +103,13 @@ impl Walker<'_> {
         }
 
         let value = match is_trusted(offer.origin) {
-            true => self.trusted_result(ty, offer.instantiate(declared), message),
+            true => {
+                let value = self.trusted_result(ty, offer.instantiate(declared), message);
+                match declared.has_variable() || self.has_variant(target.arm) {
+                    true => self.as_carried(value, message, fit.is_block_hearsay),
+                    false => value,
+                }
+            }
             false if ty == Type::TOP => Value::UNTYPED,
             false if keeps_declaration(message, overload.type_params.is_empty()) => {
                 message.receiver.part(ty).without(Evidence::NIL_PROVED)

@@ -1,7 +1,7 @@
 //! Assignment in all its forms.
 
 use rbkind_syntax::{ConstantScope, LocalId, Node, NodeId};
-use rbkind_types::{Kind, Name, Type};
+use rbkind_types::{Kind, Member, Name, Type};
 use smallvec::SmallVec;
 
 use super::{Usage, Walker};
@@ -74,7 +74,7 @@ impl Walker<'_> {
     /// What each of `count` targets gets from `value`; the one at `rest` collects the remainder.
     pub(crate) fn take_apart(&self, value: Value, count: usize, rest: Option<usize>) -> Parts {
         let mut parts: Parts = std::iter::repeat_n(Value::NEVER, count).collect();
-        let expanded = self.lattice.expand(value.ty);
+        let expanded = self.lattice.expand(value.ty).map_arms(|arm| self.as_array(arm));
         for &arm in expanded.arms() {
             for (index, part) in parts.iter_mut().enumerate() {
                 let piece = part_of(arm, index, count, rest);
@@ -90,6 +90,20 @@ impl Walker<'_> {
             parts.iter_mut().for_each(|part| *part = part.without(Evidence::NIL_PROVED));
         }
         parts
+    }
+
+    /// What the `to_ary` of `arm` is declared to give, or else `arm` itself.
+    fn as_array(&self, arm: Type) -> Type {
+        if !matches!(arm.kind(), Kind::Instance(class, _) if class != Name::ARRAY) {
+            return arm;
+        }
+        match self.lattice.hierarchy.member(arm, Name::new("to_ary")) {
+            Member::Typed(overloads) => match overloads.first().map(|it| it.kind()) {
+                Some(Kind::Proc(it)) if it.result.class() == Some(Name::ARRAY) => it.result,
+                _ => arm,
+            },
+            Member::Untyped | Member::Missing => arm,
+        }
     }
 
     pub(super) fn update(

@@ -5,7 +5,7 @@ use rbkind_types::Type;
 
 use super::{Usage, Walker};
 use crate::flow::Flow;
-use crate::narrow::Branches;
+use crate::narrow::{Branches, Knowledge};
 use crate::value::{Evidence, Value};
 
 /// The paths that leave a branching expression, joined as they are found.
@@ -138,6 +138,10 @@ impl Walker<'_> {
     fn case_test(&mut self, subject: NodeId, test: NodeId) -> (Flow, Flow) {
         self.eval(test);
         let (if_matched, if_missed) = self.case_equality(test);
+        if if_matched == Knowledge::Anything {
+            // The test may well settle what the types cannot show.
+            self.excuse_nil_at(subject);
+        }
         let (mut matched, mut missed) = (self.flow.clone(), self.flow.clone());
         self.assume(subject, if_matched, &mut matched);
         self.assume(subject, if_missed, &mut missed);

@@ -59,7 +59,7 @@ impl Walker<'_> {
         if !self.flow.is_reachable {
             return value.without(Evidence::NIL_PROVED | Evidence::LITERAL);
         }
-        if value.has(Evidence::NIL_PROVED) || value.is_fragile() {
+        if !self.proof_of_nil(value).is_empty() || value.is_fragile() {
             self.reads.record(node);
         }
         value
@@ -135,22 +135,33 @@ impl Walker<'_> {
         }
     }
 
+    /// The evidence by which `value` is reported as nil, or what is read from the wrong variant of it.
+    fn proof_of_nil(&self, value: Value) -> Evidence {
+        let is_undecided = value.has(Evidence::DECLARED)
+            && value.ty.arms().len() > 1
+            && self.has_variant(value.ty);
+        match (is_undecided, value.has(Evidence::NIL_PROVED)) {
+            (true, _) => Evidence::NIL_PROVED | Evidence::DECLARED,
+            (false, true) => Evidence::NIL_PROVED,
+            (false, false) => Evidence::empty(),
+        }
+    }
+
     /// Stops reporting a possible `nil` at the place that `node` read: something may have checked it.
     pub(crate) fn excuse_nil_at(&mut self, node: NodeId) {
         let value = self.values.get(node);
-        let Some(place) = self.place_of(node).filter(|_| value.has(Evidence::NIL_PROVED)) else {
-            return;
-        };
+        let proof = self.proof_of_nil(value);
+        let Some(place) = self.place_of(node).filter(|_| !proof.is_empty()) else { return };
         match self.tree[node] {
             Node::Local(local) => {
                 if let Some(now) = self.flow.local(local).filter(|now| now.ty != Type::NIL) {
-                    self.flow.refine_local(local, now.without(Evidence::NIL_PROVED));
+                    self.flow.refine_local(local, now.without(proof));
                 }
             }
             _ => {
                 let fact = self.flow.fact(&place).cloned();
                 let fact = fact.unwrap_or(Fact { place, value, is_stale: true });
-                self.flow.record(Fact { value: fact.value.without(Evidence::NIL_PROVED), ..fact });
+                self.flow.record(Fact { value: fact.value.without(proof), ..fact });
             }
         }
     }

@@ -1,0 +1,52 @@
+//! A variant only carries its payload, so its own signatures vouch for nothing in it.
+
+use rbkind_types::{Kind, Type};
+
+use super::Message;
+use crate::value::{Evidence, Value};
+use crate::walk::Walker;
+
+/// Whether it has a `nil` or a length or keys that no signature stands behind.
+pub(super) fn is_hearsay(value: Value) -> bool {
+    let mut has_claim = false;
+    if !value.has(Evidence::DECLARED) {
+        value.ty.walk(&mut |part| {
+            has_claim |= matches!(part.kind(), Kind::Nil | Kind::Tuple(_) | Kind::Shape(_));
+        });
+    }
+    has_claim
+}
+
+impl Walker<'_> {
+    pub(crate) fn has_variant(&self, ty: Type) -> bool {
+        ty.arms().iter().any(|&arm| self.lattice.as_variant(arm).is_some())
+    }
+
+    /// The result of a call that may wrap or unwrap a variant. It counts as declared only if it comes
+    /// from variants that are, and nothing else went into it.
+    pub(super) fn as_carried(
+        &self,
+        result: Value,
+        message: &Message,
+        is_block_hearsay: bool,
+    ) -> Value {
+        let arguments = || message.arguments.all().map(|it| it.value);
+        let sources = || arguments().chain([message.receiver]).filter(|it| self.has_variant(it.ty));
+        let (wraps, unwraps) = (self.has_variant(result.ty), sources().next().is_some());
+        let is_vouched_for = match wraps || unwraps {
+            false => true,
+            true => {
+                unwraps
+                    && sources().all(|it| it.has(Evidence::DECLARED))
+                    && !(wraps && (is_block_hearsay || arguments().any(is_hearsay)))
+            }
+        };
+        // A `nil` is sure if it is the only outcome, or is a default that the call itself gives.
+        let is_own_nil = result.ty == Type::NIL
+            && (message.receiver.ty.arms().len() == 1 || arguments().any(|it| it.ty == Type::NIL));
+        match is_vouched_for || is_own_nil {
+            true => result,
+            false => result.without(Evidence::DECLARED | Evidence::NIL_PROVED),
+        }
+    }
+}
