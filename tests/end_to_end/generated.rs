@@ -17,6 +17,19 @@ fn generated_pages_are_current() {
 }
 
 #[test]
+fn the_checkout_example_is_clean_and_precise() {
+    let example = repository().join("examples/checkout");
+    let rbkind = |arguments: &[&str]| {
+        run(std::process::Command::new(BINARY).args(arguments).current_dir(&example))
+    };
+    let check = rbkind(&["check"]);
+    assert_eq!((check.code, &*check.stdout), (0, ""));
+    let result = rbkind(&["type-of", "checkout.rb:7:23"]).stdout;
+    let failures = "[:card_declined | :empty_cart | :unknown_customer | [:unknown_item, String]]";
+    assert!(result.contains(failures) && result.contains("Success[Receipt]"), "{result}");
+}
+
+#[test]
 fn the_first_example_is_clean_and_runs() {
     let example = repository().join("examples/orders");
     let check = run(std::process::Command::new(BINARY).arg("check").current_dir(&example));
