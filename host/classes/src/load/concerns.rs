@@ -7,9 +7,9 @@ use rbkind_hooks::MixinKind;
 use rbkind_types::Name;
 
 use super::Loader;
+use super::blocks::Rebinding;
 use super::calls::Message;
 use super::frame::Frame;
-use super::invoke::Rebinding;
 use super::mixins::Mixing;
 use super::value::{Closure, Value};
 use crate::Site;

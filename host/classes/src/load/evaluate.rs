@@ -55,7 +55,7 @@ impl Loader<'_> {
             Node::Yield(arguments) => {
                 let arguments = self.items(&tree[arguments], frame);
                 match frame.activation.as_ref().map(|it| it.block.clone()) {
-                    Some(Value::Closure(block)) => self.run_block(&block, &arguments, None),
+                    Some(Value::Closure(block)) => self.call_block(&block, &arguments),
                     _ => Value::Unknown,
                 }
             }

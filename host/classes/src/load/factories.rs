@@ -4,10 +4,10 @@ use rbkind_syntax::{Factory, Node};
 use rbkind_types::{Callable, Name, Params, Type};
 
 use super::Loader;
+use super::blocks::Rebinding;
 use super::calls::Message;
 use super::evaluate::closure;
 use super::frame::{Frame, Target};
-use super::invoke::Rebinding;
 use super::value::{Value, names_in};
 use crate::Site;
 use crate::model::{ClassId, Definition, Gap, HOLE, Source};

@@ -4,7 +4,9 @@
 //! knows literals well enough to tell which methods they define. A class is loaded when it is
 //! first needed, as an autoloader would. What cannot be told opens as little as is safe.
 
+mod blocks;
 mod bodies;
+mod builtins;
 mod calls;
 mod code_strings;
 mod concerns;

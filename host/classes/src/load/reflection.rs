@@ -3,9 +3,9 @@
 use rbkind_syntax::Reflection;
 use rbkind_types::{Name, Side};
 
+use super::blocks::Rebinding;
 use super::calls::Message;
 use super::frame::{Access, Code, Frame, Target};
-use super::invoke::Rebinding;
 use super::value::{Value, name_in, names_in};
 use super::{Certainty, Loader};
 use crate::model::{Binding, Source};

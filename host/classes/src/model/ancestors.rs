@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rbkind_types::Side;
 
-use super::{ClassId, Mixin, Model, TableId};
+use super::{ClassId, Gap, Mixin, Model, TableId};
 
 /// Ancestors beyond this many count as unseen, which keeps a generated hierarchy linear.
 const MAX_LINKS: usize = 512;
@@ -119,6 +119,10 @@ impl Model {
     pub(crate) fn add_mixin(&mut self, table: TableId, mixin: Mixin, is_prepended: bool) -> bool {
         let may_cycle = self[table.class].is_module && table.side == Side::Instance;
         if may_cycle && self.module_chain(mixin.module).iter().any(|link| link.table == table) {
+            return false;
+        }
+        if self[table].ancestry.includes.len() + self[table].ancestry.prepends.len() >= MAX_LINKS {
+            self[table].open(Gap::Unseen);
             return false;
         }
         let host = &mut self[table].ancestry;

@@ -9,6 +9,9 @@ use super::{
 };
 use crate::{Call, ConstantScope, DefId, NamespaceKind, Node, NodeId, Tree};
 
+/// How many enclosing namespaces are tried as the home of `A` in `class A::B`.
+const MAX_CANDIDATES: usize = 8;
+
 impl Declarations {
     pub(crate) fn gather(tree: &Tree) -> Self {
         let found = Self { def_namespaces: vec![None; tree.defs().len()], ..Self::default() };
@@ -108,7 +111,8 @@ impl Walk<'_> {
     /// Gives the innermost candidate.
     fn name_class(&mut self, path: NodeId) -> Option<Name> {
         let is_qualified = matches!(self.tree[path], Node::Constant(ConstantScope::Within(_), _));
-        let first = if is_qualified { 0 } else { self.nesting.len() - 1 };
+        let first =
+            self.nesting.len().saturating_sub(if is_qualified { MAX_CANDIDATES } else { 1 });
         for &outer in &self.nesting[first..] {
             self.found.classes.push(full_name(self.tree, path, outer)?);
         }
