@@ -18,7 +18,7 @@ use rbkind_diagnostics::{FileId, Location, Span};
 use rbkind_hooks::{Overlay, Source};
 use schemars::JsonSchema;
 use serde::Deserialize;
-pub use validate::{is_plugin_id, is_uri, stays_inside};
+pub use validate::{GlobError, is_plugin_id, is_uri, parse_glob, stays_inside};
 
 use crate::declarations::{
     ContractEntry, DeclarationEntry, DefinitionEntry, ImplEntry, OverrideEntry, RegistrationEntry,

@@ -110,4 +110,7 @@ fn each_mistake_has_its_place_and_cure() {
 fn deep_nesting_is_an_error_and_no_overflow() {
     let error = parse(&format!("gems = {}", "[".repeat(100_000))).unwrap_err();
     assert_eq!(error.position.line, 5);
+    let glob = "{a,".repeat(100_000) + &"}".repeat(100_000);
+    let error = parse(&format!("[capabilities]\nread = ['{glob}']")).unwrap_err();
+    assert_eq!(error.cause, "a glob is over 1024 bytes long");
 }

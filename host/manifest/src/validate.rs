@@ -1,5 +1,6 @@
 //! What TOML's types cannot say about a manifest.
 
+use globset::{Glob, GlobBuilder};
 use rbkind_diagnostics::Span;
 
 use crate::declarations::{DeclarationEntry, DefinitionEntry, OverrideEntry, RegistrationEntry};
@@ -29,6 +30,25 @@ pub fn stays_inside(path: &str) -> bool {
     !path.starts_with(['/', '\\'])
         && path.as_bytes().get(1) != Some(&b':')
         && path.split(['/', '\\']).all(|part| part != "..")
+}
+
+/// The glob compiler recurses into braces, so it must not be given a long pattern.
+const MAX_GLOB_BYTES: usize = 1024;
+
+#[derive(Debug, thiserror::Error)]
+pub enum GlobError {
+    #[error("a glob is over {MAX_GLOB_BYTES} bytes long")]
+    TooLong,
+    #[error(transparent)]
+    Invalid(#[from] globset::Error),
+}
+
+/// A glob in which only `**` crosses a `/`.
+pub fn parse_glob(pattern: &str) -> Result<Glob, GlobError> {
+    if pattern.len() > MAX_GLOB_BYTES {
+        return Err(GlobError::TooLong);
+    }
+    Ok(GlobBuilder::new(pattern).literal_separator(true).build()?)
 }
 
 impl Manifest {
@@ -72,9 +92,8 @@ impl Manifest {
 
     fn check_glob(&self, glob: &Located<String>) -> Checked {
         self.check_inside(glob, "the project")?;
-        globset::Glob::new(glob).map(drop).map_err(|error| {
-            let cause = format!("{:?} is not a glob: {}", glob.value, error.kind());
-            self.error(glob.span, cause, "write one like \"app/**/*.rb\"")
+        parse_glob(glob).map(drop).map_err(|error| {
+            self.error(glob.span, error.to_string(), "write one like \"app/**/*.rb\"")
         })
     }
 

@@ -5,8 +5,8 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use globset::{Glob, GlobBuilder, GlobSet, GlobSetBuilder};
-use rbkind_manifest::{Manifest, stays_inside};
+use globset::{GlobSet, GlobSetBuilder};
+use rbkind_manifest::{Manifest, parse_glob, stays_inside};
 use serde::{Deserialize, Serialize};
 
 use crate::cache::Digest;
@@ -38,17 +38,15 @@ impl Grant {
     }
 }
 
-pub(crate) fn glob(pattern: &str) -> Result<Glob, globset::Error> {
-    GlobBuilder::new(&tidy(pattern)).literal_separator(true).build()
-}
-
 /// Matches what each pattern names as a glob, as a file, or as a folder.
 fn matcher<'a>(patterns: impl IntoIterator<Item = &'a str>) -> GlobSet {
     let mut set = GlobSetBuilder::new();
     for pattern in patterns.into_iter().filter(|pattern| stays_inside(pattern)) {
-        let literal = globset::escape(&tidy(pattern));
-        for spelling in [pattern, &literal, &format!("{literal}/**")] {
-            if let Ok(glob) = glob(spelling) {
+        let pattern = tidy(pattern);
+        let literal = globset::escape(&pattern);
+        let under = if literal.is_empty() { "**".to_owned() } else { format!("{literal}/**") };
+        for spelling in [&pattern, &literal, &under] {
+            if let Ok(glob) = parse_glob(spelling) {
                 set.add(glob);
             }
         }

@@ -9,6 +9,7 @@ mod package;
 use std::sync::Arc;
 
 use rbkind_diagnostics::nearest;
+use rbkind_manifest::parse_glob;
 
 use self::bundled::BUNDLES;
 pub use self::bundled::{bundled_manifests, bundled_names};
@@ -17,7 +18,7 @@ pub(crate) use self::entry::Entry;
 pub use self::error::LoadError;
 pub(crate) use self::package::Package;
 pub use self::package::digest_of;
-use crate::{LoadOptions, PluginRequest, grant};
+use crate::{LoadOptions, PluginRequest};
 
 pub(crate) struct Selected {
     pub package: Package,
@@ -85,7 +86,7 @@ fn check_request(request: &PluginRequest, entry: &Entry) -> Result<(), LoadError
         let cause = format!("`limits.{key}` is above its ceiling");
         return Err(entry.error(&["limits", key], cause, &format!("set at most {ceiling}")));
     }
-    match request.allow_read.iter().find_map(|pattern| grant::glob(pattern).err()) {
+    match request.allow_read.iter().find_map(|pattern| parse_glob(pattern).err()) {
         Some(error) => {
             Err(entry.error(&["allow_read"], error.to_string(), "write one like \"config/*.yml\""))
         }

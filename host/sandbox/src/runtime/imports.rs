@@ -1,5 +1,7 @@
 //! The `host` interface: all that a guest can call. Each call costs it fuel.
 
+use std::io::Write;
+
 use rbkind_types::Verdict;
 use wasmtime::component::Linker;
 use wasmtime::{Engine, Result, StoreContextMut};
@@ -108,8 +110,7 @@ fn list_files(mut store: Context<'_>, (pattern,): (String,)) -> Result<(Answer<V
 }
 
 fn check_path(path: &str) -> Result<(), Failure> {
-    // The glob compiler recurses into each pair of braces.
-    if path.len() > MAX_PATH_BYTES || path.matches('{').count() > 32 {
+    if path.len() > MAX_PATH_BYTES {
         return Err(Failure::invalid("a path or glob that is too long"));
     }
     Ok(())
@@ -120,7 +121,8 @@ fn log(mut store: Context<'_>, (line,): (String,)) -> Result<()> {
     let state = store.data_mut();
     state.lines_logged += 1;
     if state.lines_logged <= MAX_LOG_LINES && crate::is_logging() {
-        eprintln!("[{}] {}", state.surroundings.plugin, printable(&line));
+        // Nobody may be reading.
+        writeln!(std::io::stderr(), "[{}] {}", state.surroundings.plugin, printable(&line)).ok();
     }
     Ok(())
 }

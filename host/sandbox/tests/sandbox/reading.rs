@@ -85,6 +85,8 @@ fn a_listing_shows_only_granted_files() {
     assert_eq!(list("granted/deep"), "granted/deep/b.txt");
     assert_eq!(list("granted/folder/*"), "");
     assert_eq!(list("asked"), "");
+    assert!(list(".").starts_with("granted/a.txt granted/alias granted/deep/b.txt"));
+    assert_eq!(list(&("{".repeat(500) + &"}".repeat(500))), "");
 }
 
 #[test]
