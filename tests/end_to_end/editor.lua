@@ -102,6 +102,12 @@ local function session()
   type_in({ "row = Store.row", "row[:nam]" })
   expect_diagnostics(ruby, { "1:4 call.unknown-key" })
 
+  -- An edit that changes a class without adding a `def` counts after a pause.
+  type_in({ "class Till", "end", "Till.new.cash" })
+  expect_diagnostics(ruby, { "2:9 call.undefined-method" })
+  type_in({ "class Till; attr_reader :cash", "end", "Till.new.cash" })
+  expect_diagnostics(ruby, {})
+
   vim.lsp.stop_client(client.id)
   assert(vim.wait(PATIENCE, function() return vim.lsp.client_is_stopped(client.id) end, 10))
 end

@@ -11,6 +11,7 @@ mod namespaces;
 mod ownership;
 mod places;
 mod queries;
+mod replace;
 
 pub use environment::{Environment, Surroundings};
 pub use model::{Constant, Doubt, Lookup, Method, Source};

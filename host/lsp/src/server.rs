@@ -2,18 +2,22 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::Result;
-use crossbeam_channel::{never, select_biased};
+use crossbeam_channel::{after, never, select_biased};
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as notifications, Notification as _};
 use lsp_types::request::{self as requests, Request as _};
 use lsp_types::{LogMessageParams, MessageType, ShowMessageParams, Uri};
-use rbkind_project::{Options, Watcher, workers};
+use rbkind_project::{Options, Project, Watcher, workers};
 
 use crate::convert;
 use crate::diagnostics::Published;
 use crate::workspace::{Document, Workspace};
+
+/// How long the typing must pause before a provisional project is settled.
+const PAUSE: Duration = Duration::from_millis(400);
 
 pub(crate) struct Server<'a> {
     connection: &'a Connection,
@@ -51,6 +55,9 @@ impl<'a> Server<'a> {
             while self.needs_publishing && self.connection.receiver.is_empty() {
                 self.guarded(Self::publish_next);
             }
+            let is_provisional =
+                self.workspace.project.as_ref().is_some_and(Project::is_provisional);
+            let pause = if is_provisional { after(PAUSE) } else { never() };
             select_biased! {
                 recv(self.connection.receiver) -> message => match message {
                     Ok(Message::Request(request)) if self.connection.handle_shutdown(&request)? => {
@@ -67,6 +74,7 @@ impl<'a> Server<'a> {
                     let burst = self.watcher.as_ref().zip(path.ok()).map(|(it, path)| it.burst(path));
                     burst.into_iter().flatten().for_each(|path| self.changed_on_disk(path));
                 }
+                recv(pause) -> _ => self.guarded(Self::settle).unwrap_or_default(),
             }
         }
     }
@@ -149,6 +157,12 @@ impl<'a> Server<'a> {
         if self.workspace.changed_on_disk(&path) {
             self.recheck_documents();
         }
+    }
+
+    fn settle(&mut self) {
+        self.update();
+        self.workspace.project.iter_mut().for_each(Project::settle);
+        self.recheck_documents();
     }
 
     /// An edit in one file can change the findings of any other.

@@ -24,6 +24,7 @@ pub struct Project {
     pub(crate) foundation: Foundation,
     ruby: Installation,
     environment: Environment,
+    is_provisional: bool,
 }
 
 /// What was found for a project, for people to look at.
@@ -69,7 +70,7 @@ impl Project {
         };
         let foundation = site.build()?;
         let environment = freeze(&sources.files, &foundation);
-        Ok(Self { options, config, sources, foundation, ruby, environment })
+        Ok(Self { options, config, sources, foundation, ruby, environment, is_provisional: false })
     }
 
     /// The project as it is on disk now, under `options`. Only Ruby that changed is parsed again.
@@ -101,10 +102,13 @@ impl Project {
             if old.needs_the_same_as(&new)
                 && (path.exists() || self.options.buffers.contains_key(path))
             {
+                let is_replaced = self.environment.replace_file(index, new.source.clone());
                 *old = new.checked_if(old.is_checked);
                 self.plugins().start_run();
-                let environment = freeze(&self.sources.files, &self.foundation);
-                drop_elsewhere(std::mem::replace(&mut self.environment, environment));
+                self.is_provisional = true;
+                if !is_replaced {
+                    self.settle();
+                }
                 return Ok(());
             }
         } else {
@@ -114,6 +118,19 @@ impl Project {
             }
         }
         self.reload()
+    }
+
+    /// Whether an edit was answered without running the class bodies again. Until
+    /// [`Project::settle`], a changed `include` or macro call does not count.
+    pub fn is_provisional(&self) -> bool {
+        self.is_provisional
+    }
+
+    pub fn settle(&mut self) {
+        if std::mem::take(&mut self.is_provisional) {
+            let environment = freeze(&self.sources.files, &self.foundation);
+            drop_elsewhere(std::mem::replace(&mut self.environment, environment));
+        }
     }
 
     /// After an error the project is as it was.
@@ -253,4 +270,49 @@ fn freeze(sources: &[RubyFile], foundation: &Foundation) -> Environment {
 /// Freeing a large project takes longer than an editor should wait.
 fn drop_elsewhere(old: impl Send + 'static) {
     rayon::spawn(move || drop(old));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Tree;
+
+    const SHOP: &str = "class Shop
+  def initialize = @name = 1
+  def name = @name
+  LIMIT = 1
+  Line = Struct.new(:sku) do
+    def label = 1
+  end
+end
+";
+
+    fn messages(project: &Project) -> Vec<String> {
+        project.session().check().findings.into_iter().map(|finding| finding.message).collect()
+    }
+
+    #[test]
+    fn an_edit_gives_what_a_fresh_load_gives() {
+        let probes = "dump_type(Shop.new.name)\ndump_type(Shop::LIMIT)\n\
+                      dump_type(Shop::Line.new.label)\nShop.new.owner\n";
+        let tree = Tree::new(&[("shop.rb", SHOP), ("use.rb", probes)]);
+        let mut project =
+            Project::load(Options { folder: tree.path(""), ..Options::default() }).unwrap();
+        // Each edit, and whether it is exact before it is settled.
+        let edits = [
+            (SHOP.replace("= 1", "= [:a, 2.5].first.to_s"), true),
+            (SHOP.replace("  LIMIT", "  def owner = 1\n  LIMIT"), true),
+            (SHOP.to_owned(), true),
+            (SHOP.replace("  LIMIT", "  attr_reader :owner\n  LIMIT"), false),
+        ];
+        for (text, is_exact) in edits {
+            let before = messages(&project);
+            project.edit(&tree.path("shop.rb"), Some(text.into())).unwrap();
+            let fresh = messages(&Project::load(project.options.clone()).unwrap());
+            assert_ne!(before, fresh);
+            assert_eq!(messages(&project) == fresh, is_exact);
+            project.settle();
+            assert_eq!(messages(&project), fresh);
+        }
+    }
 }

@@ -30,4 +30,10 @@ impl Indexes {
         let below = std::iter::repeat_with(OnceLock::new).take(tables).collect();
         Self { below, ..Self::default() }
     }
+
+    /// Drops the indexes that point into trees.
+    pub(crate) fn forget_nodes(&mut self) {
+        self.writes.take();
+        self.calls_with_blocks.take();
+    }
 }
