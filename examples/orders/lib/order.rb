@@ -24,7 +24,7 @@ class Order
     rows.map { |row| Line.new(row["sku"], row["quantity"], row["cents"]) }
   end
 
-  def total = lines.sum(&:cents).fdiv(100)
+  def total = Float(lines.sum(&:cents)) / 100
 
   def shipping = total > 50 ? :free : :standard
 end
