@@ -89,6 +89,7 @@ pub enum FindingPlace {
     Call,
     Argument(usize),
     Keyword(Name),
-    /// Byte offsets into the value of a String literal argument.
+    /// Byte offsets into the value of a String literal argument. Keywords count on from the
+    /// positional arguments.
     InsideArgument(usize, Span),
 }

@@ -118,6 +118,8 @@ pub enum OverrideResult {
     Type(Payload),
     /// `Dynamic` of whatever RBS says.
     Dynamic,
+    /// The call is made on the receiver's first type argument instead.
+    Delegate,
     Callback,
 }
 

@@ -95,6 +95,10 @@ pub(crate) struct OverrideEntry {
     /// Whether the result is `Dynamic` of whatever RBS says.
     #[serde(default)]
     pub dynamic: bool,
+    /// Whether the receiver is a wrapper that passes the call on to a value of its first type
+    /// argument. The call is then checked and typed as one on that value.
+    #[serde(default)]
+    pub delegate: bool,
     /// Whether the component's return callback decides.
     #[serde(default)]
     pub callback: bool,

@@ -28,6 +28,9 @@ pub struct Header {
     pub component: Option<Located<String>>,
     /// Whether the component has a prepare hook, to be run once before the analysis.
     pub prepare: Option<Located<bool>>,
+    /// Whether the prepare hook is skipped, and so costs nothing, in a project that gives no `config`.
+    #[serde(default)]
+    pub needs_config: bool,
     /// RBS files, or folders of them, relative to the plugin's folder.
     #[serde(default)]
     pub signature_paths: Vec<Located<String>>,

@@ -95,6 +95,7 @@ impl Manifest {
         let result = match &entry.result {
             Some(ty) => OverrideResult::Type(self.payload(ty)),
             None if entry.dynamic => OverrideResult::Dynamic,
+            None if entry.delegate => OverrideResult::Delegate,
             None => OverrideResult::Callback,
         };
         let receivers = match &entry.receiver.value {

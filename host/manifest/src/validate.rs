@@ -119,10 +119,10 @@ impl Manifest {
 
     fn check_override(&self, entry: &Located<OverrideEntry>) -> Checked {
         self.check_methods(&entry.methods)?;
-        let results = [entry.result.is_some(), entry.dynamic, entry.callback];
+        let results = [entry.result.is_some(), entry.dynamic, entry.delegate, entry.callback];
         let has_one = results.into_iter().filter(|&given| given).count() == 1;
         let cause = || "a return override needs one result".to_owned();
-        let cure = "give one of `type`, `dynamic = true` and `callback = true`";
+        let cure = "give one of `type`, `dynamic = true`, `delegate = true` and `callback = true`";
         self.require(has_one, entry.span, cause, cure)
     }
 

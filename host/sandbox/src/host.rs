@@ -56,8 +56,9 @@ impl PluginHost {
 
     fn add(&mut self, mut plugin: Plugin, root: &Path) {
         let manifest = plugin.manifest();
+        let hook = manifest.promise_of(Hook::Prepare).filter(|_| !plugin.lacks_config);
         let Prepared { additions, facts, diagnostics, texts, watched } =
-            manifest.promise_of(Hook::Prepare).map(|_| prepare(&plugin, root)).unwrap_or_default();
+            hook.map(|_| prepare(&plugin, root)).unwrap_or_default();
 
         let mut overlay = manifest.overlay();
         overlay.registrations.extend(additions.registrations);

@@ -29,6 +29,8 @@ pub struct Plugin {
     pub(crate) limits: Limits,
     pub(crate) grant: Grant,
     pub(crate) config: FlatValue,
+    /// Whether it needs a config and has none.
+    pub(crate) lacks_config: bool,
     pub(crate) cache: Cache,
     pub(crate) facts: Facts,
     is_pinned: bool,
@@ -45,6 +47,7 @@ impl Plugin {
         Self {
             id: Name::new(package.manifest.id()),
             grant: Grant::new(&package.manifest, &request.config, allowed),
+            lacks_config: package.manifest.header().needs_config && request.config.is_empty(),
             package,
             entry,
             limits: request.limits,

@@ -1,11 +1,12 @@
 //! Results chosen by the call site: the builtin call table, plugins' overrides and RBS directives.
 
+use rbkind_classes::Method;
 use rbkind_hooks::Condition;
 use rbkind_signatures::{Origin, Override, Resolution};
 use rbkind_syntax::Node;
-use rbkind_types::{Kind, Name, Substitution, Type, Verdict};
+use rbkind_types::{Kind, Name, Substitution, Type, Verdict, Visibility};
 
-use super::{Message, Plan, Target, is_trusted};
+use super::{Addressing, Message, Plan, Target, is_trusted};
 use crate::narrow::Implication;
 use crate::value::{Value, untyped_hash};
 use crate::walk::Walker;
@@ -39,7 +40,7 @@ enum OptionValue {
 
 impl<'a> Walker<'a> {
     pub(super) fn match_overrides(
-        &self,
+        &mut self,
         targets: &mut [Target<'a>],
         message: &Message,
     ) -> Vec<Choice> {
@@ -52,7 +53,12 @@ impl<'a> Walker<'a> {
             let has_directive =
                 signature.is_some_and(|it| it.has_directed_result && it.origin == Origin::Project);
             let table = if has_directive { &[] } else { library.overrides(message.name) };
-            let is_absent = target.method.is_none()
+            // As for `method_missing`, a method that the call may not reach is as good as none.
+            let is_hidden = |method: Method<'_>| {
+                method.visibility == Visibility::Private
+                    && message.addressing == Addressing::Explicit
+            };
+            let is_absent = target.method.is_none_or(is_hidden)
                 && target.constructs.is_none()
                 && !matches!(target.plan, Plan::Signature(_));
             let fallbacks = if is_absent { library.overrides(Name::new("*")) } else { &[] };
@@ -68,8 +74,15 @@ impl<'a> Walker<'a> {
                 Some(Choice { is_fallback: true, ..choice })
             };
             let Some(choice) = named.or_else(fallback) else { continue };
+            if choice.resolution == Some(Resolution::Delegate) {
+                *target = self.delegated(target.arm, message);
+                continue;
+            }
             // The table vouches for the method, and is newer than an old release's signature of it.
-            if target.is_missing() || (target.refusal().is_some() && !is_trusted(choice.origin)) {
+            if is_absent
+                || target.is_missing()
+                || (target.refusal().is_some() && !is_trusted(choice.origin))
+            {
                 target.plan = Plan::Unknown;
             }
             if target.refusal().is_none() {
@@ -77,6 +90,16 @@ impl<'a> Walker<'a> {
             }
         }
         choices
+    }
+
+    /// What the call does on the value that `wrapper` holds.
+    fn delegated(&mut self, wrapper: Type, message: &Message) -> Target<'a> {
+        match self.lattice.expand(wrapper.argument(0)).arms() {
+            &[inner] if !inner.is_dynamic() => {
+                Target { arm: wrapper, ..self.target(inner, message) }
+            }
+            _ => Target::new(wrapper, Plan::Unknown),
+        }
     }
 
     fn is_receiver_of(&self, rule: &Override, arm: Type) -> bool {
@@ -230,7 +253,7 @@ impl<'a> Walker<'a> {
                     asked.extend(group);
                 }
                 Some(Resolution::Dynamic) => results[index] = results[index].unverified(),
-                Some(Resolution::Callback(_)) | None => {}
+                Some(Resolution::Callback(_) | Resolution::Delegate) | None => {}
             }
             if choice.is_uncertain {
                 results[index] = results[index].unverified();

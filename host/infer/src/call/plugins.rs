@@ -6,7 +6,7 @@ use rbkind_types::{Name, Side, Type};
 
 use super::overrides::Overriding;
 use super::payloads::is_hearsay;
-use super::{Addressing, Message, Plan, Refusal, Target};
+use super::{Addressing, Arguments, Message, Plan, Refusal, Target};
 use crate::narrow::{Implication, Knowledge};
 use crate::value::Value;
 use crate::walk::Walker;
@@ -53,9 +53,14 @@ impl<'a> Walker<'a> {
                 }
             }
         }
-        implications.extend(
-            opinion.narrowings.iter().filter_map(|it| implication(it, message, &mut reduce)),
-        );
+        let is_unasked = |(index, _): &(usize, _)| !group.contains(index);
+        let unasked =
+            || Type::union(targets.iter().enumerate().filter(is_unasked).map(|it| it.1.arm));
+        implications.extend(opinion.narrowings.iter().filter_map(|narrowing| {
+            // What it says of the receiver holds only for the arms that it was asked about.
+            let others = if narrowing.argument.is_none() { unasked() } else { Type::BOT };
+            implication(narrowing, message, |ty| Type::union([reduce(ty), others]))
+        }));
         let early_return = opinion.early_return.map(reduce);
         self.report_exhaustion(&reducer, message.node);
         if let Some(ty) = early_return.filter(|ty| !ty.is_bot()) {
@@ -104,12 +109,13 @@ impl<'a> Walker<'a> {
             FindingPlace::Keyword(name) => message.arguments.keyword(name).and_then(|it| it.node),
             FindingPlace::Argument(index) => positional(index),
             FindingPlace::InsideArgument(index, inner) => {
-                if let Some(location) =
-                    positional(index).and_then(|it| self.locate_in_string(it, inner))
-                {
+                let Arguments { positional, keywords, .. } = &message.arguments;
+                let mut arguments = positional.iter().chain(keywords.iter().map(|it| &it.1));
+                let node = arguments.nth(index).and_then(|it| it.node);
+                if let Some(location) = node.and_then(|it| self.locate_in_string(it, inner)) {
                     return location;
                 }
-                positional(index)
+                node
             }
         };
         self.source.id.at(node.map_or(message.name_span, |node| self.tree.span(node)))

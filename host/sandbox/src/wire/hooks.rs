@@ -156,13 +156,7 @@ impl Decoder {
                 }
                 wit::Place::Keyword(name) => FindingPlace::Keyword(self.literal(name)?),
                 wit::Place::InsideArgument((position, span)) => {
-                    let position = argument(*position, call)?;
-                    match call.arguments[position].guess().kind() {
-                        Kind::String(text) => {
-                            FindingPlace::InsideArgument(position, span.inside(text.as_str()))
-                        }
-                        _ => FindingPlace::Argument(position),
-                    }
+                    inside_argument(*position, *span, call)?
                 }
             },
         })
@@ -184,6 +178,20 @@ fn argument(position: u32, call: &CallSite) -> Decoded<usize> {
         return Err(Failure::invalid(format!("argument {position}, which the call lacks")));
     }
     Ok(position)
+}
+
+/// Positions past the last positional argument count on through the keywords.
+fn inside_argument(position: u32, span: wit::Span, call: &CallSite) -> Decoded<FindingPlace> {
+    let index = position as usize;
+    let keyword = index.checked_sub(call.arguments.len()).and_then(|it| call.keywords.get(it));
+    let (ty, whole) = match keyword {
+        Some(&(name, ty)) => (ty, FindingPlace::Keyword(name)),
+        None => (call.arguments[argument(position, call)?], FindingPlace::Argument(index)),
+    };
+    Ok(match ty.guess().kind() {
+        Kind::String(text) => FindingPlace::InsideArgument(index, span.inside(text.as_str())),
+        _ => whole,
+    })
 }
 
 impl wit::Span {

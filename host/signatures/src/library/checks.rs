@@ -51,7 +51,7 @@ impl Library {
         }
         let result_of = |it: &Override| match it.result {
             Resolution::Type(ty) => Some(ty),
-            Resolution::Dynamic | Resolution::Callback(_) => None,
+            Resolution::Dynamic | Resolution::Delegate | Resolution::Callback(_) => None,
         };
         for class in self.owners.values() {
             if class.parts.iter().all(|&part| self.index.origin(part) <= Origin::Stdlib) {

@@ -26,6 +26,8 @@ pub enum Resolution {
     Type(Type),
     /// `Dynamic` of whatever RBS says.
     Dynamic,
+    /// The call is made on the receiver's first type argument instead.
+    Delegate,
     /// This plugin's return callback decides.
     Callback(Name),
 }
@@ -125,6 +127,7 @@ impl<'a> Reader<'a> {
                 )?)
             }
             OverrideResult::Dynamic => Resolution::Dynamic,
+            OverrideResult::Delegate => Resolution::Delegate,
             OverrideResult::Callback => Resolution::Callback(plugin?),
         };
         let origin = if plugin.is_some() { Origin::Plugin } else { Origin::Core };
