@@ -7,6 +7,7 @@ mod dependencies;
 mod editor;
 mod formats;
 mod generated;
+mod graphql;
 mod input;
 mod plugins;
 mod support;

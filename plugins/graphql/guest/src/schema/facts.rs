@@ -1,0 +1,127 @@
+//! The schema as facts: one for each type, field and directive, so that a callback pays only for
+//! what its query touches, however large the schema is.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use rbkind_sdk::{Contribution, Host, Type};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{Definitions, Directive, Field, NamedType, builtin_scalar, literals};
+use crate::names::hint;
+
+/// The builtin type that holds the query root's own introspection fields.
+const META_FIELDS: &str = "__Root";
+const TYPE_NAMES: &str = "types";
+const DIRECTIVE_NAMES: &str = "directives";
+
+fn key(parts: &[&str]) -> String {
+    parts.join(" ")
+}
+
+/// `scalar_uris` has the URI of each custom scalar that the config maps.
+pub fn store(schema: Definitions, scalar_uris: &HashMap<String, String>, into: &mut Contribution) {
+    fn put(into: &mut Contribution, parts: &[&str], value: &impl Serialize) {
+        into.fact(key(parts), postcard::to_allocvec(value).unwrap_or_default());
+    }
+    for (operation, root) in &schema.roots {
+        put(into, &["root", operation], root);
+    }
+    for (name, directive) in &schema.directives {
+        put(into, &["directive", name], directive);
+    }
+    put(into, &[DIRECTIVE_NAMES], &Vec::from_iter(schema.directives.iter().map(|it| &*it.0)));
+    put(into, &[TYPE_NAMES], &Vec::from_iter(schema.types.iter().map(|it| it.name())));
+    for ty in schema.types {
+        let name = &ty.name.word.text;
+        for (field_name, field) in &ty.fields {
+            put(into, &["field", name, field_name], field);
+        }
+        put(into, &["fields", name], &Vec::from_iter(ty.fields.iter().map(|it| &*it.0)));
+        let uri = scalar_uris.get(name).cloned();
+        let named = NamedType { kind: ty.kind, members: ty.members, inputs: ty.inputs, uri };
+        put(into, &["type", name], &named);
+    }
+}
+
+/// Each fact that has been read, by its key.
+type Cache<T> = RefCell<HashMap<String, Option<Rc<T>>>>;
+
+pub struct Schema<'a> {
+    host: &'a dyn Host,
+    types: Cache<NamedType>,
+    fields: Cache<Field>,
+    scalars: RefCell<HashMap<String, Type>>,
+}
+
+impl<'a> Schema<'a> {
+    pub fn new(host: &'a dyn Host) -> Self {
+        Self {
+            host,
+            types: Cache::default(),
+            fields: Cache::default(),
+            scalars: RefCell::default(),
+        }
+    }
+
+    /// The root type of `query`, `mutation` or `subscription`.
+    pub fn root(&self, operation: &str) -> Option<String> {
+        self.read(&key(&["root", operation]))
+    }
+
+    pub fn named_type(&self, name: &str) -> Option<Rc<NamedType>> {
+        self.cached(&self.types, key(&["type", name]))
+    }
+
+    pub fn field(&self, parent: &str, name: &str) -> Option<Rc<Field>> {
+        if name == "__typename" {
+            return Some(Rc::new(Field { ty: "String!".to_owned(), arguments: Vec::new() }));
+        }
+        let own = |parent| self.cached(&self.fields, key(&["field", parent, name]));
+        own(parent)
+            .or_else(|| own(META_FIELDS).filter(|_| self.root("query").as_deref() == Some(parent)))
+    }
+
+    pub fn directive(&self, name: &str) -> Option<Directive> {
+        self.read(&key(&["directive", name]))
+    }
+
+    /// The Ruby type of a scalar's or an enum's values.
+    pub fn leaf(&self, name: &str, ty: &NamedType) -> Type {
+        match &ty.uri {
+            // Each reduction is charged to the call site, so a scalar is reduced only once.
+            Some(uri) => (self.scalars.borrow_mut().entry(uri.clone()))
+                .or_insert_with(|| self.host.reduce(&Type::app(uri, [])))
+                .clone(),
+            None if ty.members.is_empty() => builtin_scalar(name).unwrap_or_else(Type::untyped),
+            None => literals(&ty.members),
+        }
+    }
+
+    pub fn type_hint(&self, name: &str) -> String {
+        self.hint(name, TYPE_NAMES)
+    }
+
+    pub fn field_hint(&self, parent: &str, name: &str) -> String {
+        self.hint(name, &key(&["fields", parent]))
+    }
+
+    pub fn directive_hint(&self, name: &str) -> String {
+        self.hint(name, DIRECTIVE_NAMES)
+    }
+
+    fn hint(&self, name: &str, key: &str) -> String {
+        let names: Vec<String> = self.read(key).unwrap_or_default();
+        hint(name, names.iter().map(String::as_str))
+    }
+
+    fn cached<T: DeserializeOwned>(&self, cache: &Cache<T>, key: String) -> Option<Rc<T>> {
+        cache.borrow_mut().entry(key).or_insert_with_key(|key| self.read(key).map(Rc::new)).clone()
+    }
+
+    fn read<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
+        postcard::from_bytes(&self.host.fact(key)?).ok()
+    }
+}

@@ -1,0 +1,66 @@
+//! Finding and reading the schema's files.
+
+use rbkind_sdk::Host;
+
+use super::declarations::{Declarations, Definitions, in_file};
+use super::{Fault, introspection, sdl};
+use crate::config;
+use crate::syntax::Problem;
+
+const BUILTINS: &str = include_str!("builtins.graphql");
+/// What counts as part of the schema in a folder.
+const SDL_EXTENSIONS: [&str; 3] = [".graphql", ".graphqls", ".gql"];
+
+pub fn load(host: &dyn Host, patterns: &[String]) -> Result<Definitions, Fault> {
+    let mut declarations = Declarations::default();
+    read("", BUILTINS.as_bytes(), &mut declarations)?;
+    for path in paths(host, patterns)? {
+        let bytes = host.read(&path).map_err(|error| unreadable(&*error))?;
+        read(&path, &bytes, &mut declarations)?;
+    }
+    declarations.merge()
+}
+
+fn paths(host: &dyn Host, patterns: &[String]) -> Result<Vec<String>, Fault> {
+    let mut paths: Vec<String> = Vec::new();
+    for pattern in patterns {
+        let is_glob = pattern.contains(['*', '?', '[', '{']);
+        let mut files = host.files(pattern).map_err(|error| unreadable(&*error))?;
+        if files.is_empty() && !is_glob {
+            // Reading it will say what is wrong.
+            files.push(pattern.clone());
+        } else if !is_glob {
+            files.retain(|file| {
+                pattern.ends_with(file) || SDL_EXTENSIONS.iter().any(|it| file.ends_with(it))
+            });
+        }
+        if files.is_empty() {
+            return Err(config::fault("schema", format!("no schema file matches {pattern}")));
+        }
+        files.retain(|file| !paths.contains(file));
+        paths.extend(files);
+    }
+    Ok(paths)
+}
+
+fn unreadable(error: &dyn std::error::Error) -> Fault {
+    config::fault("schema", error.to_string())
+}
+
+fn read(path: &str, bytes: &[u8], into: &mut Declarations) -> Result<(), Fault> {
+    let located = |Problem { message, at }| Fault { message, origin: in_file(path, at) };
+    let is_wide = matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, ..] | [_, 0, ..]);
+    if is_wide {
+        return Err(config::fault(
+            "schema",
+            format!("{path} is UTF-16 or binary; save it as UTF-8"),
+        ));
+    }
+    // Names are ASCII, so a legacy code page can only be in descriptions and comments.
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let text = str::from_utf8(bytes).map_or_else(|_| String::from_utf8_lossy(bytes), Into::into);
+    into.file = path.into();
+    let is_json = path.ends_with(".json")
+        || text.trim_start().strip_prefix('{').is_some_and(|it| it.trim_start().starts_with('"'));
+    if is_json { introspection::read(&text, into) } else { sdl::read(&text, into) }.map_err(located)
+}
