@@ -70,7 +70,7 @@ impl<'a> Walker<'a> {
         match (value.ty.kind(), self.method_reference(operand)) {
             (Kind::Symbol(name), _) => BlockArgument::Symbol(operand, name),
             (_, Some((receiver, name))) => BlockArgument::Method(operand, receiver, name),
-            _ => BlockArgument::Other(value),
+            _ => BlockArgument::Other(self.converted_to_proc(value)),
         }
     }
 
@@ -102,9 +102,15 @@ impl<'a> Walker<'a> {
             (None, BlockArgument::Literal(node)) => {
                 self.run_literal_block(node, &expectation, targets, message)
             }
-            (None, _) => BlockOutcome::of(
-                self.call_block_argument(message.block, expectation.arguments.as_deref()),
-            ),
+            (None, _) => {
+                let arguments = expectation.arguments.as_deref();
+                let closure = self.passed_proc(targets, message).zip(arguments);
+                let result = closure.and_then(|(node, given)| self.rerun_closure(node, given));
+                BlockOutcome::of(match result {
+                    Some(result) => result,
+                    None => self.call_block_argument(message.node, message.block, arguments),
+                })
+            }
         };
         for target in targets {
             let Plan::Signature(selection) = &mut target.plan else { continue };
@@ -118,6 +124,13 @@ impl<'a> Walker<'a> {
             }
         }
         outcome
+    }
+
+    /// The operand of `&`, where a plugin's signatures say what it is given.
+    fn passed_proc(&self, targets: &[Target<'_>], message: &Message) -> Option<NodeId> {
+        let block = self.tree.call(message.node)?.block?;
+        let Node::BlockPass(operand) = self.tree[block] else { return None };
+        operand.filter(|_| targets.iter().all(is_declared_by_plugin))
     }
 
     fn expectation(&mut self, targets: &[Target<'a>], message: &Message) -> Expectation {
@@ -266,6 +279,7 @@ impl<'a> Walker<'a> {
     /// The result of a block that is not written out.
     pub(super) fn call_block_argument(
         &mut self,
+        call: NodeId,
         block: BlockArgument,
         arguments: Option<&[Value]>,
     ) -> Value {
@@ -282,6 +296,11 @@ impl<'a> Walker<'a> {
             }
             (BlockArgument::Method(node, receiver, name), Some(arguments)) => {
                 self.send_quietly(node, receiver, name, arguments)
+            }
+            (BlockArgument::Other(value), Some(arguments))
+                if matches!(value.ty.kind(), Kind::Forall(..)) =>
+            {
+                self.send_quietly(call, value, Name::CALL, arguments)
             }
             (BlockArgument::Other(value), _) => match value.ty.kind() {
                 Kind::Proc(callable) => Value::of(callable.result),

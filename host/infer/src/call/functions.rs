@@ -1,11 +1,12 @@
 //! Arguments that the callee will call: method objects, symbols' procs and objects with `call`.
 
+use rbkind_diagnostics::Severity;
 use rbkind_syntax::{Node, NodeId};
 use rbkind_types::{Callable, Kind, Member, Name, Params, Type};
 
 use super::BlockArgument;
 use crate::value::Value;
-use crate::walk::Walker;
+use crate::walk::{BlockSelf, ClosureRun, Timing, Usage, Walker};
 
 impl Walker<'_> {
     /// The proc type that `param` asks for: itself, or the `call` of an interface with no other method.
@@ -28,14 +29,53 @@ impl Walker<'_> {
         let value = self.values.get(node);
         let Kind::Proc(wanted) = wanted.kind() else { return value.ty };
         let given: Vec<Value> = wanted.params.required.iter().map(|&ty| Value::of(ty)).collect();
+        let params = Params::positional(wanted.params.required.to_vec());
+        let giving = |result: Value| Type::proc(&Callable::new(params, result.ty));
+        if let Some(result) = self.rerun_closure(node, &given) {
+            return giving(result);
+        }
         let function = match (self.method_reference(node), self.symbol_proc(node)) {
             (Some((receiver, name)), _) => BlockArgument::Method(node, receiver, name),
             (_, Some(name)) => BlockArgument::Symbol(node, name),
             _ if value.ty.is_dynamic() || value.ty.class() == Some(Name::PROC) => return value.ty,
             _ => BlockArgument::Method(node, value, Name::CALL),
         };
-        let result = self.call_block_argument(function, Some(&given)).ty;
-        Type::proc(&Callable::new(Params::positional(wanted.params.required.to_vec()), result))
+        giving(self.call_block_argument(node, function, Some(&given)))
+    }
+
+    /// The result of the closure that `node` makes or names, walked again now that its arguments are
+    /// known. Only its errors are news.
+    pub(super) fn rerun_closure(&mut self, node: NodeId, arguments: &[Value]) -> Option<Value> {
+        let is_informative = arguments.iter().any(|it| !it.ty.is_dynamic() && !it.ty.is_bot());
+        if self.is_trying_a_function || !is_informative {
+            return None;
+        }
+        let (block, is_lambda) = self.closure_at(node)?;
+        let plain = self.plain_run(Timing::AnyTime, BlockSelf::Presumed, Usage::Value);
+        let run = ClosureRun { arguments: Some(arguments), is_lambda, ..plain };
+        let flow = self.flow.clone();
+        self.is_trying_a_function = true;
+        let (outcome, findings) = self.capturing(|this| this.run_closure(node, block, &run));
+        (self.is_trying_a_function, self.flow) = (false, flow);
+        let errors = findings.into_iter().filter(|it| it.severity == Severity::Error);
+        self.output.diagnostics.extend(errors);
+        Some(outcome.result).filter(|it| !it.ty.is_bot())
+    }
+
+    /// What `&value` passes: the proc that its `to_proc` is declared to give, or else itself.
+    pub(super) fn converted_to_proc(&self, value: Value) -> Value {
+        if !matches!(value.ty.kind(), Kind::Singleton(_)) {
+            return value;
+        }
+        let Member::Typed(overloads) =
+            self.lattice.hierarchy.member(value.ty, Name::new("to_proc"))
+        else {
+            return value;
+        };
+        match overloads.first().map(|it| it.kind()) {
+            Some(Kind::Proc(it)) if it.result.class() == Some(Name::PROC) => Value::of(it.result),
+            _ => value,
+        }
     }
 
     /// The name in `:name.to_proc`.

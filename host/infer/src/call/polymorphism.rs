@@ -6,6 +6,7 @@ use rbkind_syntax::{Block, Node, NodeId};
 use rbkind_types::{Callable, Kind, Name, Quantified, Substitution, Type};
 
 use super::arguments::Slot;
+use super::payloads::is_hearsay;
 use super::{Arguments, BlockArgument, Message, Plan, Target, dispatch_class};
 use crate::rules::{argument_type_mismatch, undefined_method};
 use crate::value::Value;
@@ -63,6 +64,7 @@ impl<'a> Walker<'a> {
                         let expected = self.lattice.expand(fit.solve(&selection.offer, param));
                         let settled = self.settle(&mut message.arguments, slot, node, expected);
                         self.pass(&selection.offer, fit, param, settled, Some(node));
+                        fit.is_block_hearsay |= is_hearsay(Value::of(settled));
                     }
                 }
             }
@@ -165,7 +167,8 @@ impl<'a> Walker<'a> {
         }
         if let Kind::Symbol(name) = self.values.get(node).ty.kind() {
             return Some(
-                self.call_block_argument(BlockArgument::Symbol(node, name), Some(arguments)).ty,
+                self.call_block_argument(node, BlockArgument::Symbol(node, name), Some(arguments))
+                    .ty,
             );
         }
         let (receiver, name) = self.method_reference(node)?;
@@ -185,7 +188,7 @@ impl<'a> Walker<'a> {
     }
 
     /// A block, `-> { }`, `lambda { }`, `proc { }`, or a variable that only ever holds one of them.
-    fn closure_at(&self, node: NodeId) -> Option<(&'a Block, bool)> {
+    pub(super) fn closure_at(&self, node: NodeId) -> Option<(&'a Block, bool)> {
         let tree = self.tree;
         match tree[node] {
             Node::Block(block) => Some((&tree[block], false)),

@@ -2,7 +2,7 @@
 
 use rbkind_diagnostics::{Rule, Severity};
 use rbkind_syntax::{Node, NodeId};
-use rbkind_types::Name;
+use rbkind_types::{Name, Type};
 
 use super::shown;
 use crate::value::Value;
@@ -41,7 +41,7 @@ impl Walker<'_> {
             method.overloads.iter().flat_map(|it| &it.type_params).any(|it| it.arity > 0);
         let is_impossible = |ty| match is_parametric {
             true => self.lattice.subtype(ty, declared).is_no(),
-            false => self.lattice.disjoint(ty, declared),
+            false => self.lattice.disjoint(ty, declared) || self.has_wrong_payload(ty, declared),
         };
         if is_ignored {
             return;
@@ -58,6 +58,16 @@ impl Walker<'_> {
                 )
             });
         }
+    }
+
+    /// Whether one variant of `ty` is declared too, but with a payload that it never has.
+    fn has_wrong_payload(&self, ty: Type, declared: Type) -> bool {
+        let declared = self.lattice.expand(declared);
+        let is_declared = |class| declared.arms().iter().any(|it| it.class() == Some(class));
+        ty.arms().iter().any(|&arm| {
+            self.lattice.as_variant(arm).is_some_and(|(class, _)| is_declared(class))
+                && self.lattice.disjoint(arm, declared)
+        })
     }
 
     /// The expressions that give `node` its value: the last statement of each branch that it takes.
