@@ -35,7 +35,7 @@ impl Environment {
         let index = self.indexes.calls_with_blocks.get_or_init(|| self.calls_with_blocks());
         let calls = index.get(&name);
         let reach = calls.map(|it| it.reach.get_or_init(|| self.reach(name, &it.sites)));
-        if reach.is_some_and(|it| it.bodies.contains(&body)) || self.declares_a_block(body) {
+        if reach.is_some_and(|it| it.bodies.contains(&body)) || self.requires_a_block(body) {
             return BlockGiven::Sometimes;
         }
         let gets_a_block = |forwarder| index.get(forwarder).is_some_and(|it| !it.sites.is_empty());
@@ -47,12 +47,13 @@ impl Environment {
         if is_possible { BlockGiven::Perhaps } else { BlockGiven::Never }
     }
 
-    fn declares_a_block(&self, body: Body) -> bool {
+    fn requires_a_block(&self, body: Body) -> bool {
         let name = self.model.tree(body.file)[body.def].name;
         let signature = self.model.def_owner(body).and_then(|owner| {
             self.library().method(self.model[owner.class].name, owner.side, name)
         });
-        signature.is_some_and(|it| it.overloads.iter().any(|it| it.callable.block.is_some()))
+        let mut blocks = signature.iter().flat_map(|it| &it.overloads).map(|it| it.callable.block);
+        blocks.any(|block| block.is_some_and(|it| it.required))
     }
 
     fn reach(&self, name: Name, sites: &[(FileIndex, NodeId)]) -> Reach {
