@@ -1,16 +1,15 @@
 //! A call's block: what it is given, how it runs, and what its result tells the overloads.
 
-use rbkind_classes::Source;
-use rbkind_signatures::Origin;
-use rbkind_syntax::{Node, NodeId, ParamKind};
+use rbkind_syntax::{Node, NodeId};
 use rbkind_types::{Callable, Kind, Name, Type, Verdict};
 use smallvec::SmallVec;
 
+use super::habits::{defines_a_method, is_declared_by_plugin};
 use super::overloads::{Fit, Offer};
 use super::payloads::is_hearsay;
 use super::{Addressing, Message, Plan, Target, is_trusted};
 use crate::value::Value;
-use crate::walk::{BlockSelf, ClosureRun, Timing, Usage, Walker};
+use crate::walk::{BlockSelf, ClosureRun, Usage, Walker};
 
 #[derive(Clone, Copy)]
 pub(crate) enum BlockArgument {
@@ -55,6 +54,8 @@ struct Expectation {
     keywords: Vec<(Name, Value)>,
     is_declared: bool,
     is_result_used: bool,
+    /// Whether the block's result comes back as its first argument, as in `inject`.
+    is_folding: bool,
     polymorphic: Option<Type>,
     self_type: Option<Type>,
 }
@@ -99,18 +100,8 @@ impl<'a> Walker<'a> {
                 self.check_polymorphic_block(wanted, message);
                 BlockOutcome::of(Value::UNTYPED)
             }
-            (None, BlockArgument::Literal(node)) => {
-                self.run_literal_block(node, &expectation, targets, message)
-            }
-            (None, _) => {
-                let arguments = expectation.arguments.as_deref();
-                let closure = self.passed_proc(targets, message).zip(arguments);
-                let result = closure.and_then(|(node, given)| self.rerun_closure(node, given));
-                BlockOutcome::of(match result {
-                    Some(result) => result,
-                    None => self.call_block_argument(message.node, message.block, arguments),
-                })
-            }
+            (None, _) if expectation.is_folding => self.run_fold(expectation, targets, message),
+            (None, _) => self.run_expected(&expectation, targets, message),
         };
         for target in targets {
             let Plan::Signature(selection) = &mut target.plan else { continue };
@@ -139,6 +130,7 @@ impl<'a> Walker<'a> {
             keywords: Vec::new(),
             is_declared: false,
             is_result_used: false,
+            is_folding: false,
             polymorphic: None,
             self_type: None,
         };
@@ -177,21 +169,15 @@ impl<'a> Walker<'a> {
         all.is_result_used |= block.result.has_variable() || is_trusted(offer.origin);
         all.self_type = block.self_type.map(|ty| fit.solve(offer, ty));
 
-        let accumulators = block.result.free_variables();
-        let mut given = |param: Type| {
-            let ty = self.reduce(fit.solve(offer, param), message.node);
-            // What the block returns comes back to it as an argument, as in `inject`.
-            let is_fed_back = param.has_variable()
-                && param.free_variables().iter().any(|it| accumulators.contains(it));
-            if is_fed_back && !is_trusted(offer.origin) {
-                Value::of(ty.widen()).unverified()
-            } else if ty == Type::TOP {
-                Value::UNTYPED
-            } else if is_trusted(offer.origin) && !param.has_variable() {
-                Value::declared(ty)
-            } else {
-                message.receiver.part(ty)
-            }
+        let returned = block.result.free_variables();
+        let is_fed_back =
+            |param: &Type| param.free_variables().iter().any(|it| returned.contains(it));
+        all.is_folding |=
+            !is_trusted(offer.origin) && block.params.required.first().is_some_and(is_fed_back);
+        let mut given = |param: Type| match self.reduce(fit.solve(offer, param), message.node) {
+            ty if ty == Type::TOP => Value::UNTYPED,
+            ty if is_trusted(offer.origin) && !param.has_variable() => Value::declared(ty),
+            ty => message.receiver.part(ty),
         };
         let passed: SmallVec<[Value; 2]> = block
             .params
@@ -209,6 +195,54 @@ impl<'a> Walker<'a> {
             }
             _ => None,
         };
+    }
+
+    /// Takes the accumulator to keep its first class, and to be unverified if the block refutes that.
+    fn run_fold(
+        &mut self,
+        mut expectation: Expectation,
+        targets: &[Target<'a>],
+        message: &Message,
+    ) -> BlockOutcome {
+        let first =
+            expectation.arguments.iter().flatten().next().map_or(Type::UNTYPED, |it| it.ty.widen());
+        let start_with = |expectation: &mut Expectation, value: Value| {
+            expectation.arguments.iter_mut().flatten().take(1).for_each(|it| *it = value);
+        };
+        if first.size() == 1 && !self.is_over_budget() {
+            start_with(&mut expectation, Value::of(first));
+            let before = self.flow.clone();
+            let calls = self.output.inspection.calls.len();
+            let (outcome, findings) =
+                self.capturing(|this| this.run_expected(&expectation, targets, message));
+            if outcome.result.is_some_and(|it| self.lattice.subtype(it, first).is_yes()) {
+                self.output.diagnostics.extend(findings);
+                return outcome;
+            }
+            self.flow = before;
+            self.output.inspection.calls.truncate(calls);
+        }
+        start_with(&mut expectation, Value::of(first).unverified());
+        self.run_expected(&expectation, targets, message)
+    }
+
+    fn run_expected(
+        &mut self,
+        expectation: &Expectation,
+        targets: &[Target<'a>],
+        message: &Message,
+    ) -> BlockOutcome {
+        if let BlockArgument::Literal(node) = message.block {
+            return self.run_literal_block(node, expectation, targets, message);
+        }
+        let arguments = expectation.arguments.as_deref();
+        let closure = self.passed_proc(targets, message).zip(arguments);
+        let result = closure.and_then(|(node, given)| self.rerun_closure(node, given));
+        BlockOutcome::of(
+            result.unwrap_or_else(|| {
+                self.call_block_argument(message.node, message.block, arguments)
+            }),
+        )
     }
 
     fn run_literal_block(
@@ -238,42 +272,6 @@ impl<'a> Walker<'a> {
         };
         let outcome = self.run_closure(node, &self.tree[block], &run);
         BlockOutcome { broken: outcome.broken, ..BlockOutcome::of(outcome.result) }
-    }
-
-    /// When the callee runs its block, and under which `self`.
-    fn block_habits(&self, targets: &[Target<'_>], message: &Message) -> (Timing, BlockSelf) {
-        let name = message.name.as_str();
-        if defines_a_method(message.name)
-            || name.ends_with("_eval")
-            || name.ends_with("_exec")
-            || name == "refine"
-        {
-            return (Timing::AnyTime, BlockSelf::Unknown);
-        }
-        let only_yields =
-            |target: &Target<'_>| match (&target.plan, target.method.map(|it| it.source)) {
-                (Plan::Refused(_), _) => true,
-                (Plan::Signature(selection), _) if selection.offer.origin == Origin::Core => {
-                    target.constructs.is_none() && !keeps_its_block(name)
-                }
-                (_, Some(Source::Def(body))) => {
-                    let def = &self.env.file(body.file).tree[body.def];
-                    !def.params
-                        .iter()
-                        .any(|it| matches!(it.kind, ParamKind::Block | ParamKind::Forwarding))
-                        && !matches!(message.addressing, Addressing::Super(_))
-                        || is_iterator(name)
-                }
-                _ => is_iterator(name),
-            };
-        match targets.iter().all(only_yields) {
-            true => (Timing::DuringCall, BlockSelf::Same),
-            false if targets.iter().all(Target::is_core) => (Timing::AnyTime, BlockSelf::Same),
-            false if targets.iter().all(is_declared_by_plugin) => {
-                (Timing::AnyTime, BlockSelf::Same)
-            }
-            false => (Timing::AnyTime, BlockSelf::Presumed),
-        }
     }
 
     /// The result of a block that is not written out.
@@ -317,77 +315,4 @@ fn declared_block(offer: &Offer<'_>, fit: &Fit<'_>) -> Option<&'static Callable>
         Kind::Proc(block) => Some(block),
         _ => None,
     }
-}
-
-/// A plugin knows its library, and would have declared another `self`.
-fn is_declared_by_plugin(target: &Target<'_>) -> bool {
-    matches!(&target.plan, Plan::Signature(it) if it.offer.origin == Origin::Plugin)
-}
-
-fn defines_a_method(name: Name) -> bool {
-    matches!(name.as_str(), "define_method" | "define_singleton_method")
-}
-
-/// Core methods that store their block instead of running it.
-fn keeps_its_block(name: &str) -> bool {
-    matches!(
-        name,
-        "new"
-            | "at_exit"
-            | "trap"
-            | "start"
-            | "fork"
-            | "enum_for"
-            | "to_enum"
-            | "produce"
-            | "define_finalizer"
-    )
-}
-
-/// Names that, on any object, mean running the block there and then, under the caller's `self`.
-fn is_iterator(name: &str) -> bool {
-    name.starts_with("each")
-        || name.ends_with("_by")
-        || name.ends_with("_each")
-        || name.ends_with("map")
-        || name.ends_with('?')
-        || matches!(
-            name.trim_end_matches('!'),
-            "map"
-                | "collect"
-                | "select"
-                | "filter"
-                | "reject"
-                | "find"
-                | "detect"
-                | "inject"
-                | "reduce"
-                | "sum"
-                | "count"
-                | "partition"
-                | "sort"
-                | "uniq"
-                | "index"
-                | "fetch"
-                | "times"
-                | "upto"
-                | "downto"
-                | "tap"
-                | "then"
-                | "gsub"
-                | "sub"
-                | "scan"
-                | "grep"
-                | "zip"
-                | "to_h"
-                | "transform_values"
-                | "transform_keys"
-                | "delete_if"
-                | "keep_if"
-                | "take_while"
-                | "drop_while"
-                | "with_index"
-                | "with_object"
-                | "synchronize"
-        )
 }

@@ -3,11 +3,14 @@
 
 mod arguments;
 mod block;
+mod certainty;
 mod constructors;
 mod core;
 mod effects;
 mod functions;
+mod habits;
 mod inferred;
+mod instantiation;
 mod kernel;
 mod overloads;
 mod overrides;

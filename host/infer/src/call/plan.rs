@@ -2,11 +2,12 @@
 
 use std::borrow::Cow;
 
-use rbkind_classes::{Doubt, Lookup, Method, ScopeId, Source};
+use rbkind_classes::{Doubt, Lookup, Method, Source};
 use rbkind_signatures::{Origin, Overload};
 use rbkind_syntax::NodeId;
 use rbkind_types::{Ancestry, Kind, Name, Side, Substitution, Type, Visibility};
 
+use super::certainty::is_exact;
 use super::overloads::{Offer, Selection};
 use super::{Addressing, ArityProblem, Message};
 use crate::value::{Evidence, Value};
@@ -87,14 +88,6 @@ pub(crate) fn dispatch_class(ty: Type) -> Option<(Name, Side)> {
         Kind::Singleton(class) => Some((class, Side::Singleton)),
         _ => Some((ty.class()?, Side::Instance)),
     }
-}
-
-/// Whether `arm` can be of no subclass of its class, or must be treated so because it stands for
-/// every one of them.
-fn is_exact(arm: Type, receiver: Value) -> bool {
-    receiver.has(Evidence::EXACT)
-        || matches!(receiver.ty.kind(), Kind::Opaque(..))
-        || !matches!(arm.kind(), Kind::Instance(..) | Kind::Singleton(_) | Kind::Refined(..))
 }
 
 impl<'a> Walker<'a> {
@@ -218,7 +211,12 @@ impl<'a> Walker<'a> {
         )
     }
 
-    fn target_of_method(&mut self, arm: Type, method: Method<'a>, message: &Message) -> Target<'a> {
+    pub(super) fn target_of_method(
+        &mut self,
+        arm: Type,
+        method: Method<'a>,
+        message: &Message,
+    ) -> Target<'a> {
         let is_hidden =
             method.visibility == Visibility::Private && message.addressing == Addressing::Explicit;
         let plan = match is_hidden {
@@ -229,42 +227,12 @@ impl<'a> Walker<'a> {
         self.with_method(arm, method, plan, message)
     }
 
-    /// A refusal stands only if `method` is sure to be the one that runs.
-    fn with_method(
-        &self,
+    pub(super) fn plan_for(
+        &mut self,
         arm: Type,
         method: Method<'a>,
-        plan: Plan<'a>,
         message: &Message,
-    ) -> Target<'a> {
-        let plan = match plan {
-            Plan::Refused(_)
-                if !method.is_certain
-                    || self.may_come_later(method, &plan, message)
-                    || self.is_overridden(arm, method, message) =>
-            {
-                Plan::Unknown
-            }
-            plan => plan,
-        };
-        Target {
-            arm,
-            method: Some(method),
-            plan,
-            constructs: None,
-            is_uncertain: !method.is_certain,
-        }
-    }
-
-    /// A class body runs before the definitions and `private` calls below it have taken effect.
-    fn may_come_later(&self, method: Method<'_>, plan: &Plan<'_>, message: &Message) -> bool {
-        let is_loading = self.method.is_none() && self.context.scope != ScopeId::TOP;
-        is_loading
-            && (matches!(plan, Plan::Refused(Refusal::Private))
-                || matches!(method.source, Source::Def(body) if body.file == self.file && self.tree.def_node(body.def) > message.node))
-    }
-
-    fn plan_for(&mut self, arm: Type, method: Method<'a>, message: &Message) -> Plan<'a> {
+    ) -> Plan<'a> {
         if is_core(method)
             && let Some(plan) = self.core_plan(arm, message)
         {
@@ -316,127 +284,6 @@ impl<'a> Walker<'a> {
             Ancestry::Inherits(args) => Substitution::zip(params, &args),
             Ancestry::Unrelated | Ancestry::Unknown => Substitution::zip(params, &[]),
         }
-    }
-
-    /// The class that this call of `new` makes, unless the class decides that for itself.
-    fn constructed_class(&self, arm: Type, method: Method<'_>) -> Option<Name> {
-        let Kind::Singleton(class) = arm.kind() else { return None };
-        let is_inherited_from_library = matches!(method.source, Source::None)
-            && method.owner != class
-            && method.signature.is_some_and(|it| !super::is_trusted(it.origin));
-        let makes_classes = matches!(class, Name::STRUCT | Name::CLASS | Name::MODULE);
-        (method.name == Name::NEW && (is_inherited_from_library || makes_classes)).then_some(class)
-    }
-
-    fn construction(
-        &mut self,
-        arm: Type,
-        class: Name,
-        new: Method<'a>,
-        message: &Message,
-    ) -> Target<'a> {
-        if matches!(class, Name::STRUCT | Name::CLASS | Name::MODULE) {
-            return Target::new(arm, Plan::Unknown);
-        }
-        if new.visibility == Visibility::Private && message.addressing == Addressing::Explicit {
-            return self.target_of_method(arm, new, message);
-        }
-        let instance = Type::instance(class, &[]);
-        let initializer = match self.env.method(class, Side::Instance, Name::INITIALIZE) {
-            Lookup::Found(it) if self.describes_construction(class, it) => Some(it),
-            _ => None,
-        };
-        let plan = initializer.map_or(Plan::Unknown, |method| match method.signature {
-            Some(signature)
-                if method.owner == class
-                    && matches!(method.source, Source::None)
-                        | (signature.origin == Origin::Project) =>
-            {
-                let offer = Offer::of_signature(signature, instance, Substitution::default());
-                self.select(offer.solving_also(self.env.type_params(class).collect()), message)
-            }
-            _ => self.plan_for(instance, method, message),
-        });
-        let target = match initializer {
-            Some(method) => self.with_method(instance, method, plan, message),
-            None => Target::new(arm, plan),
-        };
-        Target { arm, constructs: Some(class), is_uncertain: !new.is_certain, ..target }
-    }
-
-    /// A library class often has an `initialize` that its signatures leave out.
-    fn describes_construction(&self, class: Name, initializer: Method<'_>) -> bool {
-        let is_from_library = |name: Name| {
-            self.env
-                .library()
-                .class(name)
-                .is_some_and(|it| !it.is_module && it.origin != Origin::Project)
-        };
-        let ancestors = || self.lattice.hierarchy.ancestors(class).into_iter();
-        match initializer.source {
-            Source::None if matches!(initializer.owner, Name::STRUCT | Name::DATA) => false,
-            Source::None if initializer.owner != class => !ancestors()
-                .take_while(|&it| it != initializer.owner && it != Name::OBJECT)
-                .any(is_from_library),
-            _ => true,
-        }
-    }
-
-    /// Whether a value of a subclass could run another method of this name.
-    pub(super) fn is_overridden(&self, arm: Type, method: Method<'_>, message: &Message) -> bool {
-        self.overriders(arm, method, message).next().is_some()
-    }
-
-    pub(super) fn overriders(
-        &self,
-        arm: Type,
-        method: Method<'_>,
-        message: &Message,
-    ) -> impl Iterator<Item = Method<'a>> + use<'a> {
-        let is_fixed =
-            is_exact(arm, message.receiver) || matches!(message.addressing, Addressing::Super(_));
-        let (env, name) = (self.env, method.name);
-        let table = dispatch_class(arm).filter(|_| !is_fixed);
-        table.into_iter().flat_map(move |(class, side)| env.overriders(class, side, name))
-    }
-
-    /// Whether a name that no class has would be proved missing, so no `method_missing` steps in.
-    fn is_closed(&self, arm: Type, message: &Message) -> bool {
-        let unheard_of = Name::new("a method of no class");
-        dispatch_class(arm).is_some_and(|(class, side)| {
-            !self.is_abstract(class, side)
-                && !matches!(
-                    self.env.method(class, side, unheard_of),
-                    Lookup::Open | Lookup::Unproved(Doubt::LooseSignatures(_))
-                )
-                && (is_exact(arm, message.receiver)
-                    || !self.env.descendant_may_have(class, side, unheard_of))
-        })
-    }
-
-    /// Whether its values may be of any class at all.
-    fn is_abstract(&self, class: Name, side: Side) -> bool {
-        side == Side::Instance
-            && (matches!(class, Name::OBJECT | Name::BASIC_OBJECT | Name::CLASS | Name::MODULE)
-                || self.env.is_module(class))
-    }
-
-    /// Whether no value of `arm` has the method.
-    pub(crate) fn lacks_method(&self, arm: Type, name: Name) -> bool {
-        dispatch_class(arm).is_some_and(|(class, side)| {
-            !self.is_abstract(class, side)
-                && matches!(
-                    self.env.method(class, side, name),
-                    Lookup::Missing | Lookup::Unproved(_)
-                )
-                && !self.env.descendant_may_have(class, side, name)
-        })
-    }
-
-    pub(crate) fn has_public_method(&self, arm: Type, name: Name) -> bool {
-        dispatch_class(arm).is_some_and(|(class, side)| {
-            matches!(self.env.method(class, side, name), Lookup::Found(it) if it.visibility == Visibility::Public)
-        })
     }
 }
 

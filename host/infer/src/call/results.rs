@@ -43,29 +43,6 @@ impl Walker<'_> {
         if is_uncertain && !result.ty.is_bot() { result.unverified() } else { result }
     }
 
-    fn new_instance(&self, class: Name, target: &Target<'_>, message: &Message) -> Value {
-        let solved = |name: Name| match &target.plan {
-            Plan::Signature(Selection { fits, .. }) if fits.len() == 1 => {
-                fits[0].unifier.solved(name)
-            }
-            _ => None,
-        };
-        // The object will come to hold more than it starts with.
-        let argument = |name| match solved(name) {
-            Some(ty) if !ty.is_bot() && ty != Type::NIL => Value::of(ty).loosened().ty.widen(),
-            _ => Type::UNTYPED,
-        };
-        let is_tracked = matches!(class, Name::ARRAY | Name::HASH | Name::SET)
-            || self.env.library().class(class).is_some_and(|it| is_trusted(it.origin));
-        let args: SmallVec<[Type; 2]> = self
-            .env
-            .type_params(class)
-            .map(|it| if is_tracked { argument(it) } else { Type::UNTYPED })
-            .collect();
-        let evidence = message.receiver.evidence & (Evidence::EXACT | Evidence::LIKE_SELF);
-        Value { ty: Type::instance(class, &args), evidence }
-    }
-
     fn declared_result(
         &mut self,
         target: &Target<'_>,
@@ -232,6 +209,6 @@ impl Walker<'_> {
 /// Whether a library method's result holds the receiver's own elements, none the wiser about them.
 fn keeps_declaration(message: &Message, is_monomorphic: bool) -> bool {
     let is_filter = !message.block.presence().is_no()
-        || matches!(message.name.as_str(), "compact" | "grep" | "grep_v" | "-" | "difference");
+        || matches!(message.name.as_str(), "grep" | "grep_v" | "-" | "difference");
     is_monomorphic && !is_filter && message.receiver.has(Evidence::DECLARED)
 }

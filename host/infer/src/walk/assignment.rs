@@ -198,6 +198,24 @@ fn part_of(arm: Type, index: usize, count: usize, rest: Option<usize>) -> Type {
         (_, Some(Name::ARRAY)) if !arm.nominal().argument(0).is_bot() => arm.nominal().argument(0),
         _ if is_rest => untyped_array(),
         (Kind::Nil, _) => Type::NIL,
+        (
+            _,
+            Some(
+                Name::STRING
+                | Name::SYMBOL
+                | Name::INTEGER
+                | Name::FLOAT
+                | Name::HASH
+                | Name::TRUE_CLASS
+                | Name::FALSE_CLASS,
+            ),
+        ) if rest.is_none() => {
+            if index == 0 {
+                arm
+            } else {
+                Type::NIL
+            }
+        }
         // Any other object may have `to_ary`.
         _ => Type::UNTYPED,
     }

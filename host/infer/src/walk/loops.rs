@@ -38,7 +38,7 @@ impl Walker<'_> {
     pub(super) fn repeat(&mut self, kind: FrameKind, mut round: impl FnMut(&mut Self)) -> Frame {
         let mut rounds = 0;
         loop {
-            let is_last = rounds == MAX_ROUNDS || self.steps > STEP_BUDGET;
+            let is_last = rounds == MAX_ROUNDS || self.is_over_budget();
             if is_last {
                 self.flow.update_locals(|_, _| Value::UNTYPED);
                 self.flow.make_all_stale();
@@ -78,6 +78,10 @@ impl Walker<'_> {
             taken.add(self, value);
             *exits(&mut self.frames[index]) = taken;
         }
+    }
+
+    pub(crate) fn is_over_budget(&self) -> bool {
+        self.steps > STEP_BUDGET
     }
 
     pub(crate) fn is_in_iteration(&self) -> bool {

@@ -27,6 +27,10 @@ impl<'a> Walker<'a> {
         if name == "dig" {
             return self.dig(receiver, arguments, message);
         }
+        if name == "compact" && arguments.is_empty() {
+            let elements = self.lattice.expand(arm.nominal().argument(0));
+            return Some(Plan::Known(receiver.part(Type::array(without_nil(elements)))));
+        }
         let Kind::Tuple(items) = arm.kind() else {
             let is_non_empty = matches!(arm.kind(), Kind::Refined(..));
             let picks_one =
@@ -56,9 +60,6 @@ impl<'a> Walker<'a> {
             ("+", [Kind::Tuple(more)]) if items.len() + more.len() <= MAX_JOINED_LENGTH => {
                 tuple(&[items, more].concat()).without(Evidence::DECLARED)
             }
-            ("compact", []) if items.iter().all(|it| !it.is_dynamic()) => {
-                Value::exact(Type::array(without_nil(arm.nominal().argument(0))))
-            }
             _ => return None,
         }))
     }
@@ -67,6 +68,13 @@ impl<'a> Walker<'a> {
     pub(super) fn read_out(&self, container: Value, ty: Type) -> Value {
         let part = container.part(self.lattice.expand(ty));
         if self.is_parsed_data(ty) { Value::of(part.ty) } else { part }
+    }
+
+    fn can_dig(&self, arm: Type, key: Type) -> bool {
+        match arm.class() {
+            Some(Name::ARRAY) => !self.lattice.disjoint(key, Type::INTEGER),
+            _ => !self.lacks_method(arm, Name::new("dig")),
+        }
     }
 
     /// `dig` is `[]` with each key in turn, stopping at `nil`.
@@ -86,12 +94,10 @@ impl<'a> Walker<'a> {
             if has_nil(current.ty) {
                 stopped = self.join(stopped, current.narrowed(Type::NIL));
             }
-            let diggable = current.ty.filter_arms(|arm| {
-                !matches!(
-                    arm.class(),
-                    Some(Name::NIL_CLASS | Name::STRING | Name::INTEGER | Name::SYMBOL)
-                )
-            });
+            let diggable = current.ty.filter_arms(|arm| self.can_dig(arm, key));
+            if diggable.is_bot() {
+                return (!stopped.ty.is_bot()).then_some(Plan::Known(stopped));
+            }
             current = self.send_quietly(
                 message.node,
                 current.narrowed(diggable),
