@@ -117,7 +117,7 @@ fn inputs(declared_variables: &Type) -> Vec<Input> {
     let Type::Shape(shape) = declared_variables else { return Vec::new() };
     let inputs = shape.fields.iter().filter_map(|field| {
         let (name, ty) = (field.key.as_text()?.to_owned(), field.value.as_text()?.to_owned());
-        Some(Input { name, ty, has_default: !field.required })
+        Some(Input { name, ty, has_default: !field.required, is_deprecated: false })
     });
     inputs.collect()
 }

@@ -65,7 +65,9 @@ fn body(ty: &TypeDeclaration, uris: &HashMap<&str, String>) -> Type {
     match ty.kind {
         Kind::Object => sorted_shape(ty.fields.iter().map(|(key, it)| field(key, &it.ty, true))),
         Kind::Input => {
-            sorted_shape(ty.inputs.iter().map(|it| field(&it.name, &it.ty, it.is_required())))
+            // The usual introspection query leaves these out, and both formats must agree.
+            let current = ty.inputs.iter().filter(|it| !it.is_deprecated);
+            sorted_shape(current.map(|it| field(&it.name, &it.ty, it.is_required())))
         }
         _ if ty.members.is_empty() => Type::untyped(),
         Kind::Enum => literals(&ty.members),

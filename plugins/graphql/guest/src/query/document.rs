@@ -125,6 +125,7 @@ impl Operation {
             name: variable.name.text.clone(),
             ty: variable.ty.clone(),
             has_default: variable.default.is_some(),
+            is_deprecated: false,
         });
         inputs.collect()
     }

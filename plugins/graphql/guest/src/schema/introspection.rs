@@ -53,6 +53,7 @@ struct Member<'a> {
     default_value: Option<IgnoredAny>,
     locations: Option<Vec<&'a str>>,
     is_repeatable: Option<bool>,
+    is_deprecated: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -154,6 +155,7 @@ impl Reader<'_> {
                 name: self.name(member.name)?.text,
                 ty: self.type_of(member, Role::Input)?,
                 has_default: member.default_value.is_some(),
+                is_deprecated: member.is_deprecated == Some(true),
             })
         });
         inputs.collect()

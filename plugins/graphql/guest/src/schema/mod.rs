@@ -80,6 +80,7 @@ pub struct Input {
     pub name: String,
     pub ty: String,
     pub has_default: bool,
+    pub is_deprecated: bool,
 }
 
 impl Input {

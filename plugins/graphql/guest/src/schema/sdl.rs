@@ -80,7 +80,9 @@ fn inputs(list: Option<impl CstNode>, into: &mut Declarations) -> Vec<Input> {
         let (ty, name) = written_type(definition.ty());
         into.refer(name, Role::Input);
         let has_default = definition.default_value().is_some();
-        Input { name: Word::of(definition.name()).text, ty, has_default }
+        let is_deprecated = items(definition.directives())
+            .any(|it: cst::Directive| Word::of(it.name()).text == "deprecated");
+        Input { name: Word::of(definition.name()).text, ty, has_default, is_deprecated }
     });
     inputs.collect()
 }
