@@ -48,7 +48,7 @@ pub(crate) fn run(model: &mut Model) {
     let sources: Vec<Arc<SourceFile>> = model.files.iter().map(|it| it.source.clone()).collect();
     let mut loader = Loader {
         sources: &sources,
-        macros: Macros::find(&sources),
+        macros: Macros::find(&sources, &model.library),
         filters: plugins::Filters::of(&model.library),
         mutated: (sources.iter())
             .flat_map(|source| source.declarations.mutated.iter().copied())

@@ -199,7 +199,11 @@ impl Model {
 
     /// The names that a table lists, in no order.
     pub(crate) fn own_method_names(&self, table: TableId) -> impl Iterator<Item = Name> {
-        let declared = self.library.method_names(self[table.class].name, table.side);
+        let class = &self[table.class];
+        let declared = class
+            .origin
+            .into_iter()
+            .flat_map(move |_| self.library.method_names(class.name, table.side));
         self[table].methods.keys().copied().chain(declared)
     }
 

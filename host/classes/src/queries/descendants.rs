@@ -10,12 +10,19 @@ use super::variables::TableWrites;
 use crate::Environment;
 use crate::model::{ClassId, Gap, Link, Method, Names, TableId};
 
+/// The most tables that get an index of their own.
+const MAX_INDEXED: usize = 1024;
+
+/// The tables that list each method.
+pub(super) type Holders = FxHashMap<Name, SmallVec<[TableId; 1]>>;
+
 /// The tables that descendants of one table search and it does not.
 pub(super) struct Below {
     pub(super) tables: FxHashSet<TableId>,
     /// Those that no descendant searches before the table itself: an includer's superclass, say.
     behind: FxHashSet<TableId>,
-    holders: FxHashMap<Name, SmallVec<[TableId; 1]>>,
+    /// `None` for a very large family, for which the whole program's index is no larger.
+    holders: Option<Holders>,
     possible: Names,
     is_open: bool,
     pub(super) has_unseen: bool,
@@ -31,7 +38,7 @@ impl Environment {
         name: Name,
     ) -> impl Iterator<Item = Method<'_>> {
         let below = self.table(class, side).and_then(|table| self.below(table));
-        let holders = below.and_then(|below| below.holders.get(&name)).into_iter().flatten();
+        let holders = below.into_iter().flat_map(move |below| self.holders(below, name));
         let is_reached = move |holder: &&TableId| {
             below.is_none_or(|below| !below.behind.contains(holder))
                 || self
@@ -50,8 +57,31 @@ impl Environment {
     pub fn descendant_may_have(&self, class: Name, side: Side, name: Name) -> bool {
         let below = self.table(class, side).and_then(|table| self.below(table));
         below.is_some_and(|it| {
-            it.is_open || it.holders.contains_key(&name) || it.possible.contains(name)
+            it.is_open || self.holders(it, name).next().is_some() || it.possible.contains(name)
         })
+    }
+
+    fn holders<'a>(&'a self, below: &'a Below, name: Name) -> impl Iterator<Item = &'a TableId> {
+        let everywhere = || {
+            let tables =
+                self.model.class_ids().flat_map(|class| [class.instance(), class.singleton()]);
+            self.indexes.holders.get_or_init(|| self.index_holders(tables))
+        };
+        let holders = below.holders.as_ref().unwrap_or_else(everywhere).get(&name);
+        holders.into_iter().flatten().filter(|table| below.tables.contains(table))
+    }
+
+    fn index_holders(&self, tables: impl Iterator<Item = TableId>) -> Holders {
+        let mut index = Holders::default();
+        for table in tables {
+            for name in self.model.own_method_names(table) {
+                let holders = index.entry(name).or_default();
+                if holders.last() != Some(&table) {
+                    holders.push(table);
+                }
+            }
+        }
+        index
     }
 
     pub fn has_descendants(&self, class: Name) -> bool {
@@ -122,19 +152,14 @@ impl Environment {
                 .map(|link| link.table)
                 .filter(|it| is_module && !in_front.contains(it))
                 .collect(),
-            holders: FxHashMap::default(),
+            holders: (links.len() <= MAX_INDEXED)
+                .then(|| self.index_holders(links.iter().map(|link| link.table))),
             possible: Names::default(),
             is_open: gap > Some(Gap::None) || model.catches_all(&links),
             has_unseen: gap == Some(Gap::Unseen),
             writes: OnceLock::new(),
         };
         for link in links {
-            for name in model.own_method_names(link.table) {
-                let holders = below.holders.entry(name).or_default();
-                if holders.last() != Some(&link.table) {
-                    holders.push(link.table);
-                }
-            }
             model[link.table].possible.iter().for_each(|names| below.possible.extend(names));
         }
         Some(below)

@@ -20,6 +20,7 @@ pub(crate) struct Indexes {
     children: OnceLock<Vec<Vec<TableId>>>,
     /// By table.
     below: Vec<OnceLock<Option<Box<descendants::Below>>>>,
+    holders: OnceLock<descendants::Holders>,
     defined_names: OnceLock<Names>,
     writes: OnceLock<variables::Writes>,
     calls_with_blocks: OnceLock<blocks::CallsWithBlocks>,

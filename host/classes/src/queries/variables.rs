@@ -63,13 +63,16 @@ impl Environment {
         let is_unused_mixin =
             model[table.class].is_module && side == Side::Instance && below.is_none();
         let mut variable = InstanceVariable {
-            declared: chain.iter().find_map(|link| {
-                self.library().instance_variable(
-                    model[link.table.class].name,
-                    link.table.side,
-                    name,
-                )
-            }),
+            declared: chain
+                .iter()
+                .filter(|link| model[link.table.class].origin.is_some())
+                .find_map(|link| {
+                    self.library().instance_variable(
+                        model[link.table.class].name,
+                        link.table.side,
+                        name,
+                    )
+                }),
             writers: Vec::new(),
             is_opaque: is_unused_mixin
                 || below.is_some_and(|below| below.has_unseen)
