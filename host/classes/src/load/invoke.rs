@@ -10,7 +10,7 @@ use super::calls::{Message, table_answering};
 use super::evaluate::assign;
 use super::frame::{Activation, Code, Frame, Target};
 use super::value::{Value, fingerprint};
-use super::{Certainty, Loader};
+use super::{Certainty, Loader, Run};
 use crate::Body;
 use crate::model::{ClassId, TableId};
 
@@ -133,9 +133,15 @@ impl Loader<'_> {
             self.unfollowed.insert(body);
             return Value::Unknown;
         }
-        // Outside the load, a call's only result is its effects, and a repeat has no new ones.
-        let is_repeatable = self.run.certainty == Certainty::Eventual && !self.is_getter(body);
-        if is_repeatable && !self.eventual_calls.insert((body, fingerprint(&this, &arguments))) {
+        // Outside the load, and deep in a macro, a call matters only for its effects, and a repeat
+        // has no new ones.
+        let Run { certainty, depth, client, .. } = self.run;
+        let is_repeatable = (certainty == Certainty::Eventual
+            || depth >= 2 && !matches!(block, Value::Closure(_)))
+            && !self.is_getter(body);
+        if is_repeatable
+            && !self.calls_made.insert((body, certainty, client, fingerprint(&this, &arguments)))
+        {
             return Value::Unknown;
         }
         self.entered.insert(body);

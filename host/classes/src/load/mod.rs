@@ -68,7 +68,7 @@ pub(crate) fn run(model: &mut Model) {
         called: FxHashSet::default(),
         entered: FxHashSet::default(),
         unfollowed: FxHashSet::default(),
-        eventual_calls: FxHashSet::default(),
+        calls_made: FxHashSet::default(),
         rival_macros: FxHashSet::default(),
         class_lists: FxHashMap::default(),
     };
@@ -110,8 +110,8 @@ struct Loader<'a> {
     entered: FxHashSet<Body>,
     /// The macros of which some call could not be followed.
     unfollowed: FxHashSet<Body>,
-    /// The calls that have been followed outside the load, by fingerprint.
-    eventual_calls: FxHashSet<(Body, u64)>,
+    /// The calls that need not be repeated, each with its run's client and its fingerprint.
+    calls_made: FxHashSet<(Body, Certainty, Option<ClassId>, u64)>,
     /// The methods with several definitions, of which one is a macro.
     rival_macros: FxHashSet<(Name, Name)>,
     /// The instance variables of classes that are set once, to a list of names.
@@ -144,7 +144,7 @@ impl Run {
 }
 
 /// Whether the code at hand runs.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Certainty {
     Certain,
     /// While loading, under a condition.
