@@ -188,7 +188,7 @@ impl Model {
         chain.iter().any(|link| {
             let table = &self[link.table];
             let name = Name::METHOD_MISSING;
-            table.catches_all
+            table.catches_all && (!link.is_universal || link.table.class.is_universal())
                 || table.methods.get(&name).is_some_and(|entry| {
                     !matches!(entry.definition, Definition::Inherited | Definition::Undefined)
                 })
