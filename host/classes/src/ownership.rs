@@ -36,6 +36,10 @@ pub(crate) fn open_partial_classes(model: &mut Model, unseen_gems: &[String]) {
         if sources().any(|source| source.has_errors()) && !class.is_universal() {
             model[class].open(Gap::Unseen);
         } else if model[class].is_from_library() {
+            // The signatures of a native class leave out the compiled helpers that its Ruby calls.
+            if verdict == Ownership::Native && !model[class].bodies.is_empty() {
+                model[class].open(Gap::Computed);
+            }
             // The library's own source, when it is what is being checked, completes its signatures.
             if verdict == Ownership::Own
                 && model[class].is_loosely_declared
