@@ -145,10 +145,11 @@ impl Evidence {
 
     fn is_native(&self, model: &Model, class: ClassId) -> bool {
         let class = &model[class];
-        class.origin != Some(Origin::Core)
-            && (class.bodies.iter().any(|site| self.binders.contains(&site.file))
-                || !self.extensions.is_empty()
-                    && self.extensions.contains(&key(class.name.as_str())))
+        // A file that binds an extension may patch a core class in passing.
+        let is_bound = class.origin != Some(Origin::Core)
+            && class.bodies.iter().any(|site| self.binders.contains(&site.file));
+        is_bound
+            || !self.extensions.is_empty() && self.extensions.contains(&key(class.name.as_str()))
     }
 
     fn is_borrowed(&self, model: &Model, id: ClassId, outer: Ownership) -> bool {

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use rbkind_signatures::Origin;
 use rbkind_types::{Name, Side};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -113,6 +114,13 @@ impl Environment {
             .as_deref()
     }
 
+    fn is_the_projects(&self, class: ClassId) -> bool {
+        let class = &self.model[class];
+        class.is_anonymous
+            || class.origin == Some(Origin::Project)
+            || class.bodies.iter().any(|site| !self.model[site.file].is_foreign)
+    }
+
     fn survey(&self, root: TableId) -> Option<Below> {
         if self.children(root).is_empty() {
             return None;
@@ -123,6 +131,8 @@ impl Environment {
         // An ancestor that cannot be seen is not the same one that a descendant has.
         seen.remove(&ClassId::UNSEEN_MODULE.instance());
         let mut links: Vec<Link> = Vec::new();
+        // One open class in some library would otherwise excuse every call on its ancestors.
+        let mut project_links: Vec<Link> = Vec::new();
         let is_module = model[root.class].is_module && root.side == Side::Instance;
         let (mut visited, mut in_front) = (FxHashSet::default(), FxHashSet::default());
         let mut pending = self.children(root).to_vec();
@@ -135,7 +145,12 @@ impl Environment {
             let brings_root =
                 if is_module { own.iter().position(|link| link.table == root) } else { None };
             let chain = if brings_root.is_some() { model.chain(descendant) } else { own };
+            let first_new = links.len();
             links.extend(chain.iter().filter(|link| seen.insert(link.table)));
+            if self.is_the_projects(descendant.class) {
+                let unseen = chain.iter().filter(|link| link.table.class.is_unseen());
+                project_links.extend(links[first_new..].iter().chain(unseen));
+            }
             if is_module {
                 in_front
                     .extend(own[..brings_root.unwrap_or(own.len())].iter().map(|link| link.table));
@@ -143,8 +158,11 @@ impl Environment {
             pending.extend(self.children(descendant));
         }
 
-        let gap =
-            links.iter().filter(|link| !link.is_universal).map(|link| model[link.table].gap).max();
+        let gap = project_links
+            .iter()
+            .filter(|link| !link.is_universal)
+            .map(|link| model[link.table].gap)
+            .max();
         let mut below = Below {
             tables: links.iter().map(|link| link.table).collect(),
             behind: links
@@ -155,7 +173,7 @@ impl Environment {
             holders: (links.len() <= MAX_INDEXED)
                 .then(|| self.index_holders(links.iter().map(|link| link.table))),
             possible: Names::default(),
-            is_open: gap > Some(Gap::None) || model.catches_all(&links),
+            is_open: gap > Some(Gap::None) || model.catches_all(&project_links),
             has_unseen: gap == Some(Gap::Unseen),
             writes: OnceLock::new(),
         };
