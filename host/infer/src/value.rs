@@ -5,6 +5,8 @@ use rbkind_types::{Kind, Lattice, Name, Type};
 /// A join that would have more arms or nodes than this is widened, which keeps long methods linear.
 const MAX_JOINED_ARMS: usize = 64;
 const MAX_JOINED_SIZE: u32 = 2_000;
+/// The parts of a declared union may come together again, up to this many.
+const MAX_DECLARED_ARMS: usize = 512;
 
 bitflags::bitflags! {
     /// Where a type came from. Rules weigh this; it never changes what the type is.
@@ -118,7 +120,9 @@ impl Value {
             evidence -= Evidence::EXACT;
         }
         let has_grown = ty.size() > self.ty.size().max(other.ty.size());
-        if has_grown && is_unwieldy(ty) && !evidence.contains(Evidence::DECLARED) {
+        let is_spared =
+            evidence.contains(Evidence::DECLARED) && ty.arms().len() <= MAX_DECLARED_ARMS;
+        if has_grown && is_unwieldy(ty) && !is_spared {
             let wider = lattice.normalize(ty.map_arms(Type::nominal).widen());
             return Self::of(if is_unwieldy(wider) { Type::UNTYPED } else { wider });
         }

@@ -1,13 +1,12 @@
 //! The process-wide table that gives equal types equal ids.
 
-use std::cell::Cell;
 use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::LazyLock;
 
-use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use crate::table::{Recent, Table};
 use crate::{Kind, Name, Shape, Term};
 
 /// An interned type. `Ord` is structural, so it is the same in every run.
@@ -65,30 +64,16 @@ well_known! {
     WILDCARD = Kind::Term(Term::Wildcard), 1, HAS_REDUCIBLE;
 }
 
-const SHARDS: usize = 32;
-const RECENT_SLOTS: usize = 2048;
-
-static TABLES: LazyLock<[Mutex<HashTable<Type>>; SHARDS]> = LazyLock::new(|| {
-    let mut tables: [HashTable<Type>; SHARDS] = Default::default();
+static TABLE: LazyLock<Table<Type>> = LazyLock::new(|| {
+    let mut table = Table::default();
     for &ty in WELL_KNOWN {
-        let hash = structural_hash(&ty);
-        tables[shard(hash)].insert_unique(hash, ty, structural_hash);
+        table.insert(FxBuildHasher.hash_one(ty.kind()), ty);
     }
-    tables.map(Mutex::new)
+    table
 });
 
 thread_local! {
-    /// Most lookups repeat a recent one, and this answers them without a lock.
-    static RECENT: [Cell<Option<Type>>; RECENT_SLOTS] =
-        const { [const { Cell::new(None) }; RECENT_SLOTS] };
-}
-
-fn shard(hash: u64) -> usize {
-    (hash >> 40) as usize % SHARDS
-}
-
-fn structural_hash(ty: &Type) -> u64 {
-    FxBuildHasher.hash_one(ty.0.kind)
+    static RECENT: Recent<Type> = const { Recent::new() };
 }
 
 impl Type {
@@ -99,21 +84,13 @@ impl Type {
 
     /// Interns `kind` as it is. The constructors normalise first.
     pub(crate) fn intern(kind: Kind<'_>) -> Self {
+        let (size, depth, contents) = measure(kind);
+        if size > Self::MAX_SIZE || depth > Self::MAX_DEPTH {
+            return Self::UNTYPED;
+        }
+        let make = || Self(Box::leak(Box::new(Data { kind: leak(kind), size, depth, contents })));
         let hash = FxBuildHasher.hash_one(kind);
-        RECENT.with(|recent| {
-            let slot = &recent[hash as usize % RECENT_SLOTS];
-            if let Some(ty) = slot.get().filter(|ty| ty.0.kind == kind) {
-                return ty;
-            }
-            let mut table = TABLES[shard(hash)].lock().unwrap_or_else(PoisonError::into_inner);
-            let ty = table.find(hash, |ty| ty.0.kind == kind).copied().unwrap_or_else(|| {
-                allocate(kind).map_or(Self::UNTYPED, |ty| {
-                    *table.insert_unique(hash, ty, structural_hash).get()
-                })
-            });
-            slot.set(Some(ty));
-            ty
-        })
+        RECENT.with(|recent| TABLE.intern(recent, hash, |ty| ty.0.kind == kind, make))
     }
 
     pub fn kind(self) -> Kind<'static> {
@@ -152,7 +129,8 @@ impl Type {
     }
 }
 
-fn allocate(kind: Kind<'_>) -> Option<Type> {
+/// Its size, depth and contents.
+fn measure(kind: Kind<'_>) -> (u32, u16, u8) {
     let mut contents = match kind {
         Kind::Var(_) => HAS_VARIABLE,
         Kind::App(..) | Kind::Term(_) => HAS_REDUCIBLE,
@@ -166,8 +144,7 @@ fn allocate(kind: Kind<'_>) -> Option<Type> {
         depth = depth.max(child.0.depth + 1);
         contents |= child.0.contents;
     });
-    (size <= Type::MAX_SIZE && depth <= Type::MAX_DEPTH)
-        .then(|| Type(Box::leak(Box::new(Data { kind: leak(kind), size, depth, contents }))))
+    (size, depth, contents)
 }
 
 fn leak(kind: Kind<'_>) -> Kind<'static> {

@@ -17,6 +17,7 @@ mod member;
 mod name;
 mod substitute;
 mod subtype;
+mod table;
 mod traverse;
 mod unify;
 mod union;

@@ -1,14 +1,14 @@
 //! Interned strings: identifiers, qualified class names, URIs and literal text.
 
-use std::cell::Cell;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::BuildHasher;
 use std::num::NonZeroU32;
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::LazyLock;
 
-use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+
+use crate::table::{Recent, Table};
 
 /// An interned string. A class is named by its full path without a leading `::`.
 ///
@@ -77,46 +77,21 @@ well_known! {
     YIELD = "yield",
 }
 
-const SHARDS: usize = 32;
-const RECENT_SLOTS: usize = 4096;
-
 struct Interner {
     texts: boxcar::Vec<&'static str>,
-    shards: [Mutex<HashTable<Entry>>; SHARDS],
-}
-
-#[derive(Clone, Copy)]
-struct Entry {
-    text: &'static str,
-    name: Name,
+    table: Table<(&'static str, Name)>,
 }
 
 static INTERNER: LazyLock<Interner> = LazyLock::new(|| {
-    let interner = Interner { texts: boxcar::Vec::new(), shards: Default::default() };
-    for text in WELL_KNOWN {
-        interner.intern(text, FxBuildHasher.hash_one(text));
+    let mut table = Table::default();
+    for (index, &text) in (0..).zip(WELL_KNOWN) {
+        table.insert(FxBuildHasher.hash_one(text), (text, Name::at(index)));
     }
-    interner
+    Interner { texts: WELL_KNOWN.iter().copied().collect(), table }
 });
 
 thread_local! {
-    /// Most lookups repeat a recent one, and this answers them without a lock.
-    static RECENT: [Cell<Option<Entry>>; RECENT_SLOTS] =
-        const { [const { Cell::new(None) }; RECENT_SLOTS] };
-}
-
-impl Interner {
-    fn intern(&self, text: &str, hash: u64) -> Entry {
-        let shard = &self.shards[(hash >> 40) as usize % SHARDS];
-        let mut table = shard.lock().unwrap_or_else(PoisonError::into_inner);
-        *table
-            .entry(hash, |entry| entry.text == text, |entry| FxBuildHasher.hash_one(entry.text))
-            .or_insert_with(|| {
-                let text: &'static str = Box::leak(text.into());
-                Entry { text, name: Name::at(self.texts.push(text) as u32) }
-            })
-            .get()
-    }
+    static RECENT: Recent<(&'static str, Name)> = const { Recent::new() };
 }
 
 impl Name {
@@ -125,16 +100,13 @@ impl Name {
     }
 
     pub fn new(text: &str) -> Self {
+        let Interner { texts, table } = &*INTERNER;
+        let make = || {
+            let text: &'static str = Box::leak(text.into());
+            (text, Self::at(texts.push(text) as u32))
+        };
         let hash = FxBuildHasher.hash_one(text);
-        RECENT.with(|recent| {
-            let slot = &recent[hash as usize % RECENT_SLOTS];
-            if let Some(entry) = slot.get().filter(|entry| entry.text == text) {
-                return entry.name;
-            }
-            let entry = INTERNER.intern(text, hash);
-            slot.set(Some(entry));
-            entry.name
-        })
+        RECENT.with(|recent| table.intern(recent, hash, |(own, _)| own == text, make)).1
     }
 
     pub fn as_str(self) -> &'static str {

@@ -5,7 +5,7 @@ use rbkind_signatures::Origin;
 use rbkind_types::{Kind, Name, Side, Substitution, Type, Visibility};
 use smallvec::SmallVec;
 
-use super::overloads::{Offer, Selection};
+use super::overloads::Offer;
 use super::{Addressing, Message, Plan, Target, is_trusted};
 use crate::value::{Evidence, Value};
 use crate::walk::Walker;
@@ -82,9 +82,7 @@ impl<'a> Walker<'a> {
         message: &Message,
     ) -> Value {
         let solved = |name: Name| match &target.plan {
-            Plan::Signature(Selection { fits, .. }) if fits.len() == 1 => {
-                fits[0].unifier.solved(name)
-            }
+            Plan::Signature(it) if it.fits.len() == 1 => it.fits[0].unifier.solved(name),
             _ => None,
         };
         // The object will come to hold more than it starts with.

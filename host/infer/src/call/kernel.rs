@@ -10,7 +10,8 @@ use crate::walk::{BlockSelf, ClosureRun, Timing, Usage, Walker};
 
 impl Walker<'_> {
     pub(super) fn kernel_form(&mut self, node: NodeId, call: &Call) -> Option<Value> {
-        let name = call.name()?;
+        let name =
+            call.name().filter(|_| call.receiver.is_none_or(|it| self.is_testing_module(it)))?;
         let tree = self.tree;
         let arguments = &tree[call.arguments];
         let block = call.block.and_then(|it| match tree[it] {
@@ -19,10 +20,8 @@ impl Walker<'_> {
         });
         let is_kernels = |this: &Self| call.receiver.is_none() && !this.is_redefined(name);
         Some(match (name.as_str(), arguments, block) {
-            ("assert_type", &[expected, actual], _) if self.is_probe(call) => {
-                self.assert_type(node, expected, actual)
-            }
-            ("dump_type", &[actual], _) if self.is_probe(call) => self.dump_type(node, actual),
+            ("assert_type", &[expected, actual], _) => self.assert_type(node, expected, actual),
+            ("dump_type", &[actual], _) => self.dump_type(node, actual),
             ("raise", ..) if is_kernels(self) => self.raise(arguments),
             // Libraries do define `fail`, so where one may have, only a String or a class shows that it raises.
             ("fail", ..) if is_kernels(self) && self.is_surely_raise(name, arguments) => {
@@ -94,13 +93,13 @@ impl Walker<'_> {
             })
     }
 
-    /// Bare, or on `Rbkind::Testing` or `Rigor::Testing`.
-    fn is_probe(&self, call: &Call) -> bool {
-        call.receiver.is_none_or(|receiver| {
-            let Node::Constant(ConstantScope::Within(outer), inner) = self.tree[receiver] else { return false };
-            let is_ours = matches!(self.tree[outer], Node::Constant(_, it) if matches!(it.as_str(), "Rbkind" | "Rigor"));
-            is_ours && inner.as_str() == "Testing"
-        })
+    /// `Rbkind::Testing` or `Rigor::Testing`, which have the probes.
+    fn is_testing_module(&self, node: NodeId) -> bool {
+        let Node::Constant(ConstantScope::Within(outer), inner) = self.tree[node] else {
+            return false;
+        };
+        inner.as_str() == "Testing"
+            && matches!(self.tree[outer], Node::Constant(_, it) if matches!(it.as_str(), "Rbkind" | "Rigor"))
     }
 
     fn raise(&mut self, nodes: &[NodeId]) -> Value {

@@ -121,13 +121,13 @@ impl<'a> Walker<'a> {
             }
         }
         match (fits.is_empty(), regardless_of_block, refusal) {
-            (false, ..) => Plan::Signature(Selection { offer, fits }),
+            (false, ..) => Plan::Signature(Box::new(Selection { offer, fits })),
             // Ruby lets a method ignore a block, so a project's plain overload still takes the call.
             (true, Some((index, alignment)), _)
                 if has_block.is_yes() && is_trusted(offer.origin) =>
             {
                 fits.push(self.fit(&offer, index, alignment, message));
-                Plan::Signature(Selection { offer, fits })
+                Plan::Signature(Box::new(Selection { offer, fits }))
             }
             (true, None, Some(refusal)) => {
                 let errata = offer.signature.map_or(&[][..], |it| &it.errata);

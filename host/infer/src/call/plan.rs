@@ -24,11 +24,10 @@ pub(crate) struct Target<'a> {
     pub is_uncertain: bool,
 }
 
-#[expect(clippy::large_enum_variant, reason = "a box would cost an allocation on every call")]
 pub(crate) enum Plan<'a> {
     /// A core method whose result is worked out exactly.
     Known(Value),
-    Signature(Selection<'a>),
+    Signature(Box<Selection<'a>>),
     /// A method of the project that has no signature.
     Inferred,
     /// It may well succeed, and nothing is known of it.

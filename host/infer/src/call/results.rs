@@ -75,7 +75,9 @@ impl Walker<'_> {
             ty = self.lattice.normalize(ty);
         }
         let ty = self.lattice.expand(ty);
-        if ty.is_bot() && !declared.is_bot() && !is_trusted(offer.origin) {
+        // A `fail` that is surely Kernel's never gets here.
+        let may_return = || !declared.is_bot() || message.name.as_str() == "fail";
+        if ty.is_bot() && !is_trusted(offer.origin) && may_return() {
             return Value::UNTYPED;
         }
 
@@ -175,7 +177,8 @@ impl Walker<'_> {
         let (Some(target), None) = (accepting.next(), accepting.next()) else {
             return implications;
         };
-        let Plan::Signature(Selection { offer, fits }) = &target.plan else { return implications };
+        let Plan::Signature(selection) = &target.plan else { return implications };
+        let Selection { offer, fits } = &**selection;
         for directive in offer.signature.iter().flat_map(|signature| &signature.narrowings) {
             let subject = match directive.subject {
                 Subject::Receiver => message.receiver_node,

@@ -4,7 +4,7 @@ use rbkind_types::Type;
 use smallvec::SmallVec;
 
 use super::overrides::Overriding;
-use super::{Addressing, CallTrace, Message, Plan, Target};
+use super::{Addressing, BlockArgument, CallTrace, Message, Plan, Target};
 use crate::narrow::Knowledge;
 use crate::value::{Evidence, Value};
 use crate::walk::{Purpose, Usage, Walker};
@@ -22,6 +22,15 @@ impl<'a> Walker<'a> {
         let is_verified = !receiver.is_dynamic();
         if !is_verified {
             message.usage = Usage::Effect;
+        }
+        // Most calls are of this kind, and need none of the steps below.
+        if receiver == Type::UNTYPED
+            && self.purpose != Purpose::Inspect
+            && matches!(message.block, BlockArgument::None)
+        {
+            self.settle_remaining_lambdas(&mut message.arguments);
+            self.apply_effects(&[Target::new(Type::TOP, Plan::Unknown)], message, false);
+            return Value::UNTYPED;
         }
         let mut targets = self.targets(receiver.guess(), message);
         let overrides = self.match_overrides(&mut targets, message);
@@ -68,8 +77,7 @@ impl<'a> Walker<'a> {
             return Value::UNTYPED;
         }
         // Under an unknown `self`, a bare `exit` or `throw` is still Kernel's.
-        let is_sure =
-            (is_verified || message.receiver_node.is_none()) && message.name.as_str() != "fail";
+        let is_sure = is_verified || message.receiver_node.is_none();
         if result.ty.is_bot() && is_sure && message.addressing != Addressing::Quiet {
             self.flow.is_reachable = false;
             return result;

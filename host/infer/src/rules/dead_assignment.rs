@@ -1,9 +1,9 @@
 //! `flow.dead-assignment`
 
 use rbkind_diagnostics::{Rule, Severity};
-use rbkind_syntax::{Callee, Node, NodeId};
+use rbkind_syntax::{Callee, DefId, Node, NodeId, Tree};
 
-use crate::walk::{Walker, with_stack};
+use crate::walk::Walker;
 
 pub(super) static RULE: Rule = Rule {
     id: "flow.dead-assignment",
@@ -33,28 +33,36 @@ impl Walker<'_> {
             return;
         }
         let is_param = def.params.iter().any(|param| param.local == Some(local));
-        if !def.body.is_some_and(|body| self.reads_unseen(body, is_param)) {
+        let unseen =
+            *method.unseen_reads.get_or_init(|| UnseenReads::in_method(self.tree, method.body.def));
+        if !(unseen.of_any || unseen.of_params && is_param) {
             self.report(&RULE, self.tree.span(target), || {
                 format!("`{name}` is assigned but never read")
             });
         }
     }
+}
 
-    /// Whether code under `node` can read a local without naming it.
-    fn reads_unseen(&self, node: NodeId, is_param: bool) -> bool {
-        let mut found = match self.tree[node] {
-            Node::Call(call) => match self.tree[call].callee {
+/// The locals that a method can read without naming them.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct UnseenReads {
+    of_any: bool,
+    of_params: bool,
+}
+
+impl UnseenReads {
+    fn in_method(tree: &Tree, def: DefId) -> Self {
+        let mut reads = Self::default();
+        for (_, node) in tree.nodes_in(def) {
+            let Node::Call(call) = node else { continue };
+            match tree[call].callee {
                 Callee::Method(name) => {
-                    name.as_str() == "binding" || name.as_str().ends_with("eval")
+                    reads.of_any |= name.as_str() == "binding" || name.as_str().ends_with("eval")
                 }
-                Callee::ForwardingSuper => is_param,
-                Callee::Super => false,
-            },
-            _ => false,
-        };
-        self.tree.for_each_child(node, |child| {
-            found = found || with_stack(|| self.reads_unseen(child, is_param))
-        });
-        found
+                Callee::ForwardingSuper => reads.of_params = true,
+                Callee::Super => {}
+            }
+        }
+        reads
     }
 }

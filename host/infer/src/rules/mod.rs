@@ -22,6 +22,7 @@ mod unreachable_branch;
 pub(crate) mod unsatisfied_conformance;
 mod wrong_arity;
 
+pub(crate) use dead_assignment::UnseenReads;
 pub(crate) use excuses::Excuses;
 use rbkind_diagnostics::Rule;
 use rbkind_types::{Kind, Type};

@@ -1,5 +1,7 @@
 //! Method and class bodies.
 
+use std::cell::OnceCell;
+
 use rbkind_classes::{Body, Lookup, ScopeId};
 use rbkind_signatures::{MethodSignature, Origin, Overload};
 use rbkind_syntax::{DefId, Namespace, NamespaceKind, NodeId};
@@ -7,6 +9,7 @@ use rbkind_types::{Callable, Kind, Name, Side, Substitution, Type};
 use smallvec::SmallVec;
 
 use super::{Context, Purpose, Usage, Walker};
+use crate::rules::UnseenReads;
 use crate::value::{Evidence, Value};
 
 /// The method whose body is being walked.
@@ -19,6 +22,7 @@ pub(crate) struct MethodContext<'a> {
     pub block: Option<Type>,
     /// Its overloads, for the traits that their constructor variables promise.
     pub overloads: &'a [Overload],
+    pub unseen_reads: OnceCell<UnseenReads>,
 }
 
 impl<'a> Walker<'a> {
@@ -66,6 +70,7 @@ impl<'a> Walker<'a> {
             result: says_something.then_some(result),
             block: callables.iter().find_map(|callable| callable.block).map(|block| block.ty),
             overloads,
+            unseen_reads: OnceCell::new(),
         });
 
         if let Some(code) = def.body {

@@ -52,6 +52,20 @@ impl Walker<'_> {
         Value::exact(tuple.unwrap_or_else(|| Type::array(self.join_widened(elements))))
     }
 
+    /// An array or hash whose type nothing depends on. It still counts as holding its parts.
+    pub(super) fn unseen_collection(&mut self, class: Name, parts: &[NodeId]) -> Value {
+        for &part in parts {
+            if let Node::Pair { key, value } = self.tree[part] {
+                self.eval(key);
+                self.eval_for(value, Usage::Effect);
+            } else {
+                self.eval_for(part, Usage::Effect);
+            }
+        }
+        self.check_duplicate_keys(parts);
+        Value::exact(Type::instance(class, &[Type::TOP]))
+    }
+
     /// An element that never arrives must not make its whole collection impossible.
     fn eval_element(&mut self, node: NodeId) -> Type {
         let ty = self.eval(node).ty;

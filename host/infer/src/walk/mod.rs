@@ -177,6 +177,14 @@ impl<'a> Walker<'a> {
             Node::Bool(value) => Value::literal(Type::boolean(value)),
             Node::Integer(value) => Value::literal(Type::integer(value)),
             Node::Float(value) => Value::literal(Type::float(value)),
+            // Interning a literal that nothing looks at would be wasted.
+            Node::String(_) if usage == Usage::Effect => Value::exact(Type::STRING),
+            Node::Array(parts) if usage == Usage::Effect => {
+                self.unseen_collection(Name::ARRAY, &tree[parts])
+            }
+            Node::Hash(parts) | Node::Keywords(parts) if usage == Usage::Effect => {
+                self.unseen_collection(Name::HASH, &tree[parts])
+            }
             Node::String(text) => self.string(text),
             Node::Symbol(text) => Value::literal(Type::symbol(text)),
             Node::Interpolated(kind, parts) => self.interpolated(kind, &tree[parts]),

@@ -108,6 +108,7 @@ impl LibraryBuilder {
             plugins,
             overrides: FxHashMap::default(),
             overridden_classes: FxHashSet::default(),
+            variable_names: OnceLock::new(),
             contracts: Vec::new(),
             faults,
             diagnostics: OnceLock::new(),

@@ -32,6 +32,7 @@ pub struct Library {
     overrides: FxHashMap<Name, Vec<Override>>,
     overridden_classes: FxHashSet<Name>,
     contracts: Vec<Contract>,
+    variable_names: OnceLock<FxHashSet<Name>>,
     /// What freezing found, in any file.
     faults: Vec<Diagnostic>,
     diagnostics: OnceLock<Vec<Diagnostic>>,
@@ -108,6 +109,15 @@ impl Library {
     /// Whether an override is for methods of this class object, which no signature need declare.
     pub fn has_overrides_on(&self, class: Name) -> bool {
         self.overridden_classes.contains(&class)
+    }
+
+    /// Whether any class declares an instance variable of this name.
+    pub fn declares_variable(&self, name: Name) -> bool {
+        let names = self.variable_names.get_or_init(|| {
+            let parts = self.owners.values().flat_map(|owner| &owner.parts);
+            parts.flat_map(|&part| &self.index.owner(part).variables).map(|it| it.name).collect()
+        });
+        names.contains(&name)
     }
 
     /// Whether any class or interface declares a method of this name. It scans them all.
