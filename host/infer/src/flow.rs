@@ -6,7 +6,7 @@ use rbkind_syntax::LocalId;
 use rbkind_types::{Kind, Lattice, Name, Type};
 use smallvec::SmallVec;
 
-use crate::value::{Evidence, Value};
+use crate::value::{Evidence, Value, has_nil};
 
 /// The oldest fact is forgotten beyond this many.
 const MAX_FACTS: usize = 48;
@@ -177,6 +177,16 @@ impl Flow {
         });
     }
 
+    /// After a loop that may not run at all, what was surely `nil` before it still may be.
+    pub(crate) fn recall_nil(&mut self, before: &Self) {
+        self.update_locals(|local, value| match before.local(local) {
+            Some(old) if old == Value::NIL && has_nil(value.ty) => {
+                value.with(Evidence::NIL_BY_FLOW)
+            }
+            _ => value,
+        });
+    }
+
     /// Drops the locals that `outer` does not have: those of a block that has ended.
     pub(crate) fn leave_block(&mut self, outer: &Self, assigned: &[LocalId]) {
         let outlives = |local| outer.position(local).is_ok() || assigned.contains(&local);
@@ -225,7 +235,9 @@ impl Flow {
         let mut changed = false;
         self.update_locals(|local, value| {
             let Some(later) = back.local(local) else { return value };
-            let joined = value.join(later, lattice).without(Evidence::ABOUT_NIL - value.evidence);
+            let joined = value
+                .join(later, lattice)
+                .without((Evidence::NIL_BY_FLOW | Evidence::HIDDEN_NIL) - value.evidence);
             if joined.ty == value.ty && joined.evidence.contains(value.evidence) {
                 return value;
             }
@@ -234,7 +246,7 @@ impl Flow {
                 Widening::ToUntyped => Value::UNTYPED,
                 Widening::ToClasses if joined.ty == value.ty => joined,
                 Widening::ToClasses => Value {
-                    ty: widen_for_loop(joined.ty),
+                    ty: widen_for_loop(value.ty, joined.ty),
                     evidence: joined.evidence - Evidence::NIL_BY_FLOW - Evidence::LITERAL,
                 },
             }
@@ -250,10 +262,19 @@ impl Flow {
     }
 }
 
-/// Symbols name states, of which a loop has only so many, so they keep their values.
-fn widen_for_loop(ty: Type) -> Type {
-    if ty.is_dynamic() {
+/// Widens the classes that the loop gives new values of. Symbols name states, of which a loop has
+/// only so many, so they keep their values.
+fn widen_for_loop(before: Type, after: Type) -> Type {
+    if after.is_dynamic() {
         return Type::UNTYPED;
     }
-    ty.map_arms(|arm| if matches!(arm.kind(), Kind::Symbol(_)) { arm } else { arm.widen() })
+    let is_growing = |arm: Type| {
+        before.arms().binary_search(&arm).is_err()
+            && before.arms().iter().any(|it| it.class() == arm.class())
+    };
+    after.map_arms(|arm| match arm.kind() {
+        Kind::Symbol(_) => arm,
+        _ if is_growing(arm) => arm.widen(),
+        _ => arm,
+    })
 }

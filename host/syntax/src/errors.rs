@@ -23,7 +23,8 @@ pub static TOO_DEEP: Rule = Rule {
     severity: Severity::Error,
     documentation: "An expression is nested more than 5,000 levels deep. Each term of a sum, link \
         of a call chain and `elsif` is one level. Nothing else is reported in that file: split the \
-        expression, or exclude the file if it is generated.",
+        expression, or exclude the file if it is generated. An example is too long to print, but this \
+        writes one:\n\n```sh\nruby -e 'puts \"1\" + \" + 1\" * 6000' > sum.rb\n```",
     example: "",
 };
 

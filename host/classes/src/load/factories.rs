@@ -1,7 +1,7 @@
 //! `Class.new`, `Module.new`, `Struct.new` and `Data.define`.
 
 use rbkind_syntax::{Factory, Node};
-use rbkind_types::{Callable, Name, Params, Type};
+use rbkind_types::{Callable, Keyword, Name, Params, Type};
 
 use super::Loader;
 use super::blocks::Rebinding;
@@ -102,10 +102,8 @@ impl Loader<'_> {
                 define(instance, &format!("{member}="), Source::Opaque);
             }
         }
-        let is_counted =
-            is_struct && !members.is_empty() && !members.iter().any(|it| it.contains(HOLE));
-        let params = Params { optional: vec![Type::UNTYPED; members.len()], ..Params::default() };
-        let initialize = Source::Added(Type::proc(&Callable::new(params, Type::UNTYPED)));
+        let is_counted = !members.is_empty() && !members.iter().any(|it| it.contains(HOLE));
+        let initialize = Source::Added(record_initializer(is_struct, &members));
         define(instance, "initialize", if is_counted { initialize } else { Source::Opaque });
         for name in ["[]", "members", "keyword_init?"] {
             define(singleton, name, Source::Opaque);
@@ -144,4 +142,17 @@ impl Loader<'_> {
         );
         record
     }
+}
+
+/// A Struct takes up to one value a member. A Data takes them all, by position or by name.
+fn record_initializer(is_struct: bool, members: &[impl AsRef<str>]) -> Type {
+    let values = vec![Type::UNTYPED; members.len()];
+    let taking = |params| Type::proc(&Callable::new(params, Type::UNTYPED));
+    if is_struct {
+        return taking(Params { optional: values, ..Params::default() });
+    }
+    let keyword =
+        |it: &_| Keyword { name: Name::new(AsRef::as_ref(it)), ty: Type::UNTYPED, required: true };
+    let by_name = Params { keywords: members.iter().map(keyword).collect(), ..Params::default() };
+    Type::intersection([taking(Params::positional(values)), taking(by_name)])
 }

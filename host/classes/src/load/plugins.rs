@@ -34,7 +34,10 @@ impl Loader<'_> {
     /// `None` if no plugin asked for this call.
     pub(super) fn ask_plugins(&mut self, message: &Message, frame: &Frame) -> Option<Value> {
         let filters = self.filters.0.get(&message.name)?;
-        let (class, receiver) = (frame.this.as_class()?, message.receiver.as_class()?);
+        // What a script includes at its top level goes into Object.
+        let is_script = matches!(frame.this, Value::Main) && message.mixed_in.is_some();
+        let class = frame.this.as_class().or(is_script.then_some(ClassId::OBJECT))?;
+        let receiver = message.receiver.as_class()?;
         if self.run.certainty == Certainty::Eventual {
             return None;
         }

@@ -68,7 +68,7 @@ pub enum Source {
     /// With its instance variable.
     Reader(Name),
     Writer(Name),
-    /// With its proc type: from a plugin, or made by Ruby itself, like a Struct's `initialize`.
+    /// With its proc type, or an intersection of them for overloads: from a plugin, or made by Ruby itself, like a Struct's `initialize`.
     Added(Type),
     /// `define_method`, delegation, a Struct's member, or several differing defs.
     Opaque,

@@ -4,7 +4,7 @@ use rbkind_syntax::{Node, NodeId};
 use rbkind_types::{Callable, Kind, Name, Type, Verdict};
 use smallvec::SmallVec;
 
-use super::habits::{defines_a_method, is_declared_by_plugin};
+use super::habits::{defines_a_method, is_declared_by_plugin, may_iterate_over_nothing};
 use super::overloads::{Fit, Offer};
 use super::payloads::is_hearsay;
 use super::{Addressing, Message, Plan, Target, is_trusted};
@@ -103,6 +103,15 @@ impl<'a> Walker<'a> {
             (None, _) if expectation.is_folding => self.run_fold(expectation, targets, message),
             (None, _) => self.run_expected(&expectation, targets, message),
         };
+        if let ([target], BlockArgument::Literal(node), Some(result)) =
+            (&*targets, message.block, outcome.result)
+            && let Some((offer, fit)) = target.sole_project_overload()
+            && let Some(block) = declared_block(offer, fit)
+        {
+            let wanted =
+                self.widest(offer, &offer.overloads[fit.overload], offer.instantiate(block.result));
+            self.check_function_result(node, result, wanted);
+        }
         for target in targets {
             let Plan::Signature(selection) = &mut target.plan else { continue };
             for fit in &mut selection.fits {
@@ -270,7 +279,11 @@ impl<'a> Walker<'a> {
             is_lambda: defines_a_method(message.name),
             usage: if is_used { Usage::Value } else { Usage::Effect },
         };
+        let before = self.flow.clone();
         let outcome = self.run_closure(node, &self.tree[block], &run);
+        if targets.iter().all(may_iterate_over_nothing) && !self.tree[block].assigns.is_empty() {
+            self.flow.recall_nil(&before);
+        }
         BlockOutcome { broken: outcome.broken, ..BlockOutcome::of(outcome.result) }
     }
 

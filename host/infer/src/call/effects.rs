@@ -75,7 +75,8 @@ impl Walker<'_> {
     }
 
     fn allow_for_unknown_code(&mut self, targets: &[Target<'_>], message: &Message) {
-        if self.nesting > 0 {
+        self.allow_for_closures();
+        if self.nesting > 0 && !targets.iter().all(|it| matches!(it.plan, Plan::Signature(_))) {
             // In the branch where a variable is nil, this may be the call that gives up.
             self.flow.update_locals(|_, value| match value.ty == Type::NIL {
                 true => value.without(Evidence::NIL_PROVED),

@@ -3,7 +3,7 @@
 use rbkind_classes::Source;
 use rbkind_signatures::Origin;
 use rbkind_syntax::ParamKind;
-use rbkind_types::Name;
+use rbkind_types::{Kind, Name};
 
 use super::{Addressing, Message, Plan, Target};
 use crate::walk::{BlockSelf, Timing, Walker};
@@ -120,4 +120,10 @@ fn is_iterator(name: &str) -> bool {
                 | "with_object"
                 | "synchronize"
         )
+}
+
+pub(super) fn may_iterate_over_nothing(target: &Target<'_>) -> bool {
+    matches!(target.arm.kind(), Kind::Instance(Name::ARRAY | Name::HASH, [element, ..]) if !element.is_dynamic())
+        && target.is_core()
+        && target.method.is_some_and(|it| it.name.as_str().starts_with("each"))
 }

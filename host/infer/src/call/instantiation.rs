@@ -1,7 +1,8 @@
 //! `new`: checking its arguments against `initialize`, and the instance that it gives.
 
-use rbkind_classes::{Lookup, Method, Source};
+use rbkind_classes::{Body, Lookup, Method, Source};
 use rbkind_signatures::Origin;
+use rbkind_syntax::ParamKind;
 use rbkind_types::{Kind, Name, Side, Substitution, Type, Visibility};
 use smallvec::SmallVec;
 
@@ -71,8 +72,21 @@ impl<'a> Walker<'a> {
             Source::None if initializer.owner != class => !ancestors()
                 .take_while(|&it| it != initializer.owner && it != Name::OBJECT)
                 .any(is_from_library),
+            // A Data turns its arguments into keywords before its own `initialize` sees them.
+            Source::Def(body) if self.takes_only_keywords(body) => !ancestors().any(|it| {
+                let own = self.env.defines_itself(it, Side::Instance, Name::INITIALIZE).then(|| self.env.method(it, Side::Instance, Name::INITIALIZE));
+                matches!(own, Some(Lookup::Found(Method { source: Source::Added(ty), .. })) if matches!(ty.kind(), Kind::Intersection(_)))
+            }),
             _ => true,
         }
+    }
+
+    fn takes_only_keywords(&self, body: Body) -> bool {
+        let params = &self.env.file(body.file).tree[body.def].params;
+        matches!(
+            params.first().map(|it| it.kind),
+            Some(ParamKind::Keyword(_) | ParamKind::KeywordRest)
+        )
     }
 
     pub(super) fn new_instance(

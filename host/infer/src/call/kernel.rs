@@ -124,6 +124,7 @@ impl Walker<'_> {
             self.escape(argument.value, argument.reads.clone());
         }
         self.flow.make_all_stale();
+        self.allow_for_closures();
 
         let declared = match block.map(Type::kind) {
             Some(Kind::Proc(callable)) if callable.result != Type::TOP => {

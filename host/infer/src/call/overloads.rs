@@ -169,7 +169,7 @@ impl<'a> Walker<'a> {
     }
 
     /// `ty` with each of the overload's variables as its bound.
-    fn widest(&self, offer: &Offer<'_>, overload: &Overload, ty: Type) -> Type {
+    pub(super) fn widest(&self, offer: &Offer<'_>, overload: &Overload, ty: Type) -> Type {
         let ty = if ty.has_variable() {
             let widest = |param: &TypeParam| match param.bound {
                 Some(bound) => offer.instantiate(bound).forget_variables(),
@@ -201,10 +201,17 @@ impl<'a> Walker<'a> {
                 unconstrained.apply(param).on_receiver(offer.receiver.widen())
             }
         };
+        let wants_function =
+            param.arms().iter().any(|it| matches!(it.kind(), Kind::Proc(_) | Kind::Forall(..)));
+        if wants_function && argument.value.ty.class() == Some(Name::METHOD) {
+            return false;
+        }
         let is_unproved_nil =
             argument.value.ty == Type::NIL && !argument.value.has(Evidence::NIL_PROVED);
+        let (actual, expected) = (argument.value.ty, self.widest(offer, overload, param));
         !is_unproved_nil
-            && self.lattice.disjoint(argument.value.ty, self.widest(offer, overload, param))
+            && (self.lattice.disjoint(actual, expected)
+                || offer.origin == Origin::Project && self.has_wrong_payload(actual, expected))
     }
 
     fn fit(

@@ -130,6 +130,11 @@ impl<'a> Walker<'a> {
         for rule in candidates {
             let mut bindings = Substitution::default();
             match self.holds(&rule.condition, target, message, &mut bindings) {
+                // Once one cannot be decided, only the base type is a fair guess.
+                Verdict::Yes
+                    if undecided.is_some()
+                        && rule.condition != Condition::default()
+                        && rule.result != Resolution::Dynamic => {}
                 Verdict::Yes => {
                     return Some(choice(rule, Some(rule.result), bindings, undecided.is_some()));
                 }

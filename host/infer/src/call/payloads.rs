@@ -22,6 +22,16 @@ impl Walker<'_> {
         ty.arms().iter().any(|&arm| self.lattice.as_variant(arm).is_some())
     }
 
+    /// Whether one variant of `ty` is declared too, but with a payload that it never has.
+    pub(crate) fn has_wrong_payload(&self, ty: Type, declared: Type) -> bool {
+        let declared = self.lattice.expand(declared);
+        let is_declared = |class| declared.arms().iter().any(|it| it.class() == Some(class));
+        ty.arms().iter().any(|&arm| {
+            self.lattice.as_variant(arm).is_some_and(|(class, _)| is_declared(class))
+                && self.lattice.disjoint(arm, declared)
+        })
+    }
+
     /// The result of a call that may wrap or unwrap a variant. It counts as declared only if it comes
     /// from variants that are, and nothing else went into it.
     pub(super) fn as_carried(

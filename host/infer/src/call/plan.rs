@@ -8,7 +8,7 @@ use rbkind_syntax::NodeId;
 use rbkind_types::{Ancestry, Kind, Name, Side, Substitution, Type, Visibility};
 
 use super::certainty::is_exact;
-use super::overloads::{Offer, Selection};
+use super::overloads::{Fit, Offer, Selection};
 use super::{Addressing, ArityProblem, Message};
 use crate::value::{Evidence, Value};
 use crate::walk::{Walker, source_params};
@@ -68,6 +68,15 @@ impl<'a> Target<'a> {
 
     pub(crate) fn is_missing(&self) -> bool {
         matches!(self.refusal(), Some(Refusal::Missing { .. } | Refusal::Undefined(_)))
+    }
+
+    /// The overload that takes the call, if the project declares no other and is sure of the method.
+    pub(super) fn sole_project_overload(&self) -> Option<(&Offer<'a>, &Fit<'a>)> {
+        let Plan::Signature(selection) = &self.plan else { return None };
+        let Selection { offer, fits } = &**selection;
+        let is_sole =
+            offer.origin == Origin::Project && offer.overloads.len() == 1 && !self.is_uncertain;
+        is_sole.then(|| (offer, &fits[0]))
     }
 
     /// Whether the method is Ruby's own, whose behaviour is known beyond its signature.
@@ -131,7 +140,15 @@ impl<'a> Walker<'a> {
         let targets: Vec<_> =
             parts.iter().map(|&part| (part, self.target(part, message))).collect();
         match targets.into_iter().min_by_key(rank) {
-            Some((_, target)) => Target { arm, ..target },
+            Some((part, mut target)) => {
+                if let Plan::Known(value) = &mut target.plan
+                    && value.ty == part
+                    && matches!(message.name.as_str(), "dup" | "clone" | "freeze" | "itself")
+                {
+                    value.ty = arm;
+                }
+                Target { arm, ..target }
+            }
             None => Target::new(arm, Plan::Unknown),
         }
     }
@@ -249,11 +266,13 @@ impl<'a> Walker<'a> {
                 };
                 self.select(Offer::of_signature(signature, arm, bindings), message)
             }
-            (None, Source::Added(ty)) => match Overload::from_type(ty) {
-                Some(overload) => self
-                    .select(Offer::new(Cow::Owned(vec![overload]), arm, Origin::Plugin), message),
-                None => Plan::Unknown,
-            },
+            (None, Source::Added(ty)) => {
+                let functions =
+                    if let Kind::Intersection(parts) = ty.kind() { parts } else { &[ty][..] };
+                let overloads =
+                    functions.iter().filter_map(|&it| Overload::from_type(it)).collect();
+                self.select(Offer::new(Cow::Owned(overloads), arm, Origin::Plugin), message)
+            }
             // One that only raises is a placeholder, often without its parameters.
             (None, Source::Def(body))
                 if self.is_checking()

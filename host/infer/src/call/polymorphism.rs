@@ -7,7 +7,7 @@ use rbkind_types::{Callable, Kind, Name, Quantified, Substitution, Type};
 
 use super::arguments::Slot;
 use super::payloads::is_hearsay;
-use super::{Arguments, BlockArgument, Message, Plan, Target, dispatch_class};
+use super::{Argument, Arguments, BlockArgument, Message, Plan, Target, dispatch_class};
 use crate::rules::{argument_type_mismatch, undefined_method};
 use crate::value::Value;
 use crate::walk::{BlockSelf, ClosureRun, Purpose, Timing, Usage, Walker, source_params};
@@ -45,7 +45,7 @@ impl<'a> Walker<'a> {
         if message.arguments.all().next().is_none() {
             return;
         }
-        for target in targets {
+        for target in &mut *targets {
             let Plan::Signature(selection) = &mut target.plan else { continue };
             for fit in &mut selection.fits {
                 for index in 0..fit.alignment.len() {
@@ -70,6 +70,28 @@ impl<'a> Walker<'a> {
             }
         }
         self.settle_remaining_lambdas(&mut message.arguments);
+        if let [target] = &*targets
+            && self.is_checking()
+        {
+            self.check_lambda_arguments(target, &message.arguments);
+        }
+    }
+
+    fn check_lambda_arguments(&mut self, target: &Target<'a>, arguments: &Arguments) {
+        let Some((offer, fit)) = target.sole_project_overload() else { return };
+        for &(param, slot) in &fit.alignment {
+            let expected =
+                self.widest(offer, &offer.overloads[fit.overload], offer.instantiate(param));
+            if let Some(Argument { node: Some(node), value, .. }) = arguments.get(slot)
+                && let (Node::Lambda(_), Kind::Proc(wanted), Kind::Proc(lambda)) =
+                    (self.tree[*node], expected.kind(), value.ty.kind())
+            {
+                if !wanted.params.unchecked && !wanted.params.takes_keywords() {
+                    self.check_lambda_arity(*node, &lambda.params, wanted.params.min_positional());
+                }
+                self.check_function_result(*node, lambda.result, wanted.result);
+            }
+        }
     }
 
     pub(super) fn settle_remaining_lambdas(&mut self, arguments: &mut Arguments) {
@@ -154,14 +176,8 @@ impl<'a> Walker<'a> {
             let plain = self.plain_run(Timing::AnyTime, BlockSelf::Presumed, Usage::Value);
             let run = ClosureRun { arguments: Some(arguments), is_lambda, ..plain };
             let params = source_params(self.tree, &block.params);
-            if is_lambda && !params.accepts_count(arguments.len()) {
-                self.report(&argument_type_mismatch::RULE, self.tree.span(node), || {
-                    format!(
-                        "it takes {} arguments instead of {}",
-                        params.min_positional(),
-                        arguments.len()
-                    )
-                });
+            if is_lambda {
+                self.check_lambda_arity(node, &params, arguments.len());
             }
             return Some(self.run_closure(node, block, &run).result.ty);
         }

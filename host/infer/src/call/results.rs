@@ -60,6 +60,7 @@ impl Walker<'_> {
                 Some(after) => {
                     after.narrowed(after.ty.filter_arms(|it| it.class() == target.arm.class()))
                 }
+                None if matches!(target.arm.kind(), Kind::Opaque(..)) => receiver,
                 None if message.block.presence().is_no() => {
                     receiver.narrowed(fit.solve(offer, declared))
                 }

@@ -1,5 +1,6 @@
 //! The steps of one call, in order.
 
+use rbkind_syntax::Node;
 use rbkind_types::Type;
 use smallvec::SmallVec;
 
@@ -103,7 +104,7 @@ impl<'a> Walker<'a> {
         receiver.arms().iter().map(|&arm| self.target(arm, message)).collect()
     }
 
-    /// Code after a call that `nil` would have failed runs only if the receiver was not `nil`.
+    /// Code after a call that `nil` would have failed runs only if the variable was not `nil`.
     fn drop_refused_nil(&mut self, targets: &[Target<'_>], message: &Message) {
         let [first, _, ..] = targets else { return };
         let Some(node) =
@@ -111,7 +112,7 @@ impl<'a> Walker<'a> {
         else {
             return;
         };
-        if message.receiver.has(Evidence::NIL_PROVED) {
+        if message.receiver.has(Evidence::NIL_PROVED) && matches!(self.tree[node], Node::Local(_)) {
             self.assume_from_here(node, Knowledge::IsNot(Type::NIL));
         }
     }

@@ -7,8 +7,8 @@ pub(crate) use knowledge::Knowledge;
 use rbkind_syntax::{CallFlags, Node, NodeId};
 use rbkind_types::{Kind, Name, Type};
 
-use crate::flow::Flow;
-use crate::value::{Evidence, Value};
+use crate::flow::{Fact, Flow};
+use crate::value::{Evidence, Value, has_nil};
 use crate::walk::{Usage, Walker, with_stack};
 
 /// How far back along a chain of calls a test is followed.
@@ -154,8 +154,13 @@ impl Walker<'_> {
         if after.ty.is_bot() {
             flow.is_reachable = false;
         }
-        if let Some(place) = place.filter(|_| after != before) {
-            flow.refine(place, after);
+        match place.filter(|_| after != before) {
+            Some(place) if !self.may_answer_anew(node) => flow.refine(place, after),
+            // The test still shows that the author has thought of nil.
+            Some(place) if has_nil(before.ty) && !has_nil(after.ty) => {
+                flow.record(Fact { place, value: after, is_stale: true })
+            }
+            _ => {}
         }
         let inner = match self.tree[node] {
             Node::Assign { target, .. } => Some((target, knowledge)),

@@ -2,7 +2,7 @@
 
 use rbkind_diagnostics::{Rule, Severity};
 use rbkind_syntax::NodeId;
-use rbkind_types::{Name, Type};
+use rbkind_types::{Kind, Name, Params, Type};
 
 use super::{method_label, shown};
 use crate::call::{Message, Target, is_trusted};
@@ -68,6 +68,34 @@ impl Walker<'_> {
             span,
             format!("`{method}` expects {expected} here, but gets {actual}"),
         );
+    }
+
+    /// `function`, a block or a lambda, gives `result` to a project's method that declares `wanted`.
+    pub(crate) fn check_function_result(&mut self, function: NodeId, result: Type, wanted: Type) {
+        // Any value serves as a condition, and a result that must be nil is one that nobody wants.
+        let is_lenient =
+            wanted.arms().iter().all(|it| matches!(it.kind(), Kind::Bool(_) | Kind::Nil));
+        if self.is_checking()
+            && !is_lenient
+            && !result.is_bot()
+            && !self.excuses.expects_failure
+            && self.lattice.disjoint(result, wanted)
+        {
+            self.report(&RULE, self.tree.span(function), || {
+                format!("this should return {}, but returns {}", shown(wanted), shown(result))
+            });
+        }
+    }
+
+    pub(crate) fn check_lambda_arity(&mut self, lambda: NodeId, params: &Params, given: usize) {
+        if !params.accepts_count(given) && !self.excuses.expects_failure {
+            self.report(&RULE, self.tree.span(lambda), || {
+                format!(
+                    "this lambda takes {} arguments, but will be given {given}",
+                    params.min_positional()
+                )
+            });
+        }
     }
 
     fn is_convertible(&self, actual: Type, expected: Type) -> bool {

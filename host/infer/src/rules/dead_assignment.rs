@@ -1,7 +1,7 @@
 //! `flow.dead-assignment`
 
 use rbkind_diagnostics::{Rule, Severity};
-use rbkind_syntax::{Callee, DefId, Node, NodeId, Tree};
+use rbkind_syntax::{Callee, DefId, LocalId, Node, NodeId, Tree};
 
 use crate::walk::Walker;
 
@@ -9,7 +9,7 @@ pub(super) static RULE: Rule = Rule {
     id: "flow.dead-assignment",
     severity: Severity::Warning,
     documentation: "\
-A method assigns a local variable that nothing reads. Start the name with `_` if that is intended.",
+A method assigns a local variable that nothing reads, or assigns it again first. Start the name with `_` if that is intended.",
     example: r#"
 ```ruby lib/example.rb
 def total(prices)
@@ -20,15 +20,21 @@ end
 "#,
 };
 
+const MAX_LOOKAHEAD: usize = 8;
+
 impl Walker<'_> {
     /// `statement` is one whose value is dropped.
-    pub(crate) fn check_dead_assignment(&mut self, statement: NodeId) {
-        let Node::Assign { target, .. } = self.tree[statement] else { return };
+    pub(crate) fn check_dead_assignment(&mut self, statement: NodeId, following: &[NodeId]) {
+        let Node::Assign { target, value } = self.tree[statement] else { return };
         let Node::Local(local) = self.tree[target] else { return };
         let Some(method) = self.method.as_ref().filter(|_| self.is_checking()) else { return };
         let (def, name) = (&self.tree[method.body.def], self.tree[local]);
+        let usage = self.task.analysis.local_usage(self.file);
+        let is_overwritten =
+            || self.tree[value] != Node::Nil && self.is_overwritten(local, statement, following);
         if name.as_str().starts_with('_')
-            || self.task.analysis.local_usage(self.file).is_read(local)
+            || usage.is_read(local)
+                && (usage.last_write(local) == Some(statement) || !is_overwritten())
         {
             return;
         }
@@ -37,9 +43,30 @@ impl Walker<'_> {
             *method.unseen_reads.get_or_init(|| UnseenReads::in_method(self.tree, method.body.def));
         if !(unseen.of_any || unseen.of_params && is_param) {
             self.report(&RULE, self.tree.span(target), || {
-                format!("`{name}` is assigned but never read")
+                format!("`{name}` is assigned a value that is never read")
             });
         }
+    }
+
+    /// Whether one of the next few statements assigns `local` before anything can read it.
+    fn is_overwritten(&self, local: LocalId, statement: NodeId, following: &[NodeId]) -> bool {
+        let tree = self.tree;
+        let overwrite = following.iter().take(MAX_LOOKAHEAD).find_map(|&it| match tree[it] {
+            Node::Assign { target, .. } if tree[target] == Node::Local(local) => Some((it, target)),
+            _ => None,
+        });
+        let (Some((overwrite, target)), Some(method)) = (overwrite, &self.method) else {
+            return false;
+        };
+        // A `rescue`, a jump or an earlier closure could all lead to a read.
+        self.assignment_log.is_none()
+            && !self.is_in_iteration()
+            && tree.nodes_in(method.body.def).take_while(|&(id, _)| id < overwrite).all(
+                |(id, node)| match node {
+                    Node::Block(block) | Node::Lambda(block) => !tree[block].reads.contains(&local),
+                    _ => id <= statement || id == target || node != Node::Local(local),
+                },
+            )
     }
 }
 

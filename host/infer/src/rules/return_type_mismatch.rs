@@ -2,7 +2,7 @@
 
 use rbkind_diagnostics::{Rule, Severity};
 use rbkind_syntax::{Node, NodeId};
-use rbkind_types::{Name, Type};
+use rbkind_types::Name;
 
 use super::shown;
 use crate::value::Value;
@@ -58,16 +58,6 @@ impl Walker<'_> {
                 )
             });
         }
-    }
-
-    /// Whether one variant of `ty` is declared too, but with a payload that it never has.
-    fn has_wrong_payload(&self, ty: Type, declared: Type) -> bool {
-        let declared = self.lattice.expand(declared);
-        let is_declared = |class| declared.arms().iter().any(|it| it.class() == Some(class));
-        ty.arms().iter().any(|&arm| {
-            self.lattice.as_variant(arm).is_some_and(|(class, _)| is_declared(class))
-                && self.lattice.disjoint(arm, declared)
-        })
     }
 
     /// The expressions that give `node` its value: the last statement of each branch that it takes.

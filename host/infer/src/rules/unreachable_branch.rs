@@ -2,14 +2,17 @@
 
 use rbkind_diagnostics::{Rule, Severity};
 use rbkind_syntax::{Node, NodeId};
+use rbkind_types::Kind;
 
+use crate::value::Evidence;
 use crate::walk::Walker;
 
 pub(super) static RULE: Rule = Rule {
     id: "flow.unreachable-branch",
     severity: Severity::Warning,
     documentation: "\
-A branch can never run, because its condition is a literal.",
+A branch can never run, by the literals of its own method or by a project's or plugin's signature. Checks \
+for nil, guards that only raise or return, a final `else`, and conditions inside loops are left alone.",
     example: r#"
 ```ruby lib/example.rb
 puts "starting"
@@ -19,25 +22,65 @@ puts "debugging" if false # expect: flow.unreachable-branch
 };
 
 impl Walker<'_> {
-    pub(crate) fn check_unreachable_branch(
+    /// For an `if` whose `condition` can only have this `outcome`.
+    pub(crate) fn check_settled_condition(
         &mut self,
         condition: NodeId,
-        then: Option<NodeId>,
-        otherwise: Option<NodeId>,
+        outcome: bool,
+        [then, otherwise]: [Option<NodeId>; 2],
     ) {
-        let (dead, outcome) = match self.tree[condition] {
-            Node::Nil | Node::Bool(false) => (then, "false"),
-            Node::Bool(true)
-            | Node::Integer(_)
-            | Node::Float(_)
-            | Node::String(_)
-            | Node::Symbol(_) => (otherwise, "true"),
-            _ => return,
+        let dead = if outcome { otherwise } else { then };
+        let is_written_out = self.is_written_out(condition);
+        let is_proved = is_written_out
+            || self.is_settled_by_literals(condition)
+            || (self.is_settled_by_signature(condition, outcome)
+                && !dead.is_some_and(|it| self.is_guard(it)));
+        match dead {
+            _ if !is_proved => {}
+            Some(dead) if is_written_out || !outcome => {
+                self.report(&RULE, self.tree.span(dead), || {
+                    format!("this branch never runs, because its condition is always {outcome}")
+                })
+            }
+            _ => self.report_constant_condition(condition, outcome),
+        }
+    }
+
+    /// For a `when` or an `in` that `subject` cannot match.
+    pub(crate) fn check_unreachable_test(&mut self, subject: NodeId, test: NodeId) {
+        let is_plain = match self.tree[test] {
+            Node::Symbol(_) | Node::String(_) | Node::Integer(_) => true,
+            Node::Constant(..) => {
+                matches!(self.values.get(test).ty.kind(), Kind::Singleton(class) if !self.env.is_module(class) && !self.lattice.hierarchy.is_variant(class) && class.as_str() != "NilClass")
+            }
+            _ => false,
         };
-        if let Some(dead) = dead {
-            self.report(&RULE, self.tree.span(dead), || {
-                format!("this branch never runs, because its condition is always {outcome}")
+        let value = self.values.get(subject);
+        if is_plain && value.has(Evidence::DECLARED) && !self.has_variant(value.ty) {
+            self.report(&RULE, self.tree.span(test), || {
+                "this branch never runs, because no value that gets here can match it".to_owned()
             });
         }
+    }
+
+    fn is_written_out(&self, node: NodeId) -> bool {
+        matches!(
+            self.tree[node],
+            Node::Nil
+                | Node::Bool(_)
+                | Node::Integer(_)
+                | Node::Float(_)
+                | Node::String(_)
+                | Node::Symbol(_)
+        )
+    }
+
+    fn is_guard(&self, branch: NodeId) -> bool {
+        matches!(self.tree[branch], Node::Jump(..))
+            || self
+                .tree
+                .call(branch)
+                .and_then(|it| it.name())
+                .is_some_and(|it| matches!(it.as_str(), "raise" | "fail"))
     }
 }

@@ -59,7 +59,6 @@ impl Walker<'_> {
     }
 
     pub(crate) fn write_local(&mut self, local: LocalId, value: Value) {
-        let value = if self.volatile.contains(&local) { value.unverified() } else { value };
         self.flow.assign_local(local, value);
         self.log_assignment(local, value);
     }

@@ -59,9 +59,11 @@ impl Walker<'_> {
         otherwise: Option<NodeId>,
         usage: Usage,
     ) -> Value {
+        let was_reachable = self.flow.is_reachable;
         let Branches { value: tested, truthy, falsy } = self.condition(condition);
-        self.check_unreachable_branch(condition, then, otherwise);
-        self.check_constant_condition(condition, tested);
+        if was_reachable && truthy.is_reachable != falsy.is_reachable && self.is_checking() {
+            self.check_settled_condition(condition, truthy.is_reachable, [then, otherwise]);
+        }
         let drops_a_path = truthy.is_reachable != falsy.is_reachable;
 
         let mut walk = |flow: Flow, body: Option<NodeId>| {
@@ -99,6 +101,7 @@ impl Walker<'_> {
             self.eval(subject);
             self.flow.excuse_flow_nil();
         }
+        let was_reachable = self.flow.is_reachable;
         let mut exits = Exits::new();
         for arm in arms {
             let mut entries = Exits::new();
@@ -110,6 +113,9 @@ impl Walker<'_> {
                         (branches.truthy, branches.falsy)
                     }
                 };
+                if let Some(subject) = subject.filter(|_| was_reachable && !matched.is_reachable) {
+                    self.check_unreachable_test(subject, test);
+                }
                 self.flow = matched;
                 entries.add(self, Value::NEVER);
                 self.flow = missed;
@@ -127,7 +133,12 @@ impl Walker<'_> {
                 true => Value::UNPROVED_NIL,
                 false => value,
             });
-            exits.add(self, Value::UNPROVED_NIL);
+            // Only a declared set of values shows that one of them falls through.
+            let left = subject.map(|it| self.values.get(it));
+            let is_proved = left.is_some_and(|it| {
+                it.has(Evidence::DECLARED) && it.ty.arms().iter().all(|arm| arm.is_literal())
+            });
+            exits.add(self, if is_proved { Value::NIL } else { Value::UNPROVED_NIL });
         }
         let value = exits.resume(self);
         self.distrust_literals();

@@ -160,6 +160,24 @@ impl Walker<'_> {
                 self.flow.refine_local(local, value);
             }
         }
-        self.volatile.extend_from_slice(&block.assigns);
+        for &local in &block.assigns {
+            let left = self.flow.local(local).unwrap_or(Value::UNTYPED);
+            let left = left.loosened().without(Evidence::NIL_PROVED | Evidence::LITERAL);
+            match self.volatile.iter().position(|&(own, _)| own == local) {
+                Some(index) => self.volatile[index].1 = self.join(self.volatile[index].1, left),
+                None => self.volatile.push((local, left)),
+            }
+        }
+    }
+
+    /// Code has run that may have called any closure which has escaped.
+    pub(crate) fn allow_for_closures(&mut self) {
+        for index in 0..self.volatile.len() {
+            let (local, left) = self.volatile[index];
+            if let Some(now) = self.flow.local(local) {
+                let either = self.join(now, left).without(Evidence::NIL_PROVED | Evidence::LITERAL);
+                self.write_local(local, either);
+            }
+        }
     }
 }

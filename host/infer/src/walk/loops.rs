@@ -136,6 +136,7 @@ impl Walker<'_> {
         negated: bool,
         body_first: bool,
     ) -> Value {
+        let before = self.flow.clone();
         let frame = self.repeat(FrameKind::Iteration, |this| {
             if body_first {
                 this.eval_body(body, Usage::Effect);
@@ -153,7 +154,12 @@ impl Walker<'_> {
             }
             this.go_round(Value::NEVER);
         });
-        self.finish_loop(frame)
+        let value = self.finish_loop(frame);
+        // A test of the loop's own variables may well be one that always passes at first.
+        if !body_first && self.values.get(condition).has(Evidence::DECLARED) {
+            self.flow.recall_nil(&before);
+        }
+        value
     }
 
     pub(super) fn for_loop(

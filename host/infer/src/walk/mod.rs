@@ -89,10 +89,10 @@ pub(crate) struct Walker<'a> {
     /// Only for calls that a condition can learn from.
     pub traces: FxHashMap<NodeId, CallTrace>,
     pub reads: Reads,
-    /// Locals that a closure may assign at any time.
-    volatile: Vec<LocalId>,
+    /// Locals that a closure may assign at any time, with what it may leave in them.
+    volatile: Vec<(LocalId, Value)>,
     /// While a `rescue` is in force, every value that a local has been given.
-    assignment_log: Option<Vec<(LocalId, Value)>>,
+    pub assignment_log: Option<Vec<(LocalId, Value)>>,
     instance_variables: FxHashMap<(Type, Name), Value>,
     /// Nodes evaluated so far, which bounds the re-walking of nested loops.
     steps: u64,
@@ -240,9 +240,9 @@ impl<'a> Walker<'a> {
 
     fn sequence(&mut self, statements: &[NodeId], usage: Usage) -> Value {
         let Some((&last, leading)) = statements.split_last() else { return Value::UNPROVED_NIL };
-        for &statement in leading {
+        for (index, &statement) in leading.iter().enumerate() {
             self.with_probes_scoped(|this| this.eval_for(statement, Usage::Effect));
-            self.check_dead_assignment(statement);
+            self.check_dead_assignment(statement, &statements[index + 1..]);
         }
         self.eval_for(last, usage)
     }

@@ -37,12 +37,16 @@ impl Walker<'_> {
         let value = self.eval(subject);
         self.flow.excuse_flow_nil();
         let mut remaining = self.learn(value, Knowledge::Anything);
+        let was_reachable = self.flow.is_reachable;
         let mut matched = Vec::new();
         let mut exits = Exits::new();
         for arm in arms {
             let mut next = self.flow.clone();
             if let Some(&pattern) = self.tree[arm.tests].first() {
                 let split = self.enter_pattern(subject, pattern, remaining);
+                if was_reachable && split.matched.is_bot() {
+                    self.check_unreachable_test(subject, pattern);
+                }
                 if let Some(guard) = arm.guard {
                     self.flow = self.condition(guard).truthy;
                 } else {
@@ -226,7 +230,12 @@ impl Walker<'_> {
             let part = part.without(Evidence::HIDDEN_NIL);
             match self.tree[item] {
                 Node::Splat(binding) => {
-                    let part = if rests > 1 { Value::of(untyped_array()) } else { part };
+                    let is_array = whole.ty.class() == Some(Name::ARRAY);
+                    let part = match rests {
+                        1 => part,
+                        _ if is_array => whole,
+                        _ => Value::of(untyped_array()),
+                    };
                     binding.map(|binding| self.match_pattern(binding, part));
                 }
                 _ => splits.push((part.ty, self.match_pattern(item, part))),
@@ -270,7 +279,17 @@ impl Walker<'_> {
                     is_certain &= shape.is_some_and(|it| !it.open && it.fields.len() == keys.len());
                 }
                 Node::DoubleSplat(Some(rest)) => {
-                    self.match_pattern(rest, Value::of(untyped_hash()));
+                    let others = match shape {
+                        Some(shape) => Type::shape(
+                            &Vec::from_iter(
+                                shape.fields.iter().filter(|it| !keys.contains(&it.key)).copied(),
+                            ),
+                            shape.open,
+                        ),
+                        None if subject.ty.class() == Some(Name::HASH) => subject.ty.nominal(),
+                        None => untyped_hash(),
+                    };
+                    self.match_pattern(rest, subject.part(others));
                 }
                 _ => {}
             }

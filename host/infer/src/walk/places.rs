@@ -1,7 +1,8 @@
 //! Reading variables, and whatever else the flow can hold a fact about.
 
+use rbkind_classes::Source;
 use rbkind_syntax::{CallFlags, LocalId, Node, NodeId};
-use rbkind_types::{Name, Type};
+use rbkind_types::{Kind, Name, Side, Type};
 
 use super::Walker;
 use crate::flow::{Fact, Place, Root, Step};
@@ -67,6 +68,25 @@ impl Walker<'_> {
 
     pub(crate) fn place_of(&self, node: NodeId) -> Option<Place> {
         self.place_within(node, MAX_STEPS)
+    }
+
+    /// Whether the call at `node` is a question rather than a plain reader: a predicate, or a method of
+    /// a class or module, which is free to answer differently each time.
+    pub(crate) fn may_answer_anew(&self, node: NodeId) -> bool {
+        let Some(call) = self.tree.call(node).filter(|it| it.arguments.is_empty()) else {
+            return false;
+        };
+        let receiver = call.receiver.map_or(self.context.self_value, |it| self.values.get(it));
+        let is_attribute = |class| {
+            let method =
+                call.name().and_then(|name| self.env.method(class, Side::Singleton, name).found());
+            method.is_some_and(|it| {
+                matches!(it.source, Source::Reader(_))
+                    || it.signature.is_some_and(|it| it.is_attribute)
+            })
+        };
+        self.values.get(node).ty == Type::BOOL
+            || matches!(receiver.ty.kind(), Kind::Singleton(class) if !is_attribute(class))
     }
 
     fn place_within(&self, node: NodeId, steps: usize) -> Option<Place> {
@@ -151,7 +171,11 @@ impl Walker<'_> {
     pub(crate) fn excuse_nil_at(&mut self, node: NodeId) {
         let value = self.values.get(node);
         let proof = self.proof_of_nil(value);
-        let Some(place) = self.place_of(node).filter(|_| !proof.is_empty()) else { return };
+        let Some(place) =
+            self.place_of(node).filter(|_| !proof.is_empty() && !self.may_answer_anew(node))
+        else {
+            return;
+        };
         match self.tree[node] {
             Node::Local(local) => {
                 if let Some(now) = self.flow.local(local).filter(|now| now.ty != Type::NIL) {

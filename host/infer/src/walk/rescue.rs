@@ -61,7 +61,7 @@ impl Walker<'_> {
             let value = self.nested(|this| this.rescue(rescue, usage));
             exits.add(self, value);
         }
-        exits.resume(self).without(Evidence::NIL_BY_FLOW | Evidence::LITERAL)
+        exits.resume(self).without(Evidence::LITERAL)
     }
 
     fn rescue(&mut self, rescue: &Rescue, usage: Usage) -> Value {

@@ -39,12 +39,24 @@ impl Walker<'_> {
             ("==" | "!=" | "eql?" | "equal?" | "===", [_]) if arm.class() != Some(Name::PROC) => {
                 Value::BOOL
             }
+            ("Array", &[given]) if !given.is_dynamic() => self.wrapped_in_array(given)?,
             ("class", []) => self.class_of(receiver),
             ("extend", [_, ..]) => receiver.unverified(),
             ("singleton_class" | "superclass", []) => Value::UNTYPED,
             ("method", &[name]) => self.method_object(arm, name)?,
             _ => return None,
         })
+    }
+
+    fn wrapped_in_array(&self, given: Type) -> Option<Value> {
+        let element = |arm: &Type| match arm.class()? {
+            Name::NIL_CLASS => Some(Type::BOT),
+            Name::ARRAY => Some(arm.nominal().argument(0)),
+            Name::STRING | Name::SYMBOL | Name::INTEGER | Name::FLOAT => Some(*arm),
+            _ => None,
+        };
+        let elements = given.arms().iter().map(element).collect::<Option<Vec<_>>>()?;
+        Some(Value::of(Type::array(self.lattice.join_all(elements))))
     }
 
     fn class_of(&self, receiver: Value) -> Value {
