@@ -8,7 +8,7 @@ use rbkind_types::{Name, Type};
 
 use crate::analysis::Task;
 use crate::value::{Evidence, Value};
-use crate::walk::{Purpose, Usage, Walker};
+use crate::walk::{BlockSelf, ClosureRun, Purpose, Timing, Usage, Walker};
 
 /// How often a method that depends on itself is walked before it counts as untyped.
 const MAX_ROUNDS: usize = 3;
@@ -18,6 +18,8 @@ pub(crate) enum Question {
     Method(Body),
     /// An expression outside any method, by its file's index.
     Expression(usize, NodeId),
+    /// A block that is a method's body.
+    Block(usize, NodeId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -92,18 +94,38 @@ impl Task<'_> {
 
     /// The value of an expression in a class body or at the top level.
     pub(crate) fn value_at(&self, site: Site) -> Value {
+        self.answer_at(Question::Expression(site.file.index(), site.node), site, |walker| {
+            match walker.tree[site.node] {
+                Node::Assign { value, .. } => walker.eval(value),
+                _ => walker.eval(site.node),
+            }
+        })
+    }
+
+    /// What a method made by `define_method` returns.
+    pub(crate) fn result_of_block(&self, site: Site) -> Value {
+        self.answer_at(Question::Block(site.file.index(), site.node), site, |walker| {
+            let (Node::Block(block) | Node::Lambda(block)) = walker.tree[site.node] else {
+                return Value::UNTYPED;
+            };
+            let plain = walker.plain_run(Timing::AnyTime, BlockSelf::Unknown, Usage::Value);
+            let run = ClosureRun { is_lambda: true, ..plain };
+            Value::of(walker.run_closure(site.node, &walker.tree[block], &run).result.ty)
+        })
+    }
+
+    fn answer_at(
+        &self,
+        question: Question,
+        site: Site,
+        walk: impl FnOnce(&mut Walker<'_>) -> Value,
+    ) -> Value {
         let compute = || {
             let mut walker = Walker::new(self, site.file, Purpose::Summarise);
             walker.enter_scope(site.scope);
-            let node = match walker.tree[site.node] {
-                Node::Assign { value, .. } => value,
-                _ => site.node,
-            };
-            walker.values.start_at(node);
-            let result = walker.eval_for(node, Usage::Value);
-            Arc::new(Summary { result, writes: Vec::new() })
+            walker.values.start_at(site.node);
+            Arc::new(Summary { result: walk(&mut walker), writes: Vec::new() })
         };
-        let question = Question::Expression(site.file.index(), site.node);
         match self.summaries.answer(question, compute) {
             Some(summary) if summary.result.ty != Type::BOT => summary.result,
             _ => Value::UNTYPED,

@@ -8,6 +8,7 @@ use super::calls::Message;
 use super::frame::{Access, Code, Frame, Target};
 use super::value::{Value, name_in, names_in};
 use super::{Certainty, Loader};
+use crate::Site;
 use crate::model::{Binding, Source};
 
 impl Loader<'_> {
@@ -145,7 +146,10 @@ impl Loader<'_> {
         frame: &Frame,
     ) -> Option<Value> {
         let name = name_in(message.arguments.first()?)?;
-        self.define(target, &name, Source::Opaque, message.node, frame);
+        let source = message.closure().map_or(Source::Opaque, |it| {
+            Source::Block(Site { file: it.frame.file, node: it.node, scope: it.frame.scope })
+        });
+        self.define(target, &name, source, message.node, frame);
         if let Some(block) = message.closure() {
             let this = match target.table() {
                 Some(table) if table.side == Side::Singleton => Value::class(table.class),

@@ -7,7 +7,7 @@ use rbkind_signatures::MethodSignature;
 use rbkind_types::{Name, Side, Type, Visibility};
 
 use super::{ClassId, Definition, Entry, Gap, Link, Model, TableId};
-use crate::Body;
+use crate::{Body, Site};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Lookup<'a> {
@@ -70,7 +70,9 @@ pub enum Source {
     Writer(Name),
     /// With its proc type, or an intersection of them for overloads: from a plugin, or made by Ruby itself, like a Struct's `initialize`.
     Added(Type),
-    /// `define_method`, delegation, a Struct's member, or several differing defs.
+    /// The block that `define_method` was given.
+    Block(Site),
+    /// Delegation, a Struct's member, or several differing defs.
     Opaque,
     /// Only RBS declares it.
     None,

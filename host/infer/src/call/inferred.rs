@@ -61,6 +61,7 @@ impl Walker<'_> {
                     result
                 }
             }
+            Source::Block(site) => self.task.result_of_block(site),
             Source::Reader(name) => {
                 let held = self.instance_variable_of(receiver, name);
                 match message.addressing {

@@ -1,8 +1,7 @@
 //! `new`: checking its arguments against `initialize`, and the instance that it gives.
 
-use rbkind_classes::{Body, Lookup, Method, Source};
+use rbkind_classes::{Lookup, Method, Source};
 use rbkind_signatures::Origin;
-use rbkind_syntax::ParamKind;
 use rbkind_types::{Kind, Name, Side, Substitution, Type, Visibility};
 use smallvec::SmallVec;
 
@@ -73,20 +72,16 @@ impl<'a> Walker<'a> {
                 .take_while(|&it| it != initializer.owner && it != Name::OBJECT)
                 .any(is_from_library),
             // A Data turns its arguments into keywords before its own `initialize` sees them.
-            Source::Def(body) if self.takes_only_keywords(body) => !ancestors().any(|it| {
-                let own = self.env.defines_itself(it, Side::Instance, Name::INITIALIZE).then(|| self.env.method(it, Side::Instance, Name::INITIALIZE));
-                matches!(own, Some(Lookup::Found(Method { source: Source::Added(ty), .. })) if matches!(ty.kind(), Kind::Intersection(_)))
-            }),
+            Source::Def(_) => !self.is_data(class, initializer),
             _ => true,
         }
     }
 
-    fn takes_only_keywords(&self, body: Body) -> bool {
-        let params = &self.env.file(body.file).tree[body.def].params;
-        matches!(
-            params.first().map(|it| it.kind),
-            Some(ParamKind::Keyword(_) | ParamKind::KeywordRest)
-        )
+    /// Only a Data's generated `initialize` has overloads.
+    fn is_data(&self, class: Name, initializer: Method<'_>) -> bool {
+        let inherited =
+            self.env.super_method(class, Side::Instance, initializer.owner, Name::INITIALIZE);
+        inherited.found().is_some_and(|it| matches!(it.source, Source::Added(ty) if matches!(ty.kind(), Kind::Intersection(_))))
     }
 
     pub(super) fn new_instance(

@@ -6,7 +6,7 @@ use rbkind_types::{Callable, Kind, Name, Params, Type};
 
 use super::{Addressing, dispatch_class};
 use crate::value::Value;
-use crate::walk::{BlockSelf, ClosureRun, Timing, Usage, Walker};
+use crate::walk::{BlockSelf, Timing, Usage, Walker};
 
 impl Walker<'_> {
     pub(super) fn kernel_form(&mut self, node: NodeId, call: &Call) -> Option<Value> {
@@ -52,24 +52,6 @@ impl Walker<'_> {
             }
             _ => return None,
         })
-    }
-
-    pub(super) fn plain_run(
-        &self,
-        timing: Timing,
-        self_is: BlockSelf,
-        usage: Usage,
-    ) -> ClosureRun<'static> {
-        let first_read = self.reads.mark();
-        ClosureRun {
-            arguments: None,
-            keywords: &[],
-            first_read,
-            timing,
-            self_is,
-            is_lambda: false,
-            usage,
-        }
     }
 
     fn is_redefined(&self, name: Name) -> bool {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rbkind_classes::{Doubt, Lookup, Method, Source};
 use rbkind_signatures::{Origin, Overload};
-use rbkind_syntax::NodeId;
+use rbkind_syntax::{Node, NodeId};
 use rbkind_types::{Ancestry, Kind, Name, Side, Substitution, Type, Visibility};
 
 use super::certainty::is_exact;
@@ -282,6 +282,15 @@ impl<'a> Walker<'a> {
                 let tree = &self.env.file(body.file).tree;
                 inferred_unless(
                     message.arguments.align(&source_params(tree, &tree[body.def].params)).err(),
+                )
+            }
+            (None, Source::Block(site)) => {
+                let tree = &self.env.file(site.file).tree;
+                let (Node::Block(block) | Node::Lambda(block)) = tree[site.node] else {
+                    return Plan::Unknown;
+                };
+                inferred_unless(
+                    message.arguments.align(&source_params(tree, &tree[block].params)).err(),
                 )
             }
             (None, Source::Reader(_)) => {

@@ -118,13 +118,18 @@ impl Walker<'_> {
         if is_echo { value.without(Evidence::DECLARED) } else { value }
     }
 
-    /// Whether `ty` is one of the builtin constructors, whose `nil` arm only the data decides.
+    /// Whether `ty` is made from a builtin constructor, whose `nil` arm only the data decides.
     pub(crate) fn is_parsed_data(&self, ty: Type) -> bool {
         let registry = self.env.library().registry();
         let is_builtin = |uri| {
             registry.registration(uri).is_some_and(|it| it.provenance.layer == Layer::Builtin)
         };
-        ty.arms().iter().any(|arm| matches!(arm.kind(), Kind::App(uri, _) if is_builtin(uri)))
+        ty.arms().iter().any(|arm| match arm.kind() {
+            Kind::App(uri, arguments) => {
+                is_builtin(uri) || arguments.iter().any(|&it| self.is_parsed_data(it))
+            }
+            _ => false,
+        })
     }
 
     /// Several overloads remain when an argument is a union, or is untyped. In the second case the

@@ -27,17 +27,8 @@ impl Walker<'_> {
         let mut seen = FxHashSet::with_capacity_and_hasher(entries.len(), Default::default());
         for &entry in entries {
             let Node::Pair { key, .. } = self.tree[entry] else { continue };
-            let is_written_out = matches!(
-                self.tree[key],
-                Node::Symbol(_)
-                    | Node::String(_)
-                    | Node::Integer(_)
-                    | Node::Float(_)
-                    | Node::Bool(_)
-                    | Node::Nil
-            );
             let ty = self.values.get(key).ty;
-            if is_written_out && ty.is_literal() && !seen.insert(ty) {
+            if self.tree[key].is_literal() && ty.is_literal() && !seen.insert(ty) {
                 self.report(&RULE, self.tree.span(key), || {
                     format!("the key {ty} is repeated, so its earlier value is lost")
                 });

@@ -30,7 +30,7 @@ impl Walker<'_> {
         [then, otherwise]: [Option<NodeId>; 2],
     ) {
         let dead = if outcome { otherwise } else { then };
-        let is_written_out = self.is_written_out(condition);
+        let is_written_out = self.tree[condition].is_literal();
         let is_proved = is_written_out
             || self.is_settled_by_literals(condition)
             || (self.is_settled_by_signature(condition, outcome)
@@ -61,18 +61,6 @@ impl Walker<'_> {
                 "this branch never runs, because no value that gets here can match it".to_owned()
             });
         }
-    }
-
-    fn is_written_out(&self, node: NodeId) -> bool {
-        matches!(
-            self.tree[node],
-            Node::Nil
-                | Node::Bool(_)
-                | Node::Integer(_)
-                | Node::Float(_)
-                | Node::String(_)
-                | Node::Symbol(_)
-        )
     }
 
     fn is_guard(&self, branch: NodeId) -> bool {

@@ -54,15 +54,8 @@ impl Walker<'_> {
         block: &Block,
         arguments: Option<&[Value]>,
     ) -> Value {
-        let run = ClosureRun {
-            arguments,
-            keywords: &[],
-            first_read: self.reads.mark(),
-            timing: Timing::AnyTime,
-            self_is: BlockSelf::Presumed,
-            is_lambda: true,
-            usage: Usage::Value,
-        };
+        let plain = self.plain_run(Timing::AnyTime, BlockSelf::Presumed, Usage::Value);
+        let run = ClosureRun { arguments, is_lambda: true, ..plain };
         let result = self.run_closure(node, block, &run).result.ty;
         let mut params = source_params(self.tree, &block.params);
         for (param, given) in params.required.iter_mut().zip(arguments.unwrap_or_default()) {
@@ -70,6 +63,25 @@ impl Walker<'_> {
         }
         let result = if result.is_bot() { Type::UNTYPED } else { result };
         Value::exact(Type::proc(&Callable::new(params, result)))
+    }
+
+    /// A run in which nothing is known of the arguments.
+    pub(crate) fn plain_run(
+        &self,
+        timing: Timing,
+        self_is: BlockSelf,
+        usage: Usage,
+    ) -> ClosureRun<'static> {
+        let first_read = self.reads.mark();
+        ClosureRun {
+            arguments: None,
+            keywords: &[],
+            first_read,
+            timing,
+            self_is,
+            is_lambda: false,
+            usage,
+        }
     }
 
     pub(crate) fn run_closure(

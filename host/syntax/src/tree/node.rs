@@ -136,6 +136,21 @@ pub enum Node {
     Unknown(List),
 }
 
+impl Node {
+    /// Whether it is one plain value, written out.
+    pub fn is_literal(self) -> bool {
+        matches!(
+            self,
+            Self::Nil
+                | Self::Bool(_)
+                | Self::Integer(_)
+                | Self::Float(_)
+                | Self::String(_)
+                | Self::Symbol(_)
+        )
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Interpolation {
     String,
