@@ -10,7 +10,7 @@ use std::borrow::Cow;
 pub use lines::{LineIndex, Position};
 pub use location::{FileId, Location, Span};
 pub use rule::{Rule, Severity};
-pub use suggest::nearest;
+pub use suggest::{is_one_slip, nearest};
 
 /// One finding. The order is the order of a report: by file, then by place.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -13,6 +13,11 @@ pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) 
         .map(|(_, candidate)| candidate)
 }
 
+/// Whether one letter was dropped, added, changed, or swapped with the next.
+pub fn is_one_slip(wanted: &str, candidate: &str) -> bool {
+    strsim::osa_distance(wanted, candidate) == 1 && !wanted.contains(|it: char| it.is_ascii_digit())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

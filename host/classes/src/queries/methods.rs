@@ -98,7 +98,7 @@ impl Environment {
         let mut classes =
             chain.iter().filter(|link| !link.is_universal).map(|link| &model[link.table.class]);
         let loose = classes.find(|class| class.is_loosely_declared);
-        let doubt = self.gem_doubt.or(loose.map(|class| Doubt::LooseSignatures(class.name)));
+        let doubt = loose.map(|class| Doubt::LooseSignatures(class.name)).or(self.gem_doubt);
         doubt.map_or(Lookup::Missing, Lookup::Unproved)
     }
 

@@ -1,6 +1,7 @@
 //! `call.undefined-method`
 
-use rbkind_diagnostics::{Diagnostic, Rule, Severity, nearest};
+use rbkind_classes::Doubt;
+use rbkind_diagnostics::{Diagnostic, Rule, Severity, is_one_slip, nearest};
 use rbkind_types::{Kind, Name, Type};
 
 use super::shown;
@@ -47,8 +48,8 @@ impl Walker<'_> {
             Some(Refusal::Missing { doubt }) => doubt.as_ref(),
             _ => None,
         });
-        if doubt.is_some() {
-            suggestion = suggestion.filter(|_| self.looks_misspelt(message.name));
+        if let Some(&doubt) = doubt {
+            suggestion = suggestion.filter(|near| self.looks_misspelt(message.name, near, doubt));
         }
         match (suggestion, doubt) {
             (Some(name), _) => text += &format!("; did you mean `{name}`?"),
@@ -62,9 +63,11 @@ impl Walker<'_> {
         self.output.diagnostics.push(Diagnostic { severity, ..finding });
     }
 
-    /// Short names are all near each other, and one that some class has is a real word.
-    fn looks_misspelt(&self, name: Name) -> bool {
-        name.as_str().trim_end_matches(['?', '!', '=']).len() >= MIN_MISSPELT_LENGTH
+    /// Short names are all near each other, and one that some class has is a real word. What a
+    /// library's signatures leave out is often the sibling of something that they have.
+    fn looks_misspelt(&self, name: Name, near: &str, doubt: Doubt) -> bool {
+        (matches!(doubt, Doubt::UnseenGems(_)) || is_one_slip(name.as_str(), near))
+            && name.as_str().trim_end_matches(['?', '!', '=']).len() >= MIN_MISSPELT_LENGTH
             && !self.env.is_defined_anywhere(name)
             && !self.env.library().declares_anywhere(name)
     }

@@ -20,7 +20,12 @@ impl Walker<'_> {
         );
         let value = self.eval_for(source, if is_tracked { Usage::Value } else { usage });
         self.store(target, value, first_read);
-        if matches!(self.tree[target], Node::Local(_)) { value } else { value.loosened() }
+        match self.tree[target] {
+            // `_ = value` is how code that is written for other checkers says "trust me".
+            Node::Local(local) if self.tree[local].as_str() == "_" => value.unverified(),
+            Node::Local(_) => value,
+            _ => value.loosened(),
+        }
     }
 
     /// Writes `value`, whose expression read everything from `first_read` on, to `target`.
