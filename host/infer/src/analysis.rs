@@ -1,11 +1,13 @@
 //! The crate's entry point.
 
+use std::cell::RefCell;
 use std::sync::{Arc, OnceLock};
 
-use rbkind_classes::{Body, Environment, FileIndex};
+use rbkind_classes::{Body, Environment, FileIndex, Lookup};
 use rbkind_diagnostics::{Diagnostic, FileId, Rule, Severity};
 use rbkind_signatures::Contract;
-use rbkind_types::{Name, Type};
+use rbkind_types::{Name, Side, Type};
+use rustc_hash::FxHashMap;
 
 use crate::call::dispatch_class;
 use crate::inspection::Inspection;
@@ -33,6 +35,17 @@ pub(crate) struct Task<'a> {
     pub analysis: &'a Analysis<'a>,
     pub summaries: Search<'a, Question, Arc<Summary>>,
     pub text: SourceText<'a>,
+    lookups: RefCell<FxHashMap<(Name, Side, Name), Lookup<'a>>>,
+}
+
+impl<'a> Task<'a> {
+    /// As [`Environment::method`], remembered, since a file makes the same few calls many times.
+    pub(crate) fn method(&self, class: Name, side: Side, name: Name) -> Lookup<'a> {
+        let mut lookups = self.lookups.borrow_mut();
+        *lookups
+            .entry((class, side, name))
+            .or_insert_with(|| self.analysis.env.method(class, side, name))
+    }
 }
 
 impl<'a> Analysis<'a> {
@@ -97,6 +110,11 @@ impl<'a> Analysis<'a> {
     }
 
     fn task<'t>(&'t self, text: SourceText<'t>) -> Task<'t> {
-        Task { analysis: self, summaries: Search::new(&self.summaries), text }
+        Task {
+            analysis: self,
+            summaries: Search::new(&self.summaries),
+            text,
+            lookups: RefCell::default(),
+        }
     }
 }

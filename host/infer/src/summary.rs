@@ -69,13 +69,13 @@ impl Assumption {
     }
 }
 
-impl Task<'_> {
+impl<'a> Task<'a> {
     /// `None` for a method in one cycle with the asker.
-    pub(crate) fn method_summary(&self, body: Body) -> Option<Arc<Summary>> {
+    pub(crate) fn method_summary(&'a self, body: Body) -> Option<Arc<Summary>> {
         self.summaries.answer(Question::Method(body), || Arc::new(self.summarise(body)))
     }
 
-    fn summarise(&self, body: Body) -> Summary {
+    fn summarise(&'a self, body: Body) -> Summary {
         let mut assumed = Summary { result: Value::NEVER, writes: Vec::new() };
         for _ in 0..MAX_ROUNDS {
             let mut walker = Walker::new(self, body.file, Purpose::Summarise);
@@ -93,7 +93,7 @@ impl Task<'_> {
     }
 
     /// The value of an expression in a class body or at the top level.
-    pub(crate) fn value_at(&self, site: Site) -> Value {
+    pub(crate) fn value_at(&'a self, site: Site) -> Value {
         self.answer_at(Question::Expression(site.file.index(), site.node), site, |walker| {
             match walker.tree[site.node] {
                 Node::Assign { value, .. } => walker.eval(value),
@@ -103,7 +103,7 @@ impl Task<'_> {
     }
 
     /// What a method made by `define_method` returns.
-    pub(crate) fn result_of_block(&self, site: Site) -> Value {
+    pub(crate) fn result_of_block(&'a self, site: Site) -> Value {
         self.answer_at(Question::Block(site.file.index(), site.node), site, |walker| {
             let (Node::Block(block) | Node::Lambda(block)) = walker.tree[site.node] else {
                 return Value::UNTYPED;
@@ -115,10 +115,10 @@ impl Task<'_> {
     }
 
     fn answer_at(
-        &self,
+        &'a self,
         question: Question,
         site: Site,
-        walk: impl FnOnce(&mut Walker<'_>) -> Value,
+        walk: impl FnOnce(&mut Walker<'a>) -> Value,
     ) -> Value {
         let compute = || {
             let mut walker = Walker::new(self, site.file, Purpose::Summarise);

@@ -62,6 +62,7 @@ well_known! {
     STRUCT = "Struct",
     SYMBOL = "Symbol",
     TRUE_CLASS = "TrueClass",
+    ANY_METHOD = "*",
     CALL = "call",
     CASE_EQUAL = "===",
     DECONSTRUCT = "deconstruct",

@@ -46,6 +46,13 @@ impl Walker<'_> {
                 self.run_closure(at, block, &run);
                 Value::UNTYPED
             }
+            ("exit" | "exit!" | "abort" | "throw", ..)
+                if self.context.self_value.ty.is_dynamic() && is_kernels(self) =>
+            {
+                self.arguments(arguments, Usage::Effect);
+                self.flow.is_reachable = false;
+                Value::NEVER
+            }
             ("binding", [], _) if is_kernels(self) => {
                 self.flow.update_locals(|_, value| value.loosened().unverified());
                 Value::UNTYPED
@@ -55,9 +62,8 @@ impl Walker<'_> {
     }
 
     fn is_redefined(&self, name: Name) -> bool {
-        self.env.is_defined_anywhere(name)
-            && dispatch_class(self.context.self_value.ty.guess()).is_none_or(|(class, side)| {
-                matches!(self.env.method(class, side, name), Lookup::Found(it) if !matches!(it.source, Source::None) && it.owner != Name::KERNEL)
+        dispatch_class(self.context.self_value.ty).is_some_and(|(class, side)| {
+                matches!(self.task.method(class, side, name), Lookup::Found(it) if !matches!(it.source, Source::None) && it.owner != Name::KERNEL)
             })
     }
 

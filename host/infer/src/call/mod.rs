@@ -28,10 +28,11 @@ use std::ops::Range;
 pub(crate) use arguments::{Argument, Arguments, ArityProblem};
 pub(crate) use block::BlockArgument;
 pub(crate) use plan::{Plan, Refusal, Target, dispatch_class};
+use rbkind_classes::{Lookup, Source};
 use rbkind_diagnostics::Span;
 use rbkind_signatures::Origin;
 use rbkind_syntax::{Call, CallFlags, Callee, Node, NodeId};
-use rbkind_types::{Name, Type};
+use rbkind_types::{Kind, Name, Type};
 use smallvec::SmallVec;
 
 use crate::narrow::{Implication, Knowledge};
@@ -148,7 +149,8 @@ impl Walker<'_> {
     ) -> Value {
         let receiver_reads = first_read..self.reads.mark();
         let is_assignment = call.flags.contains(CallFlags::ASSIGNMENT);
-        let is_blind = receiver.ty == Type::UNTYPED && !is_assignment && !is_test(call);
+        let is_blind =
+            !is_assignment && self.ignores_argument_types(receiver.ty, call) && !is_test(call);
         let argument_usage = if is_blind { Usage::Effect } else { Usage::Value };
         let mut arguments = self.arguments(&self.tree[call.arguments], argument_usage);
         let block = self.block_argument(call.block);
@@ -182,6 +184,27 @@ impl Walker<'_> {
         let reader = name.as_str().strip_suffix('=').map_or(name, Name::new);
         self.note_written(call.receiver, reader, keys, assigned.loosened());
         assigned.loosened()
+    }
+
+    /// Only a signature or a plugin has any use for them.
+    fn ignores_argument_types(&self, receiver: Type, call: &Call) -> bool {
+        if receiver == Type::UNTYPED || call.arguments.is_empty() {
+            return true;
+        }
+        let (Some(name), Some((class, side))) = (call.name(), dispatch_class(receiver)) else {
+            return false;
+        };
+        let library = self.env.library();
+        let has_no_signature = match self.task.method(class, side, name) {
+            Lookup::Found(method) => {
+                method.signature.is_none()
+                    && matches!(method.source, Source::Def(_) | Source::Opaque)
+                    && !matches!(receiver.kind(), Kind::Proc(_) | Kind::Forall(..))
+            }
+            Lookup::Open => library.overrides(Name::ANY_METHOD).is_empty(),
+            Lookup::Missing | Lookup::Unproved(_) => false,
+        };
+        has_no_signature && library.overrides(name).is_empty()
     }
 
     /// Outside a method with a known owner, `super` goes somewhere unknown.

@@ -61,7 +61,7 @@ impl<'a> Walker<'a> {
             let is_absent = target.method.is_none_or(is_hidden)
                 && target.constructs.is_none()
                 && !matches!(target.plan, Plan::Signature(_));
-            let fallbacks = if is_absent { library.overrides(Name::new("*")) } else { &[] };
+            let fallbacks = if is_absent { library.overrides(Name::ANY_METHOD) } else { &[] };
             if own.is_empty() && table.is_empty() && fallbacks.is_empty() {
                 continue;
             }

@@ -197,7 +197,7 @@ impl<'a> Walker<'a> {
         let lookup = match message.addressing {
             Addressing::Super(owner) if is_mixin || owner == Name::OBJECT => Lookup::Open,
             Addressing::Super(owner) => self.env.super_method(class, side, owner, message.name),
-            _ => self.env.method(class, side, message.name),
+            _ => self.task.method(class, side, message.name),
         };
         let is_exact = is_exact(arm, message.receiver);
         let doubt = match lookup {

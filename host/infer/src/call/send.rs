@@ -77,9 +77,7 @@ impl<'a> Walker<'a> {
         if !is_accepted {
             return Value::UNTYPED;
         }
-        // Under an unknown `self`, a bare `exit` or `throw` is still Kernel's.
-        let is_sure = is_verified || message.receiver_node.is_none();
-        if result.ty.is_bot() && is_sure && message.addressing != Addressing::Quiet {
+        if result.ty.is_bot() && is_verified && message.addressing != Addressing::Quiet {
             self.flow.is_reachable = false;
             return result;
         }

@@ -10,7 +10,11 @@ use super::shown;
 use crate::analysis::Task;
 use crate::walk::{Purpose, Walker, source_params};
 
-pub(crate) fn check(task: &Task<'_>, file: FileIndex, contract: &Contract) -> Vec<Diagnostic> {
+pub(crate) fn check<'a>(
+    task: &'a Task<'a>,
+    file: FileIndex,
+    contract: &Contract,
+) -> Vec<Diagnostic> {
     let env = task.analysis.env;
     let source = env.file(file);
     let classes: Vec<_> = (source.tree.nodes())
@@ -42,7 +46,7 @@ pub(crate) fn check(task: &Task<'_>, file: FileIndex, contract: &Contract) -> Ve
     findings
 }
 
-fn flaw(task: &Task<'_>, class: Name, contract: &Contract) -> Option<String> {
+fn flaw<'a>(task: &'a Task<'a>, class: Name, contract: &Contract) -> Option<String> {
     let name = contract.method;
     match task.analysis.env.method(class, Side::Instance, name) {
         Lookup::Missing | Lookup::Unproved(_) => Some(format!("must define `{name}`")),
@@ -54,7 +58,7 @@ fn flaw(task: &Task<'_>, class: Name, contract: &Contract) -> Option<String> {
     }
 }
 
-fn signature_flaw(task: &Task<'_>, method: Method<'_>, wanted: &Overload) -> Option<String> {
+fn signature_flaw<'a>(task: &'a Task<'a>, method: Method<'_>, wanted: &Overload) -> Option<String> {
     let env = task.analysis.env;
     let wanted = wanted.callable.map(Type::forget_variables);
     if let Some(signature) = method.signature {

@@ -131,7 +131,7 @@ impl Walker<'_> {
             return self.context_of_scope(scope);
         }
         let outer = self.context;
-        let unknown = Context { self_value: Value::of(Type::OBJECT).unverified(), ..outer };
+        let unknown = Context { self_value: Value::UNTYPED, ..outer };
         match self_is {
             BlockSelf::Same => outer,
             BlockSelf::Is(ty) => {

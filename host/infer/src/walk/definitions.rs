@@ -51,7 +51,7 @@ impl<'a> Walker<'a> {
         let self_value = match context.owner {
             Some((class, Side::Instance)) => Value::of(self.instance_of(class)),
             Some((class, Side::Singleton)) => Value::of(Type::singleton(class)),
-            None => Value::of(Type::OBJECT).unverified(),
+            None => Value::UNTYPED,
         };
         let self_value = self_value.with(Evidence::LIKE_SELF);
         self.context = Context { scope: context.scope, self_value, is_self_presumed: false };
@@ -155,7 +155,7 @@ impl<'a> Walker<'a> {
     pub(super) fn context_of_scope(&self, scope: ScopeId) -> Context {
         let self_value = match self.env.scope_owner(scope) {
             Some((class, Side::Instance)) => Value::exact(Type::singleton(class)),
-            _ => Value::of(Type::instance(Name::CLASS, &[])).unverified(),
+            _ => Value::UNTYPED,
         };
         Context { scope, self_value, is_self_presumed: false }
     }
