@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rbkind_diagnostics::{Diagnostic, FileId, Location};
+use rbkind_diagnostics::{FileId, Location};
 use rbkind_hkt::{Memo, Reducer};
 use rbkind_hooks::Fact;
 use rbkind_signatures::Library;
@@ -77,11 +77,6 @@ impl Environment {
         self.library().reducer(self).memoised(&self.memo)
     }
 
-    /// Always empty: what cannot be understood opens a class and is not reported.
-    pub fn diagnostics(&self) -> &[Diagnostic] {
-        &[]
-    }
-
     pub fn unseen_gems(&self) -> &[String] {
         &self.unseen_gems
     }
@@ -131,11 +126,6 @@ impl Environment {
 
     pub fn constant_location_in(&self, class: Name, name: Name) -> Option<Location> {
         self.binding_location(self.binding_in(class, name)?)
-    }
-
-    /// The class's first body, or else its signature.
-    pub fn class_location(&self, class: Name) -> Option<Location> {
-        self.binding_location(&Binding::Class(self.model.class_named(class)?))
     }
 
     fn binding(&self, scope: ScopeId, name: Name) -> Resolved<'_> {

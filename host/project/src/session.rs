@@ -55,7 +55,6 @@ impl<'a> Session<'a> {
         let mut diagnostics = results.concat();
         diagnostics.extend(foundation.diagnostics.iter().cloned());
         diagnostics.extend(environment.library().diagnostics().iter().cloned());
-        diagnostics.extend(environment.diagnostics().iter().cloned());
         diagnostics.extend(self.analysis.check_signatures());
         // Last, because hooks fail while files are checked.
         diagnostics.extend(foundation.plugins.diagnostics());

@@ -4,7 +4,7 @@ use rbkind_diagnostics::Location;
 use rbkind_types::{Name, Side, Visibility};
 
 use crate::Environment;
-use crate::model::{ClassId, Definition, Doubt, Gap, Link, Lookup, Method, Names, Source, TableId};
+use crate::model::{ClassId, Doubt, Gap, Link, Lookup, Method, Names, Source, TableId};
 
 impl Environment {
     pub fn method(&self, class: Name, side: Side, name: Name) -> Lookup<'_> {
@@ -152,13 +152,5 @@ impl Environment {
             .table(method.owner, method.side)
             .and_then(|it| self.model[it].methods.get(&method.name));
         entry.map(|entry| entry.location).or(method.signature.map(|signature| signature.location))
-    }
-
-    /// Whether the class's own Ruby source defines the method.
-    pub fn defines_itself(&self, class: Name, side: Side, name: Name) -> bool {
-        let entry = self.table(class, side).and_then(|table| self.model[table].methods.get(&name));
-        entry.is_some_and(|entry| {
-            !matches!(entry.definition, Definition::Inherited | Definition::Undefined)
-        })
     }
 }

@@ -105,10 +105,6 @@ impl Tree {
         self.spans[node.index()]
     }
 
-    pub fn node_count(&self) -> usize {
-        self.nodes.len()
-    }
-
     pub fn local_count(&self) -> usize {
         self.local_names.len()
     }

@@ -9,16 +9,13 @@ use crate::walk::{Walker, shape_of};
 
 impl<'a> Walker<'a> {
     pub(super) fn hash_plan(
-        &mut self,
-        arm: Type,
+        &self,
+        receiver: Value,
         name: &str,
         arguments: &[Type],
         message: &Message,
     ) -> Option<Plan<'a>> {
-        let receiver = message.receiver.narrowed(arm).without(Evidence::ABOUT_NIL);
-        if name == "dig" {
-            return self.dig(receiver, arguments, message);
-        }
+        let arm = receiver.ty;
         if let ("[]" | "fetch", Some(key)) = (name, message.arguments.positional.first())
             && let Some(refusal) = self.refuse_key(receiver, key.value.ty, key.node)
         {

@@ -8,6 +8,7 @@ mod tuples;
 use rbkind_types::{Name, Type};
 
 use super::{Message, Plan};
+use crate::value::Evidence;
 use crate::walk::Walker;
 
 impl<'a> Walker<'a> {
@@ -26,12 +27,17 @@ impl<'a> Walker<'a> {
         {
             return Some(Plan::Known(stored.value.loosened()));
         }
+        let receiver = message.receiver.narrowed(arm).without(Evidence::ABOUT_NIL);
         let by_class = match arm.class() {
+            Some(Name::ARRAY | Name::HASH) if name == "dig" => {
+                self.dig(receiver, &arguments, message)
+            }
             Some(Name::INTEGER | Name::FLOAT) => numbers::plan(arm, name, &arguments, message),
-            Some(Name::ARRAY) => self.tuple_plan(arm, name, &arguments, message),
-            Some(Name::HASH) => self.hash_plan(arm, name, &arguments, message),
+            Some(Name::ARRAY) => self.tuple_plan(receiver, name, &arguments, message),
+            Some(Name::HASH) => self.hash_plan(receiver, name, &arguments, message),
             _ => None,
         };
-        by_class.or_else(|| self.object_result(arm, name, &arguments, message).map(Plan::Known))
+        by_class
+            .or_else(|| self.object_result(receiver, name, &arguments, message).map(Plan::Known))
     }
 }

@@ -10,12 +10,12 @@ use crate::walk::Walker;
 impl Walker<'_> {
     pub(super) fn object_result(
         &self,
-        arm: Type,
+        receiver: Value,
         name: &str,
         arguments: &[Type],
         message: &Message,
     ) -> Option<Value> {
-        let receiver = message.receiver.narrowed(arm).without(Evidence::ABOUT_NIL);
+        let arm = receiver.ty;
         let is_class = matches!(arm.kind(), Kind::Singleton(_));
         Some(match (name, arguments) {
             ("freeze", []) => receiver.with(Evidence::FROZEN),

@@ -17,16 +17,13 @@ fn element(items: &[Type], index: i64) -> Option<Type> {
 
 impl<'a> Walker<'a> {
     pub(super) fn tuple_plan(
-        &mut self,
-        arm: Type,
+        &self,
+        receiver: Value,
         name: &str,
         arguments: &[Type],
         message: &Message,
     ) -> Option<Plan<'a>> {
-        let receiver = message.receiver.narrowed(arm).without(Evidence::ABOUT_NIL);
-        if name == "dig" {
-            return self.dig(receiver, arguments, message);
-        }
+        let arm = receiver.ty;
         if name == "compact" && arguments.is_empty() {
             let elements = self.lattice.expand(arm.nominal().argument(0));
             return Some(Plan::Known(receiver.part(Type::array(without_nil(elements)))));
