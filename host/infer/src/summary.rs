@@ -105,12 +105,12 @@ impl<'a> Task<'a> {
     /// What a method made by `define_method` returns.
     pub(crate) fn result_of_block(&'a self, site: Site) -> Value {
         self.answer_at(Question::Block(site.file.index(), site.node), site, |walker| {
-            let (Node::Block(block) | Node::Lambda(block)) = walker.tree[site.node] else {
+            let Some(block) = walker.tree.closure(site.node) else {
                 return Value::UNTYPED;
             };
             let plain = walker.plain_run(Timing::AnyTime, BlockSelf::Unknown, Usage::Value);
             let run = ClosureRun { is_lambda: true, ..plain };
-            Value::of(walker.run_closure(site.node, &walker.tree[block], &run).result.ty)
+            Value::of(walker.run_closure(site.node, block, &run).result.ty)
         })
     }
 

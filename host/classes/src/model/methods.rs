@@ -62,6 +62,13 @@ pub struct Method<'a> {
     pub is_certain: bool,
 }
 
+impl Method<'_> {
+    /// Whether Ruby source or RBS makes it with `attr_reader` or its kin.
+    pub fn is_attribute(self) -> bool {
+        matches!(self.source, Source::Reader(_)) || self.signature.is_some_and(|it| it.is_attribute)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Source {
     Def(Body),

@@ -1,6 +1,6 @@
 //! What a call may do besides giving a result.
 
-use rbkind_classes::Source;
+use rbkind_classes::{Method, Source};
 use rbkind_types::{Kind, Type};
 use smallvec::SmallVec;
 
@@ -25,12 +25,7 @@ impl Walker<'_> {
         }
         let mut running = targets.iter().filter(|target| target.refusal().is_none());
         let is_core = running.clone().all(Target::is_core) && !runs_other_code(name);
-        let is_reader = |target: &Target<'_>| {
-            target.method.is_some_and(|it| {
-                matches!(it.source, Source::Reader(_))
-                    || it.signature.is_some_and(|it| it.is_attribute)
-            })
-        };
+        let is_reader = |target: &Target<'_>| target.method.is_some_and(Method::is_attribute);
         if message.arguments.all().next().is_none() && running.all(is_reader) {
             return None;
         }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rbkind_classes::{Doubt, Lookup, Method, Source};
 use rbkind_signatures::{Origin, Overload};
-use rbkind_syntax::{Node, NodeId};
+use rbkind_syntax::NodeId;
 use rbkind_types::{Ancestry, Kind, Name, Side, Substitution, Type, Visibility};
 
 use super::certainty::is_exact;
@@ -286,12 +286,10 @@ impl<'a> Walker<'a> {
             }
             (None, Source::Block(site)) => {
                 let tree = &self.env.file(site.file).tree;
-                let (Node::Block(block) | Node::Lambda(block)) = tree[site.node] else {
+                let Some(block) = tree.closure(site.node) else {
                     return Plan::Unknown;
                 };
-                inferred_unless(
-                    message.arguments.align(&source_params(tree, &tree[block].params)).err(),
-                )
+                inferred_unless(message.arguments.align(&source_params(tree, &block.params)).err())
             }
             (None, Source::Reader(_)) => {
                 inferred_unless(message.arguments.align(&Default::default()).err())

@@ -129,17 +129,10 @@ impl Walker<'_> {
     }
 
     pub(crate) fn are_both_lookups(&self, left: NodeId, right: NodeId) -> bool {
-        let key = |node: NodeId| match self.tree[node] {
-            Node::Call(call) if self.tree[call].name() == Some(Name::INDEX) => {
-                match self.tree[self.tree[call].arguments] {
-                    [key] => match self.tree[key] {
-                        Node::Symbol(text) | Node::String(text) => Some(text),
-                        _ => None,
-                    },
-                    _ => None,
-                }
-            }
-            _ => None,
+        let key = |node: NodeId| {
+            let lookup = self.tree.call(node).filter(|it| it.name() == Some(Name::INDEX))?;
+            let [key] = self.tree[lookup.arguments] else { return None };
+            self.tree.literal_name(key)
         };
         key(left).is_some() && key(left) == key(right)
     }

@@ -1,6 +1,6 @@
 //! Reading variables, and whatever else the flow can hold a fact about.
 
-use rbkind_classes::Source;
+use rbkind_classes::Method;
 use rbkind_syntax::{CallFlags, LocalId, Node, NodeId};
 use rbkind_types::{Kind, Name, Side, Type};
 
@@ -80,10 +80,7 @@ impl Walker<'_> {
         let is_attribute = |class| {
             let method =
                 call.name().and_then(|name| self.env.method(class, Side::Singleton, name).found());
-            method.is_some_and(|it| {
-                matches!(it.source, Source::Reader(_))
-                    || it.signature.is_some_and(|it| it.is_attribute)
-            })
+            method.is_some_and(Method::is_attribute)
         };
         self.values.get(node).ty == Type::BOOL
             || matches!(receiver.ty.kind(), Kind::Singleton(class) if !is_attribute(class))

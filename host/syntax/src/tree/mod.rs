@@ -101,6 +101,14 @@ impl Tree {
         self.root
     }
 
+    /// The parameters and body of a `Block` or `Lambda` node.
+    pub fn closure(&self, node: NodeId) -> Option<&Block> {
+        match self[node] {
+            Node::Block(block) | Node::Lambda(block) => Some(&self[block]),
+            _ => None,
+        }
+    }
+
     pub fn span(&self, node: NodeId) -> Span {
         self.spans[node.index()]
     }
