@@ -9,6 +9,28 @@ use super::frame::{Frame, Target};
 use super::value::{Value, names_in};
 use crate::model::{HOLE, Source};
 
+/// One method that a macro defines.
+struct Forward {
+    name: String,
+    source: Source,
+}
+
+impl Forward {
+    fn new(accessor: &Value, method: String) -> Self {
+        let source = match accessor.exact_text().filter(|_| !method.contains(HOLE)) {
+            Some(accessor) => {
+                Source::Delegated { accessor: Name::new(accessor), method: Name::new(&method) }
+            }
+            None => Source::Opaque,
+        };
+        Self { name: method, source }
+    }
+
+    fn all(accessor: &Value, names: &[Value]) -> Vec<Self> {
+        names_in(names).into_iter().map(|name| Self::new(accessor, name)).collect()
+    }
+}
+
 impl Loader<'_> {
     pub(super) fn delegate(
         &mut self,
@@ -18,21 +40,27 @@ impl Loader<'_> {
         frame: &Frame,
     ) -> Option<Value> {
         let arguments = &message.arguments[..];
-        let (names, to_singleton) = match (reflection, arguments) {
-            (Reflection::DelegateMissing, _) => (vec![Name::METHOD_MISSING.to_string()], false),
+        let (forwards, to_singleton) = match (reflection, arguments) {
+            (Reflection::DelegateMissing, _) => {
+                (vec![Forward::new(&Value::Unknown, Name::METHOD_MISSING.to_string())], false)
+            }
+            (Reflection::DelegateOne { to_singleton }, [accessor, method, alias]) => {
+                let forward = Forward::new(accessor, method.to_text());
+                (vec![Forward { name: alias.to_text(), ..forward }], to_singleton)
+            }
             (Reflection::DelegateOne { to_singleton }, [.., name]) => {
-                (vec![name.to_text()], to_singleton)
+                (vec![Forward::new(&arguments[0], name.to_text())], to_singleton)
             }
             (Reflection::DelegateMany { to_singleton }, [Value::Many]) => {
-                (names_in(arguments), to_singleton)
+                (Forward::all(&Value::Unknown, arguments), to_singleton)
             }
-            (Reflection::DelegateMany { to_singleton }, [_, names @ ..]) => {
-                (names_in(names), to_singleton)
+            (Reflection::DelegateMany { to_singleton }, [accessor, names @ ..]) => {
+                (Forward::all(accessor, names), to_singleton)
             }
-            (Reflection::DelegateTable { to_singleton }, [table]) => (keys_of(table), to_singleton),
-            (Reflection::Delegate, [table @ Value::Hash(_)]) => (keys_of(table), false),
+            (Reflection::DelegateTable { to_singleton }, [table]) => (tabled(table), to_singleton),
+            (Reflection::Delegate, [table @ Value::Hash(_)]) => (tabled(table), false),
             (Reflection::Delegate, [names @ .., options @ Value::Hash(_)]) => {
-                (prefixed(names, options), false)
+                (with_options(names, options), false)
             }
             _ => return None,
         };
@@ -40,9 +68,9 @@ impl Loader<'_> {
         let is_single =
             is_plain && target.table().is_some_and(|it| self.single_forwarders.contains(&it.class));
         let mut defined = Vec::new();
-        for name in names {
+        for Forward { name, source } in forwards {
             if to_singleton || is_single {
-                self.define(target.singleton(), &name, Source::Opaque, message.node, frame);
+                self.define(target.singleton(), &name, source, message.node, frame);
             }
             if !to_singleton {
                 // They are defined from a string, so a `private` above does not reach them.
@@ -50,7 +78,7 @@ impl Loader<'_> {
                     default_access: super::frame::Access::Plain(Visibility::Public),
                     ..frame.clone()
                 };
-                self.define(target, &name, Source::Opaque, message.node, &frame);
+                self.define(target, &name, source, message.node, &frame);
             }
             defined.push(Value::symbol(&name));
         }
@@ -58,20 +86,26 @@ impl Loader<'_> {
     }
 }
 
-fn keys_of(table: &Value) -> Vec<String> {
-    match super::folding::fold(table, "keys", &[]) {
-        Value::List(keys) => names_in(&keys),
-        _ => vec![HOLE.into()],
-    }
+/// `delegate [:a, :b] => :accessor`.
+fn tabled(table: &Value) -> Vec<Forward> {
+    let Value::Hash(rows) = table else { return vec![Forward::new(&Value::Unknown, HOLE.into())] };
+    let row =
+        |(names, accessor): &(Value, Value)| Forward::all(accessor, std::slice::from_ref(names));
+    rows.iter().flat_map(row).collect()
 }
 
-fn prefixed(names: &[Value], options: &Value) -> Vec<String> {
-    let names = names_in(names);
-    let with = |prefix: String| names.iter().map(|name| format!("{prefix}{name}")).collect();
-    match options.option("prefix") {
-        Value::Nil | Value::Bool(false) => names,
-        Value::Bool(true) => with(options.option("to").to_text() + "_"),
-        Value::Unknown => with(HOLE.into()),
-        prefix => with(prefix.to_text() + "_"),
-    }
+/// `delegate :a, :b, to: :accessor, prefix: true`.
+fn with_options(names: &[Value], options: &Value) -> Vec<Forward> {
+    let accessor = options.option("to");
+    let prefix = match options.option("prefix") {
+        Value::Nil | Value::Bool(false) => String::new(),
+        Value::Bool(true) => accessor.to_text() + "_",
+        Value::Unknown => HOLE.into(),
+        prefix => prefix.to_text() + "_",
+    };
+    let always_forwards = options.option("allow_nil").truth() == Some(false);
+    let mut forwards =
+        Forward::all(if always_forwards { &accessor } else { &Value::Unknown }, names);
+    forwards.iter_mut().for_each(|it| it.name.insert_str(0, &prefix));
+    forwards
 }

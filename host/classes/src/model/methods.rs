@@ -79,7 +79,12 @@ pub enum Source {
     Added(Type),
     /// The block that `define_method` was given.
     Block(Site),
-    /// Delegation, a Struct's member, or several differing defs.
+    /// It calls `method` on what `accessor`, an instance variable or a method, gives.
+    Delegated {
+        accessor: Name,
+        method: Name,
+    },
+    /// A Struct's member, or several differing defs.
     Opaque,
     /// Only RBS declares it.
     None,

@@ -25,7 +25,7 @@ impl Argument {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Arguments {
     /// Those before any splat.
     pub positional: SmallVec<[Argument; 3]>,
@@ -65,6 +65,15 @@ impl Arguments {
 
     pub(crate) fn unknown() -> Self {
         Self { has_splat: true, has_hidden_keywords: true, ..Self::default() }
+    }
+
+    /// The same values, with no tie to the code that gave them.
+    pub(crate) fn detached(&self) -> Self {
+        let mut copy = self.clone();
+        let keywords = copy.keywords.iter_mut().map(|(_, argument)| argument);
+        let others = copy.positional.iter_mut().chain(&mut copy.unplaced).chain(&mut copy.options);
+        others.chain(keywords).for_each(|it| *it = Argument::new(None, it.value));
+        copy
     }
 
     pub(crate) fn get(&self, slot: Slot) -> Option<&Argument> {

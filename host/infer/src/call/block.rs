@@ -31,6 +31,15 @@ impl BlockArgument {
             _ => Verdict::Yes,
         }
     }
+
+    /// The same block as a callee hands it to another, which hides what it does.
+    pub(super) fn passed_on(self) -> Self {
+        match self.presence() {
+            Verdict::No => Self::None,
+            Verdict::Maybe => Self::Other(Value::UNTYPED),
+            Verdict::Yes => Self::Other(Value::of(Type::instance(Name::PROC, &[]))),
+        }
+    }
 }
 
 pub(super) struct BlockOutcome {

@@ -4,13 +4,15 @@ use rbkind_classes::{Body, Method, Source};
 use rbkind_syntax::Node;
 use rbkind_types::{Kind, Name, Side, Type};
 
-use super::{Addressing, Arguments, BlockArgument, Message, Target, dispatch_class};
+use super::{Addressing, Arguments, Message, Target, dispatch_class};
 use crate::flow::{Place, Root};
 use crate::value::{Evidence, Value};
 use crate::walk::{Usage, Walker};
 
 /// With more overriding methods than this, a call's result is untyped.
 const MAX_OVERRIDERS: usize = 6;
+/// A call is followed through this many delegators, which may form a cycle.
+const MAX_FORWARDINGS: u8 = 3;
 
 impl Walker<'_> {
     pub(super) fn inferred_result(&mut self, target: &Target<'_>, message: &Message) -> Value {
@@ -71,8 +73,47 @@ impl Walker<'_> {
                     _ => held,
                 }
             }
+            Source::Delegated { accessor, method } => {
+                self.delegated_result(receiver, accessor, method, message)
+            }
             _ => Value::UNTYPED,
         }
+    }
+
+    fn delegated_result(
+        &mut self,
+        owner: Type,
+        accessor: Name,
+        method: Name,
+        message: &Message,
+    ) -> Value {
+        let delegate = if accessor.as_str().starts_with('@') {
+            self.instance_variable_of(owner, accessor)
+        } else {
+            self.forward(self.message(
+                message.node,
+                message.receiver.narrowed(owner),
+                accessor,
+                &[],
+            ))
+        };
+        let mut forwarded = self.message(message.node, delegate, method, &[]);
+        // Without their nodes, the functions among the arguments are not walked a second time.
+        forwarded.arguments = message.arguments.detached();
+        forwarded.block = message.block.passed_on();
+        self.forward(forwarded)
+            .without(Evidence::NIL_PROVED | Evidence::LITERAL | Evidence::LIKE_SELF)
+    }
+
+    /// The result of a call that a callee makes on its caller's behalf.
+    fn forward(&mut self, mut message: Message) -> Value {
+        if self.forwardings == MAX_FORWARDINGS {
+            return Value::UNTYPED;
+        }
+        self.forwardings += 1;
+        let result = self.send(&mut message);
+        self.forwardings -= 1;
+        if result.ty.is_bot() { Value::UNTYPED } else { result }
     }
 
     /// The result of a class method like `def self.call(...) = new(...).call`, which is that of the
@@ -98,11 +139,8 @@ impl Walker<'_> {
         let instance = Value { ty: self.instance_of(class), evidence };
         let mut forwarded = self.message(message.node, instance, outer.name()?, &[]);
         forwarded.arguments = Arguments::unknown();
-        if !message.block.presence().is_no() {
-            forwarded.block = BlockArgument::Other(Value::UNTYPED);
-        }
-        let result = self.send(&mut forwarded);
-        Some(if result.ty.is_bot() { Value::UNTYPED } else { result })
+        forwarded.block = message.block.passed_on();
+        Some(self.forward(forwarded))
     }
 
     fn result_of_body(&mut self, body: Body) -> Value {

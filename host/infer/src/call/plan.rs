@@ -294,7 +294,7 @@ impl<'a> Walker<'a> {
             (None, Source::Reader(_)) => {
                 inferred_unless(message.arguments.align(&Default::default()).err())
             }
-            (None, Source::Def(_) | Source::Writer(_)) => Plan::Inferred,
+            (None, Source::Def(_) | Source::Writer(_) | Source::Delegated { .. }) => Plan::Inferred,
             (None, Source::Opaque | Source::None) => Plan::Unknown,
         }
     }

@@ -84,6 +84,8 @@ pub(crate) struct Walker<'a> {
     pub excuses: Excuses,
     /// Whether this body is being tried as the argument for a `forall`, which must not recurse.
     pub is_trying_a_function: bool,
+    /// How many calls have been passed on to reach the current one.
+    pub forwardings: u8,
 
     pub values: NodeValues,
     /// Only for calls that a condition can learn from.
@@ -123,6 +125,7 @@ impl<'a> Walker<'a> {
             nesting: 0,
             excuses: Excuses::default(),
             is_trying_a_function: false,
+            forwardings: 0,
             values: NodeValues::default(),
             traces: FxHashMap::default(),
             reads: Reads::default(),
