@@ -60,7 +60,7 @@ impl Walker<'_> {
         let keeps_them_intact = targets.iter().all(is_parametric);
         for argument in message.arguments.all().filter(|it| !it.reads.is_empty()) {
             if !keeps_them_intact {
-                self.escape(argument.value, argument.reads.clone());
+                self.escape_with_payloads(argument.value, argument.reads.clone());
             }
             // The callee may be there to check it.
             if !is_core {

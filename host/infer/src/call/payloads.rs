@@ -22,6 +22,26 @@ impl Walker<'_> {
         ty.arms().iter().any(|&arm| self.lattice.as_variant(arm).is_some())
     }
 
+    /// Whether a mutation elsewhere could make the type of `value`, or of its payload, untrue.
+    pub(crate) fn holds_fragile(&self, value: Value) -> bool {
+        self.loosened_with_payloads(value).ty != value.ty
+    }
+
+    /// What stays true of `value` whatever is done to the object, or to the one that it wraps.
+    pub(crate) fn loosened_with_payloads(&self, value: Value) -> Value {
+        let value = value.loosened();
+        if value.has(Evidence::DECLARED) || !self.has_variant(value.ty) {
+            return value;
+        }
+        let ty = value.ty.map_arms(|arm| match self.lattice.as_variant(arm) {
+            Some((class, payload)) => {
+                Type::instance(class, &[self.loosened_with_payloads(Value::of(payload)).ty])
+            }
+            None => arm,
+        });
+        Value { ty, ..value }
+    }
+
     /// Whether one variant of `ty` is declared too, but with a payload that it never has.
     pub(crate) fn has_wrong_payload(&self, ty: Type, declared: Type) -> bool {
         let declared = self.lattice.expand(declared);

@@ -64,7 +64,7 @@ impl<'a> Walker<'a> {
         let early_return = opinion.early_return.map(reduce);
         self.report_exhaustion(&reducer, message.node);
         if let Some(ty) = early_return.filter(|ty| !ty.is_bot()) {
-            self.return_value(message.node, Value::of(ty));
+            self.return_early(message.node, ty);
         }
         if self.is_checking()
             && call.is_verified

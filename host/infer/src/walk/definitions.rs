@@ -84,7 +84,7 @@ impl<'a> Walker<'a> {
             }
             None => self.returned = Value::UNPROVED_NIL,
         }
-        self.returned
+        self.result_with_candidates()
     }
 
     fn own_signature(

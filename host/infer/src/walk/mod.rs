@@ -5,6 +5,7 @@ mod branches;
 mod closures;
 mod constants;
 mod definitions;
+mod early_returns;
 mod instance_variables;
 mod literals;
 mod loops;
@@ -100,6 +101,8 @@ pub(crate) struct Walker<'a> {
     steps: u64,
 
     pub returned: Value,
+    /// Early returns of which only some apply: see [`Walker::return_early`].
+    return_candidates: Type,
     pub writes: Vec<Write>,
     pub assumption: Option<Assumption>,
     pub output: Output,
@@ -134,6 +137,7 @@ impl<'a> Walker<'a> {
             instance_variables: FxHashMap::default(),
             steps: 0,
             returned: Value::NEVER,
+            return_candidates: Type::BOT,
             writes: Vec::new(),
             assumption: None,
             output: Output::default(),

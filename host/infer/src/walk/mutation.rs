@@ -96,7 +96,7 @@ impl Walker<'_> {
             // A flag computed from a variable may stand in for a nil check of it.
             self.excuse_nil_in(reads.clone());
         }
-        if !value.is_fragile() {
+        if !self.holds_fragile(value) {
             return;
         }
         for index in reads {
@@ -122,6 +122,14 @@ impl Walker<'_> {
         }
     }
 
+    /// As [`Self::escape`], for an argument. A variant's own methods leave its payload alone, but a
+    /// callee may not.
+    pub(crate) fn escape_with_payloads(&mut self, value: Value, reads: Range<usize>) {
+        if !reads.is_empty() && self.holds_fragile(value) {
+            self.loosen_all(reads);
+        }
+    }
+
     fn loosen_all(&mut self, reads: Range<usize>) {
         for index in reads {
             if let Node::Local(local) = self.tree[self.reads.log[index]] {
@@ -133,7 +141,7 @@ impl Walker<'_> {
     pub(super) fn loosen_local(&mut self, local: LocalId) {
         for member in self.reads.aliases_of(local) {
             if let Some(value) = self.flow.local(member) {
-                self.change_local(member, value.loosened());
+                self.change_local(member, self.loosened_with_payloads(value));
             }
         }
     }

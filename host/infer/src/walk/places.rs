@@ -60,7 +60,7 @@ impl Walker<'_> {
         if !self.flow.is_reachable {
             return value.without(Evidence::NIL_PROVED | Evidence::LITERAL);
         }
-        if !self.proof_of_nil(value).is_empty() || value.is_fragile() {
+        if !self.proof_of_nil(value).is_empty() || self.holds_fragile(value) {
             self.reads.record(node);
         }
         value

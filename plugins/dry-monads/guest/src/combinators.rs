@@ -54,9 +54,9 @@ pub fn apply(host: &dyn Host, call: &Call, receiver: &Monad) -> Option<Opinion> 
         Variant::Invalid => {
             own.variant.of(concatenated(host, &own.payload.clone().or(payloads(&argument))))
         }
-        _ => argument.map(|arm| match arm.variant.is_right() {
-            true => arm.variant.of(own.payload.map_arms(curried)),
-            false => arm.to_type(),
+        _ => argument.map(|arm| match arm.variant {
+            right if right.is_right() => right.of(own.payload.map_arms(curried)),
+            _ => arm.to_type(),
         }),
     })))
 }

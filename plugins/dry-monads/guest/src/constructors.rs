@@ -34,10 +34,8 @@ fn attempt(host: &dyn Host, call: &Call) -> Option<Opinion> {
     if call.arguments.is_empty() && !call.has_splat {
         return None;
     }
-    let caught = match call.has_splat {
-        true => Type::untyped(),
-        false => Type::union(call.arguments.iter().map(instances)),
-    };
+    let listed = Type::union(call.arguments.iter().map(instances));
+    let caught = if call.has_splat { Type::untyped() } else { listed };
     let value = Monad::of(host, &call.declared_result)?.value();
     Some(Opinion::returns(Variant::Value.of(value).or(Variant::Error.of(caught))))
 }

@@ -122,21 +122,22 @@ fn unwrap_arm(host: &dyn Host, call: &Call, ty: &Type) -> Step {
     if let Some(value) = traverse::task_value(ty) {
         return Step { value, halts_with: Type::untyped() };
     }
-    match is_plain(host, ty) {
-        true => Step { value: Type::Bot, halts_with: Type::Bot },
-        false => unknown_step(host, call),
+    if is_plain(host, ty) {
+        return Step { value: Type::Bot, halts_with: Type::Bot };
     }
+    unknown_step(host, call)
 }
 
-/// A monad of unknown type is taken to be the kind that the class builds, if it builds just one.
+/// A monad of unknown type is taken to be the kind that the class builds. If it builds both, rbkind
+/// keeps the one that the method itself returns.
 fn unknown_step(host: &dyn Host, call: &Call) -> Step {
     let builds =
         |monad| includes(host, call, &format!("Dry::Monads::{monad}::Mixin::Constructors"));
-    let failure = Variant::Failure.of(Type::untyped());
+    let (failure, none) = (Variant::Failure.of(Type::untyped()), Variant::None.of(Type::Nil));
     let halts_with = match (builds("Result"), builds("Maybe")) {
         (true, false) => failure,
-        (false, true) => Variant::None.of(Type::Nil),
-        (true, true) => Type::dynamic(failure),
+        (false, true) => none,
+        (true, true) => Type::dynamic(failure.or(none)),
         (false, false) => Type::untyped(),
     };
     Step { value: Type::untyped(), halts_with }

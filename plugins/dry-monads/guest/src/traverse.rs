@@ -45,10 +45,7 @@ impl Sequence {
             Some(items) => {
                 let value = |item| Monad::of(host, item).map(|monad| monad.value());
                 let values: Vec<Type> = items.iter().map(value).collect::<Option<_>>()?;
-                match values.contains(&Type::Bot) {
-                    true => Some(Type::Bot),
-                    false => Some(fixed_list(values)),
-                }
+                Some(if values.contains(&Type::Bot) { Type::Bot } else { fixed_list(values) })
             }
             None => None,
         };
