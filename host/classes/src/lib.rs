@@ -4,6 +4,8 @@
 //! abstract interpreter (`load`), and decides which classes the project sees only a part of
 //! (`ownership`). The result is a `model`, which `queries` read.
 
+#![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
+
 mod environment;
 mod load;
 mod model;

@@ -1,5 +1,7 @@
 //! Source positions, rules and findings: the words in which every phase reports a problem.
 
+#![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
+
 mod lines;
 mod location;
 mod rule;

@@ -1,12 +1,23 @@
 //! "Did you mean" suggestions.
 
+const CHARACTERS_A_SLIP: usize = 4;
+const MAX_SLIPS: usize = 3;
+
+/// Comparing two words takes the product of their lengths, and nobody types a longer one.
+const MAX_WORD_BYTES: usize = 200;
+
 /// The candidate that `wanted` is most likely a slip for: one edit away for a short word, up to
 /// three for a long one. Ties go to the first in byte order.
 pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let allowed = (wanted.chars().count() / 4).clamp(1, 3);
+    if wanted.len() > MAX_WORD_BYTES {
+        return None;
+    }
+    let allowed = (wanted.chars().count() / CHARACTERS_A_SLIP).clamp(1, MAX_SLIPS);
     candidates
         .into_iter()
-        .filter(|candidate| *candidate != wanted && candidate.len().abs_diff(wanted.len()) <= 3)
+        .filter(|candidate| {
+            *candidate != wanted && candidate.len().abs_diff(wanted.len()) <= MAX_SLIPS
+        })
         .map(|candidate| (strsim::osa_distance(wanted, candidate), candidate))
         .filter(|&(distance, _)| distance <= allowed && distance < wanted.len())
         .min()
@@ -15,7 +26,9 @@ pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) 
 
 /// Whether one letter was dropped, added, changed, or swapped with the next.
 pub fn is_one_slip(wanted: &str, candidate: &str) -> bool {
-    strsim::osa_distance(wanted, candidate) == 1 && !wanted.contains(|it: char| it.is_ascii_digit())
+    wanted.len().max(candidate.len()) <= MAX_WORD_BYTES
+        && strsim::osa_distance(wanted, candidate) == 1
+        && !wanted.contains(|it: char| it.is_ascii_digit())
 }
 
 #[cfg(test)]

@@ -2,16 +2,17 @@
 
 use std::hash::Hash;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-/// The nodes that can reach themselves. An edge to a node that is not a key is ignored.
+/// The groups of nodes that can reach each other and themselves, in no particular order. An edge
+/// to a node that is not a key is ignored.
 ///
 /// Tarjan's algorithm, with its own stack because a schema's chain of types can be long.
-pub fn cyclic_nodes<N: Copy + Eq + Hash>(edges: &FxHashMap<N, Vec<N>>) -> FxHashSet<N> {
+pub fn cycles<N: Copy + Eq + Hash>(edges: &FxHashMap<N, Vec<N>>) -> Vec<Vec<N>> {
     const FINISHED: usize = usize::MAX;
     let mut lowest = FxHashMap::<N, usize>::default();
     let mut unassigned = Vec::new();
-    let mut cyclic = FxHashSet::default();
+    let mut cycles = Vec::new();
     for &root in edges.keys() {
         // Each step of the path: a node, its place in `unassigned`, and its next edge.
         let mut path = Vec::new();
@@ -34,7 +35,7 @@ pub fn cyclic_nodes<N: Copy + Eq + Hash>(edges: &FxHashMap<N, Vec<N>>) -> FxHash
                         let component = unassigned.split_off(*place);
                         lowest.extend(component.iter().map(|&member| (member, FINISHED)));
                         if component.len() > 1 || edges[node].contains(node) {
-                            cyclic.extend(component);
+                            cycles.push(component);
                         }
                     }
                     path.pop();
@@ -42,7 +43,7 @@ pub fn cyclic_nodes<N: Copy + Eq + Hash>(edges: &FxHashMap<N, Vec<N>>) -> FxHash
             }
         }
     }
-    cyclic
+    cycles
 }
 
 #[cfg(test)]
@@ -59,8 +60,9 @@ mod tests {
             (5, vec![5]),
             (6, vec![1]),
         ];
-        let mut found: Vec<_> = cyclic_nodes(&edges.into_iter().collect()).into_iter().collect();
+        let mut found = cycles(&edges.into_iter().collect());
+        found.iter_mut().for_each(|cycle| cycle.sort_unstable());
         found.sort_unstable();
-        assert_eq!(found, [2, 3, 5]);
+        assert_eq!(found, [&[2, 3][..], &[5]]);
     }
 }

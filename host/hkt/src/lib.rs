@@ -4,6 +4,8 @@
 //! known. A [`RegistryBuilder`] collects what each layer says about each URI and freezes into a
 //! [`Registry`]. A [`Reducer`] evaluates applications against it.
 
+#![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
+
 mod audit;
 mod cycles;
 mod expr;
@@ -13,9 +15,10 @@ mod reduce;
 mod registry;
 mod resolve;
 mod rules;
+mod wording;
 
 pub use audit::{Audit, Dependent, Finding, ImplClash, Status, Writer};
-pub use cycles::cyclic_nodes;
+pub use cycles::cycles;
 pub use expr::{
     BlockExpr, Expr, ExprKind, FieldExpr, FunctionExpr, MethodExpr, ParamExpr, ParamKind,
     VariableExpr,
@@ -23,28 +26,18 @@ pub use expr::{
 pub use overload::{Overload, TypeParam};
 pub use payload::{
     Directive, MAX_NESTING, Moment, PayloadError, Word, Written, is_uri, parse_directive,
-    parse_method_type, parse_type, unescape,
+    parse_method_type, parse_type,
 };
 pub use reduce::{Event, Explanation, Limit, Memo, Reducer, Step};
 pub use registry::{
-    Body, Constructor, DEFAULT_FUEL, Definition, Impl, Layer, Plugin, Provenance, Registration,
-    Registry, RegistryBuilder, Settings, Trait, alias_uri,
+    Body, Constructor, Definition, Impl, Layer, Plugin, Provenance, Registration, Registry,
+    RegistryBuilder, Settings, Trait, Winner, alias_uri,
 };
 pub use resolve::{Names, Resolver, Scope};
 pub use rules::{
     ARITY_MISMATCH, BUDGET_EXHAUSTED, INVALID_DIRECTIVE, INVALID_IMPL, MISSING_IMPL, RULES,
     UNKNOWN_URI, URI_CLASH,
 };
-
-/// `1 argument`, `2 arguments`.
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// A type or signature as its author would write it.
-fn plainly(shown: impl ToString) -> String {
-    shown.to_string().replace("Dynamic[top]", "untyped")
-}
 
 /// Runs one level of a recursion whose depth the user decides, on more stack if little is left.
 pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {

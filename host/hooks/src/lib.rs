@@ -3,6 +3,8 @@
 //! Before the freeze, each plugin is plain data: an [`Overlay`]. After it, the analysis reaches
 //! plugin code through one trait, [`Plugins`]. Nothing here knows about WebAssembly.
 
+#![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
+
 mod call;
 mod declaration;
 mod overlay;

@@ -4,6 +4,8 @@
 //! once in program order ([`walk`]); conditions split the flow ([`narrow`]); calls are resolved arm
 //! by arm ([`call`]); and what a body needs from another one comes from a shared memo ([`summary`]).
 
+#![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
+
 mod analysis;
 mod call;
 mod flow;

@@ -4,6 +4,8 @@
 //! [`LibraryBuilder`] merges the files with the plugins' overlays and freezes into a [`Library`],
 //! which resolves a method only when it is first asked for.
 
+#![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
+
 mod class;
 mod file;
 mod index;

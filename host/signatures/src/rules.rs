@@ -1,6 +1,6 @@
 //! The `rbs.*` rules.
 
-use rbkind_diagnostics::{Rule, Severity};
+use rbkind_diagnostics::{Diagnostic, Location, Rule, Severity};
 
 pub static RULES: &[&Rule] = &[&SYNTAX_ERROR, &INVALID];
 
@@ -26,3 +26,17 @@ pub static INVALID: Rule = Rule {
 type id = id | Integer # expect: rbs.invalid
 ```",
 };
+
+/// Reports each member of a cycle, or only the first of a long one.
+pub(crate) fn report_cycle(mut faults: Vec<(Location, String)>, diagnostics: &mut Vec<Diagnostic>) {
+    const MAX_LISTED: usize = 8;
+    if faults.len() > MAX_LISTED {
+        let length = faults.len();
+        let first = faults.into_iter().min();
+        faults = Vec::from_iter(
+            first.map(|(at, message)| (at, format!("{message} (one of {length} in a cycle)"))),
+        );
+    }
+    diagnostics
+        .extend(faults.into_iter().map(|(at, message)| Diagnostic::new(&INVALID, at, message)));
+}

@@ -1,5 +1,7 @@
 //! Ruby source, parsed by Prism and lowered into a compact tree.
 
+#![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
+
 mod comments;
 mod declarations;
 mod errors;
@@ -9,13 +11,14 @@ mod source_file;
 mod tests;
 mod tree;
 
+use rbkind_diagnostics::Rule;
+
 pub use comments::DirectiveComment;
 pub use declarations::{
     ConstantWrite, Declarations, Factory, NamespaceIndex, Nested, Reflection, VariableWrite,
     WrittenObject, is_mutator,
 };
 pub use errors::{MAX_DEPTH, SYNTAX_ERROR, TOO_DEEP};
-use rbkind_diagnostics::Rule;
 pub use source_file::{STACK_SIZE, SourceFile};
 pub use tree::*;
 

@@ -4,11 +4,18 @@ use rbkind_diagnostics::{Diagnostic, FileId};
 use rbkind_types::Name;
 use ruby_prism as prism;
 
-use crate::{Declarations, DirectiveComment, Tree, comments, errors, lower};
+use crate::{Declarations, DirectiveComment, Node, TOO_DEEP, Tree, comments, errors, lower};
 
 /// The stack that a thread needs to parse any file and to walk its tree. Only what is used is
 /// ever mapped.
 pub const STACK_SIZE: usize = 256 << 20;
+
+/// Prism reads on past its own limit on depth, in time that is quadratic for heredocs and unary
+/// operators. So the start of a large file is tried first, at each of these lengths.
+const PROBED_LENGTHS: [usize; 3] = [32 << 10, 256 << 10, 2 << 20];
+
+/// A start is tried only in a file this many times as long, so that little work is repeated.
+const PROBED_SHARE: usize = 3;
 
 #[derive(Debug)]
 pub struct SourceFile {
@@ -24,8 +31,17 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
-    /// Needs a stack of [`STACK_SIZE`].
+    /// Needs a stack of [`STACK_SIZE`]. Of a file that is too deep, only the start may be read.
     pub fn parse(id: FileId, text: &str) -> Self {
+        let lengths =
+            PROBED_LENGTHS.into_iter().filter(|length| length * PROBED_SHARE <= text.len());
+        lengths
+            .map(|length| Self::parse_whole(id, &text[..text.floor_char_boundary(length)]))
+            .find(|start| start.diagnostics.iter().any(|it| it.rule == TOO_DEEP.id))
+            .unwrap_or_else(|| Self::parse_whole(id, text))
+    }
+
+    fn parse_whole(id: FileId, text: &str) -> Self {
         // The text is already decoded, so its magic comment no longer describes it.
         let as_utf8 = prism::Options::default().encoding("UTF-8").encoding_locked(true).build();
         let mut parsed = prism::parse_with_options(text.as_bytes(), &as_utf8);
@@ -59,7 +75,7 @@ fn requires(tree: &Tree) -> Vec<Name> {
     let mut features: Vec<Name> = (tree.calls.iter())
         .filter(|call| call.name().is_some_and(|name| loaders.contains(&name)))
         .filter_map(|call| match tree[*tree[call.arguments].last()?] {
-            crate::Node::String(feature) => Some(feature),
+            Node::String(feature) => Some(feature),
             _ => None,
         })
         .collect();

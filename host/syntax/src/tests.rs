@@ -102,13 +102,65 @@ fn long_code_parses_and_absurd_code_is_one_diagnostic() {
     let sum = |terms| vec!["1"; terms].join(" + ");
     assert_eq!(rules(&sum(2_000)), [""; 0]);
     assert_eq!(rules(&format!("if a\n{}end", "elsif b\n".repeat(2_000))), [""; 0]);
-    for absurd in [
-        sum(200_000),
-        format!("a{}", ".b".repeat(200_000)),
-        format!("{}{}", "[".repeat(100_000), "]".repeat(100_000)),
-    ] {
+    for absurd in [sum(200_000), format!("a{}", ".b".repeat(200_000))] {
         assert_eq!(rules(&absurd), ["input.too-deep"]);
     }
+}
+
+#[test]
+fn every_form_nested_absurdly_is_one_diagnostic() {
+    const LEVELS: usize = 100_000;
+    let expressions = [
+        ("(", ")"),
+        ("[", "]"),
+        ("[*", "]"),
+        ("{1=>", "}"),
+        ("f(", ")"),
+        ("f ", ""),
+        ("", "[0]"),
+        ("", "::A"),
+        ("f{", "}"),
+        ("f do\n", "\nend"),
+        ("->{", "}"),
+        ("->(a=", "){}"),
+        ("\"#{", "}\""),
+        ("/#{", "}/"),
+        ("<<A\n#{", "\n}\nA\n"),
+        ("<<~A\n #{", "\n}\nA\n"),
+        ("if a\n", "\nend"),
+        ("", " if a"),
+        ("a ? 1 : ", ""),
+        ("while a\n", "\nend"),
+        ("case a\nwhen 1\n", "\nend"),
+        ("begin\n", "\nend"),
+        ("", " rescue a"),
+        ("def f\n", "\nend"),
+        ("def f = ", ""),
+        ("class A\n", "\nend"),
+        ("!", ""),
+        ("not ", ""),
+        ("- ", ""),
+        ("defined? ", ""),
+        ("a**", ""),
+        ("a&&", ""),
+        ("a=", ""),
+        ("(", ""),
+        ("if a\n", ""),
+    ];
+    let patterns = [("[", "]"), ("{a: ", "}"), ("A(", ")"), ("1|", ""), ("", " => _a")];
+    for (start, forms) in [("", &expressions[..]), ("x in ", &patterns)] {
+        for (open, close) in forms {
+            let text = format!("{start}{}1{}", open.repeat(LEVELS), close.repeat(LEVELS));
+            assert_eq!(rules(&text), ["input.too-deep"], "{start}{open}");
+        }
+    }
+}
+
+#[test]
+fn a_large_file_is_read_to_its_end() {
+    let file = parse(&format!("def f\n{}end\nclass Last; end", "g('é')\n".repeat(20_000)));
+    assert_eq!(file.diagnostics, []);
+    assert_eq!(file.declarations.classes, ["Last".into()]);
 }
 
 #[test]

@@ -146,24 +146,34 @@ impl Type {
             (_, Kind::Bot) => base,
             (Kind::Bot, _) | (_, Kind::Top) => Self::BOT,
             _ if base == removed => Self::BOT,
+            _ if base == Self::UNTYPED => base,
+            (Kind::Dynamic(guess), _) => Self::dynamic(Self::difference(guess, removed)),
             (Kind::Union(arms), _) => {
                 Self::union(arms.iter().map(|&arm| Self::difference(arm, removed)))
             }
             (Kind::Difference(inner, earlier), _) => Self::difference(inner, earlier.or(removed)),
-            _ if removed.arms().contains(&base) => Self::BOT,
+            _ if removed.has_arm(base) => Self::BOT,
             _ if base.is_literal() && removed.arms().iter().all(|arm| arm.is_literal()) => base,
             (Kind::Instance(Name::INTEGER, _), Kind::Integer(0)) => {
                 Self::refined(Refinement::NonZero, base)
             }
-            (Kind::Instance(Name::STRING, _), Kind::String(text)) if text.as_str().is_empty() => {
-                Self::refined(Refinement::NonEmpty, base)
-            }
-            (Kind::Instance(Name::ARRAY, _), Kind::Tuple([]))
-            | (Kind::Instance(Name::HASH, _), Kind::Shape(Shape { fields: [], open: false })) => {
-                Self::refined(Refinement::NonEmpty, base)
-            }
-            _ => Self::intern(Kind::Difference(base, removed)),
+            _ => base
+                .without_empty(removed)
+                .unwrap_or_else(|| Self::intern(Kind::Difference(base, removed))),
         }
+    }
+
+    /// The non-empty refinement of a String, an Array or a Hash, if `removed` is its empty value.
+    pub(crate) fn without_empty(self, removed: Self) -> Option<Self> {
+        let Kind::Instance(class, _) = self.kind() else { return None };
+        let is_empty = match removed.kind() {
+            Kind::String(text) => text.as_str().is_empty(),
+            Kind::Tuple(items) => items.is_empty(),
+            Kind::Shape(shape) => shape.fields.is_empty() && !shape.open,
+            _ => false,
+        };
+        (is_empty && removed.class() == Some(class))
+            .then(|| Self::refined(Refinement::NonEmpty, self))
     }
 
     pub fn is_bot(self) -> bool {

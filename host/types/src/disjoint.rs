@@ -1,5 +1,6 @@
 //! Proving that two types share no value. This, not a failed subtype test, is what makes a bug.
 
+use crate::union::has_too_many_pairs;
 use crate::{Ancestry, Kind, Lattice, Member, Name, Refinement, Shape, Type};
 
 /// How deep a proof may go. Beyond it the types count as overlapping.
@@ -18,18 +19,14 @@ impl Lattice<'_> {
             return left.is_bot() || right.is_bot();
         }
         let (left, right) = (self.expand(left), self.expand(right));
-        left.arms().iter().all(|&a| {
-            if right.arms().binary_search(&a).is_ok() {
-                return false;
-            }
-            let literals = right.arms().partition_point(|arm| arm.is_literal());
-            let others = &right.arms()[if a.is_literal() { literals } else { 0 }..];
-            others.iter().all(|&b| {
-                self.excludes(a, b, depth)
-                    .or_else(|| self.excludes(b, a, depth))
-                    .unwrap_or_else(|| self.unrelated_classes(a, b, depth))
-            })
-        })
+        let apart = |a, b| {
+            self.excludes(a, b, depth)
+                .or_else(|| self.excludes(b, a, depth))
+                .unwrap_or_else(|| self.unrelated_classes(a, b, depth))
+        };
+        let is_outside =
+            |&a: &Type| !right.has_arm(a) && right.rivals_of(a).iter().all(|&b| apart(a, b));
+        !has_too_many_pairs(left, right) && left.arms().iter().all(is_outside)
     }
 
     /// Decides by the form of `arm`, or gives `None` to let the other side or the classes decide.
@@ -55,7 +52,7 @@ impl Lattice<'_> {
                     |method| self.hierarchy.member(other.nominal(), method) == Member::Missing;
                 self.hierarchy.interface_methods(name).into_iter().any(lacks)
             }
-            (Kind::String(text), Kind::Refined(refinement, _)) => !refinement.admits(text.as_str()),
+            (Kind::String(_), Kind::Refined(refinement, _)) => !refinement.admits(arm),
             (Kind::Tuple([]), Kind::Refined(Refinement::NonEmpty, _))
             | (
                 Kind::Shape(Shape { fields: [], open: false }),
@@ -65,11 +62,13 @@ impl Lattice<'_> {
                 left.len() != right.len() || left.iter().zip(right).any(|(&a, &b)| apart(a, b))
             }
             (Kind::Tuple(items), _) if other.class() == Some(Name::ARRAY) => {
-                items.iter().any(|&item| apart(item, other.nominal().argument(0)))
+                let element = other.nominal().argument(0);
+                items.iter().any(|&item| apart(item, element))
             }
             (Kind::Shape(left), Kind::Shape(right)) => {
                 let lacks = |a: Shape<'_>, b: Shape<'_>| {
-                    a.required_fields().any(|field| match b.field(field.key) {
+                    let field_of_b = b.indexed();
+                    a.required_fields().any(|field| match field_of_b(field.key) {
                         Some(same) => apart(field.value, same.value),
                         None => !b.open,
                     })

@@ -1,6 +1,6 @@
 //! Erasure: the nearest supertype that plain RBS can say.
 
-use crate::{Kind, Lattice, Substitution, Type, Variance};
+use crate::{Kind, Lattice, Shape, Substitution, Type, Variance};
 
 impl Lattice<'_> {
     /// A supertype of `ty` that every rbs release since 2.1 parses; print it with [`Type::rbs`].
@@ -78,7 +78,7 @@ fn is_plain(text: &str) -> bool {
     !text.chars().any(|c| c.is_control() || matches!(c, '"' | '\\' | '#'))
 }
 
-fn is_record(shape: crate::Shape<'_>) -> bool {
+fn is_record(shape: Shape<'_>) -> bool {
     let is_key = |key: Type| match key.kind() {
         Kind::String(text) | Kind::Symbol(text) => is_plain(text.as_str()),
         Kind::Integer(_) | Kind::Bool(_) => true,

@@ -38,7 +38,7 @@ impl IntRange {
         self.min <= other.min && other.max <= self.max
     }
 
-    pub fn intersect(self, other: Self) -> Self {
+    pub(crate) fn intersect(self, other: Self) -> Self {
         Self::new(self.min.max(other.min), self.max.min(other.max))
     }
 

@@ -15,8 +15,13 @@ pub struct Type(&'static Data);
 
 struct Data {
     kind: Kind<'static>,
+    measure: Measure,
+}
+
+struct Measure {
     size: u32,
     depth: u16,
+    /// The `HAS_` bits of the type and of everything in it.
     contents: u8,
 }
 
@@ -32,9 +37,11 @@ macro_rules! well_known {
             $($(#[$doc])* pub const $constant: Self = {
                 static DATA: Data = Data {
                     kind: $kind,
-                    size: $size,
-                    depth: if $size == 1 { 1 } else { 2 },
-                    contents: $contents,
+                    measure: Measure {
+                        size: $size,
+                        depth: if $size == 1 { 1 } else { 2 },
+                        contents: $contents,
+                    },
                 };
                 Self(&DATA)
             };)*
@@ -84,11 +91,11 @@ impl Type {
 
     /// Interns `kind` as it is. The constructors normalise first.
     pub(crate) fn intern(kind: Kind<'_>) -> Self {
-        let (size, depth, contents) = measure(kind);
-        if size > Self::MAX_SIZE || depth > Self::MAX_DEPTH {
+        let measure = measure(kind);
+        if measure.size > Self::MAX_SIZE || measure.depth > Self::MAX_DEPTH {
             return Self::UNTYPED;
         }
-        let make = || Self(Box::leak(Box::new(Data { kind: leak(kind), size, depth, contents })));
+        let make = || Self(Box::leak(Box::new(Data { kind: leak(kind), measure })));
         let hash = FxBuildHasher.hash_one(kind);
         RECENT.with(|recent| TABLE.intern(recent, hash, |ty| ty.0.kind == kind, make))
     }
@@ -99,52 +106,51 @@ impl Type {
 
     /// The number of nodes when written out.
     pub fn size(self) -> u32 {
-        self.0.size
+        self.0.measure.size
     }
 
     pub fn depth(self) -> u16 {
-        self.0.depth
+        self.0.measure.depth
     }
 
     pub fn has_variable(self) -> bool {
-        self.0.contents & HAS_VARIABLE != 0
+        self.0.measure.contents & HAS_VARIABLE != 0
     }
 
     /// Whether it mentions `self`, `instance` or `class`.
     pub fn has_contextual(self) -> bool {
-        self.0.contents & HAS_CONTEXTUAL != 0
+        self.0.measure.contents & HAS_CONTEXTUAL != 0
     }
 
-    /// Whether it holds an application or a [`Term`].
+    /// Whether it holds an application, a difference or a [`Term`].
     pub fn has_reducible(self) -> bool {
-        self.0.contents & HAS_REDUCIBLE != 0
+        self.0.measure.contents & HAS_REDUCIBLE != 0
     }
 
     pub fn has_dynamic(self) -> bool {
-        self.0.contents & HAS_DYNAMIC != 0
+        self.0.measure.contents & HAS_DYNAMIC != 0
     }
 
     pub fn has_union(self) -> bool {
-        self.0.contents & HAS_UNION != 0
+        self.0.measure.contents & HAS_UNION != 0
     }
 }
 
-/// Its size, depth and contents.
-fn measure(kind: Kind<'_>) -> (u32, u16, u8) {
+fn measure(kind: Kind<'_>) -> Measure {
     let mut contents = match kind {
         Kind::Var(_) => HAS_VARIABLE,
-        Kind::App(..) | Kind::Term(_) => HAS_REDUCIBLE,
+        Kind::App(..) | Kind::Term(_) | Kind::Difference(..) => HAS_REDUCIBLE,
         Kind::Dynamic(_) => HAS_DYNAMIC,
         Kind::Union(_) => HAS_UNION,
         _ => 0,
     };
     let (mut size, mut depth) = (1_u32, 1);
     kind.for_each_child(|child| {
-        size = size.saturating_add(child.0.size);
-        depth = depth.max(child.0.depth + 1);
-        contents |= child.0.contents;
+        size = size.saturating_add(child.0.measure.size);
+        depth = depth.max(child.0.measure.depth + 1);
+        contents |= child.0.measure.contents;
     });
-    (size, depth, contents)
+    Measure { size, depth, contents }
 }
 
 fn leak(kind: Kind<'_>) -> Kind<'static> {

@@ -1,6 +1,6 @@
 //! What a type is made of.
 
-use crate::{Callable, IntRange, Name, Type};
+use crate::{Callable, IntRange, Name, Refinement, Shape, Type};
 
 /// The outermost form of a [`Type`].
 ///
@@ -60,50 +60,6 @@ impl FloatBits {
 
     pub fn value(self) -> f64 {
         f64::from_bits(self.0)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Refinement {
-    /// Of a String, an Array or a Hash.
-    NonEmpty,
-    /// Of a String that `Float()` accepts.
-    Numeric,
-    /// Of a String built from literals alone.
-    Literal,
-    /// Of an Integer.
-    NonZero,
-}
-
-/// A Hash with known keys, in the order they were written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Shape<'a> {
-    pub fields: &'a [Field],
-    /// Whether it may hold other keys too.
-    pub open: bool,
-}
-
-impl Shape<'_> {
-    pub fn field(&self, key: Type) -> Option<Field> {
-        self.fields.iter().find(|field| field.key == key).copied()
-    }
-
-    pub fn required_fields(&self) -> impl Iterator<Item = &Field> {
-        self.fields.iter().filter(|field| field.required)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Field {
-    /// A literal type.
-    pub key: Type,
-    pub value: Type,
-    pub required: bool,
-}
-
-impl Field {
-    pub fn required(key: Type, value: Type) -> Self {
-        Self { key, value, required: true }
     }
 }
 

@@ -1,8 +1,8 @@
 //! Joins, meets and differences under a class hierarchy.
 
-use crate::subtype::{Gradual, Relation, covering_candidates};
-use crate::union::Arms;
-use crate::{Ancestry, Hierarchy, Kind, Name, Refinement, Type, Verdict};
+use crate::subtype::{Covers, Gradual, Relation, covering_candidates};
+use crate::union::{Arms, has_too_many_pairs};
+use crate::{Ancestry, Hierarchy, Kind, Name, Type, Verdict};
 
 /// Past this many arms, only an ancestor class is tried as a cover, which keeps a join linear.
 const PAIRWISE_ARMS: usize = 64;
@@ -10,13 +10,13 @@ const PAIRWISE_ARMS: usize = 64;
 /// How many folded layers [`Lattice::expand`] opens before it gives up.
 const MAX_UNFOLDINGS: usize = 16;
 
+/// How often subtyping and unification may call each other.
 const MAX_NESTING: u8 = 3;
 
 /// The operations on types that depend on a [`Hierarchy`].
 #[derive(Clone, Copy)]
 pub struct Lattice<'a> {
     pub hierarchy: &'a dyn Hierarchy,
-    /// Subtyping unifies and unification asks about subtypes; this counts how often, so both end.
     nesting: u8,
 }
 
@@ -107,18 +107,15 @@ impl<'a> Lattice<'a> {
     }
 
     fn drop_covered(self, union: Type) -> Type {
-        let arms = union.arms();
-        let is_covered = |arm: Type| {
-            covering_candidates(self, arm, arms, arms.len() <= PAIRWISE_ARMS).into_iter().any(
-                |other| {
-                    // Of two spellings of one type, the first stays.
-                    other != arm
-                        && self.covers(other, arm)
-                        && (other < arm || !self.covers(arm, other))
-                },
-            )
+        let covers =
+            if union.arms().len() <= PAIRWISE_ARMS { Covers::All } else { Covers::Ancestors };
+        // Of two spellings of one type, the first stays.
+        let replaces = |other: Type, arm: Type| {
+            other != arm && self.covers(other, arm) && (other < arm || !self.covers(arm, other))
         };
-        union.filter_arms(|arm| !is_covered(arm))
+        union.filter_arms(|arm| {
+            !covering_candidates(self, arm, union, covers).iter().any(|&other| replaces(other, arm))
+        })
     }
 
     /// Opens folded aliases and applications until no arm is one. A URI with no definition stays.
@@ -130,9 +127,8 @@ impl<'a> Lattice<'a> {
             if !guess.arms().iter().any(is_folded) {
                 return current;
             }
-            let opened = guess.map_arms(|arm| match is_folded(&arm) {
-                true => self.hierarchy.unfold(arm).unwrap_or(arm),
-                false => arm,
+            let opened = guess.map_arms(|arm| {
+                if is_folded(&arm) { self.hierarchy.unfold(arm).unwrap_or(arm) } else { arm }
             });
             if opened == guess {
                 return current;
@@ -154,7 +150,8 @@ impl<'a> Lattice<'a> {
         }
     }
 
-    /// The values that belong to both. What is `Dynamic` on the left gives way to the right.
+    /// The values that belong to both, or all of `left` if the two are too large to compare. What
+    /// is `Dynamic` on the left gives way to the right.
     pub fn meet(self, left: Type, right: Type) -> Type {
         if right.is_dynamic() {
             return left;
@@ -163,8 +160,13 @@ impl<'a> Lattice<'a> {
         if left.is_dynamic() {
             return right;
         }
-        let pairs = left.arms().iter().flat_map(|&a| right.arms().iter().map(move |&b| (a, b)));
-        self.join_all(pairs.map(|(a, b)| self.meet_arms(a, b)))
+        if has_too_many_pairs(left, right) {
+            return left;
+        }
+        self.join_all(left.arms().iter().flat_map(|&a| {
+            let overlaps = right.rivals_of(a).iter().map(move |&b| self.meet_arms(a, b));
+            overlaps.chain(right.has_arm(a).then_some(a))
+        }))
     }
 
     fn meet_arms(self, left: Type, right: Type) -> Type {
@@ -192,19 +194,24 @@ impl<'a> Lattice<'a> {
         if base.is_dynamic() || removed.is_dynamic() {
             return base;
         }
-        let removed = self.expand(removed);
-        self.expand(base).map_arms(|arm| {
+        let (base, removed) = (self.expand(base), self.expand(removed));
+        if has_too_many_pairs(base, removed) {
+            return base.filter_arms(|arm| !removed.has_arm(arm));
+        }
+        base.map_arms(|arm| {
             if self.subtype(arm, removed).is_yes() {
                 return Type::BOT;
             }
             let shrink = |rest: Type, &part: &Type| rest.map_arms(|it| self.shrink(it, part));
-            removed.arms().iter().fold(arm, shrink)
+            removed.rivals_of(arm).iter().fold(arm, shrink)
         })
     }
 
     fn shrink(self, arm: Type, removed: Type) -> Type {
         let ranges = arm.int_ranges();
-        if let (false, &[gone]) = (ranges.is_empty(), &removed.int_ranges()[..]) {
+        if !ranges.is_empty()
+            && let [gone] = removed.int_ranges()[..]
+        {
             let rest = ranges.iter().flat_map(|range| range.without(gone));
             let rest = Type::union(rest.map(Type::int_range));
             // A hole in the middle would make a union of ranges that nobody wants to read.
@@ -216,7 +223,6 @@ impl<'a> Lattice<'a> {
         {
             return self.simplify(Type::instance(class, &[self.subtract(payload, gone)]));
         }
-        let smaller = Type::difference(arm, removed);
-        if matches!(smaller.kind(), Kind::Refined(Refinement::NonEmpty, _)) { smaller } else { arm }
+        arm.without_empty(removed).unwrap_or(arm)
     }
 }

@@ -3,6 +3,8 @@
 //! [`Type`] and its constructors are purely structural. Questions that depend on what a class
 //! inherits are asked of a [`Lattice`], which reads the program through a [`Hierarchy`].
 
+#![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
+
 mod callable;
 mod construct;
 mod disjoint;
@@ -15,6 +17,8 @@ mod kind;
 mod lattice;
 mod member;
 mod name;
+mod refinement;
+mod shape;
 mod substitute;
 mod subtype;
 mod table;
@@ -27,10 +31,12 @@ pub use callable::{BlockParam, Callable, Keyword, Params};
 pub use hierarchy::{Ancestry, Hierarchy, Member, Variance};
 pub use integers::IntRange;
 pub use interner::Type;
-pub use kind::{Conditional, Field, FloatBits, Kind, Quantified, Refinement, Shape, Term, Test};
+pub use kind::{Conditional, FloatBits, Kind, Quantified, Term, Test};
 pub use lattice::Lattice;
 pub use member::{Side, Visibility};
 pub use name::Name;
+pub use refinement::Refinement;
+pub use shape::{Field, Shape};
 pub use substitute::Substitution;
 pub use unify::Unifier;
 pub use verdict::Verdict;

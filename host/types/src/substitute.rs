@@ -1,8 +1,11 @@
 //! Replacing type variables, and `self`, without capture.
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::{Conditional, Kind, Name, Quantified, Term, Type};
+
+type Renaming = FxHashMap<Name, Name>;
 
 /// What each type variable stands for. A later binding of a name shadows an earlier one.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -47,34 +50,42 @@ impl Substitution {
 
     /// A pattern's binders hide variables of the same name in the first branch.
     fn apply_around(&self, conditional: &Conditional) -> Type {
-        let binders = conditional.against.binders();
-        let visible: Self = self.iter().filter(|(name, _)| !binders.contains(name)).collect();
+        let Conditional { subject, test, against, then, otherwise } = *conditional;
+        let (inner, renamed) = self.under(&against.binders(), then.free_variables());
         Type::term(Term::Conditional(&Conditional {
-            subject: self.apply(conditional.subject),
-            test: conditional.test,
-            against: self.apply(conditional.against),
-            then: visible.apply(conditional.then),
-            otherwise: self.apply(conditional.otherwise),
+            subject: self.apply(subject),
+            test,
+            against: self.apply(against.with_binders(&renamed)),
+            then: inner.apply(then),
+            otherwise: self.apply(otherwise),
         }))
     }
 
     fn apply_under(&self, forall: Type, variables: &[Quantified], body: Type) -> Type {
-        let mut taken = forall.free_variables();
-        let mut inner: Self = self.iter().filter(|(name, _)| taken.contains(name)).collect();
-        let incoming: Vec<Name> = inner.iter().flat_map(|(_, ty)| ty.free_variables()).collect();
-        taken.extend(incoming.iter().copied().chain(variables.iter().map(|it| it.name)));
+        let names: Vec<_> = variables.iter().map(|it| it.name).collect();
+        let (inner, renamed) = self.under(&names, forall.free_variables());
+        let rename = |it: &Quantified| Quantified {
+            name: renamed.get(&it.name).copied().unwrap_or(it.name),
+            bound: inner.apply(it.bound),
+        };
+        Type::forall(&variables.iter().map(rename).collect::<Vec<_>>(), inner.apply(body))
+    }
 
-        let mut renamed = variables.to_vec();
-        for variable in renamed.iter_mut().filter(|it| incoming.contains(&it.name)) {
-            let fresh = fresh_name(variable.name, &taken);
+    /// This substitution inside a scope that binds `bound` and mentions `used`, and a new name for
+    /// each bound variable that would capture what comes in.
+    fn under(&self, bound: &[Name], used: Vec<Name>) -> (Self, Renaming) {
+        let is_visible = |name: &Name| used.contains(name) && !bound.contains(name);
+        let mut inner: Self = self.iter().filter(|(name, _)| is_visible(name)).collect();
+        let incoming: Vec<Name> = inner.iter().flat_map(|(_, ty)| ty.free_variables()).collect();
+        let mut taken = [&used, &incoming, bound].concat();
+        let mut renamed = Renaming::default();
+        for &name in bound.iter().filter(|name| incoming.contains(name)) {
+            let fresh = fresh_name(name, &taken);
             taken.push(fresh);
-            inner.bind(variable.name, Type::var(fresh));
-            variable.name = fresh;
+            inner.bind(name, Type::var(fresh));
+            renamed.insert(name, fresh);
         }
-        for variable in &mut renamed {
-            variable.bound = inner.apply(variable.bound);
-        }
-        Type::forall(&renamed, inner.apply(body))
+        (inner, renamed)
     }
 }
 
@@ -126,6 +137,17 @@ impl Type {
             _ => {}
         });
         names
+    }
+
+    fn with_binders(self, renamed: &Renaming) -> Self {
+        match self.kind() {
+            _ if renamed.is_empty() => self,
+            Kind::Term(Term::Binder(name)) => {
+                renamed.get(&name).map_or(self, |&fresh| Self::term(Term::Binder(fresh)))
+            }
+            Kind::Term(Term::Conditional(_)) => self,
+            _ => self.map_children(|child| child.with_binders(renamed)),
+        }
     }
 
     /// Whether it is a pattern, with a wildcard or a binder.

@@ -28,6 +28,7 @@ impl<T> Recent<T> {
     }
 }
 
+/// A table takes its bucket from the lowest bits of a hash and its tag from the highest.
 fn shard_of(hash: u64) -> usize {
     (hash >> 40) as usize % SHARDS
 }

@@ -2,9 +2,11 @@
 
 use smallvec::SmallVec;
 
+use crate::union::has_too_many_pairs;
 use crate::{Ancestry, Callable, Kind, Lattice, Member, Name, Substitution, Type, Variance};
 
-/// How deep a pattern is followed through aliases and interfaces.
+/// How deep a pattern is followed through aliases and interfaces. A step that can branch halves
+/// what is left.
 const MAX_DEPTH: u8 = 12;
 
 /// Collects bounds on a set of variables. It never fails: whether the solution fits is a separate
@@ -15,10 +17,11 @@ pub struct Unifier<'a> {
     variables: SmallVec<[Bounds; 2]>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Bounds {
     name: Name,
-    lower: Option<Type>,
+    /// Joined only when they are read: joining a union's arms one by one would be quadratic.
+    lower: SmallVec<[Type; 2]>,
     upper: Option<Type>,
 }
 
@@ -37,7 +40,7 @@ impl Flow {
 
 impl<'a> Unifier<'a> {
     pub fn new(lattice: Lattice<'a>, variables: impl IntoIterator<Item = Name>) -> Self {
-        let unbounded = |name| Bounds { name, lower: None, upper: None };
+        let unbounded = |name| Bounds { name, lower: SmallVec::new(), upper: None };
         Self { lattice, variables: variables.into_iter().map(unbounded).collect() }
     }
 
@@ -47,24 +50,37 @@ impl<'a> Unifier<'a> {
     }
 
     /// Records that `pattern` is used where `expected` is wanted.
-    pub fn flows_out(&mut self, pattern: Type, expected: Type) {
+    pub(crate) fn flows_out(&mut self, pattern: Type, expected: Type) {
         self.relate(pattern, expected, Flow::OutOfPattern, MAX_DEPTH);
     }
 
     /// The best reading of one variable, if anything is known of it.
     pub fn solved(&self, name: Name) -> Option<Type> {
         let bounds = self.variables.iter().find(|bounds| bounds.name == name)?;
-        bounds.lower.or(bounds.upper)
+        self.best_reading(bounds)
     }
 
     /// Every variable's best reading; untyped where nothing is known.
     pub fn solution(&self) -> Substitution {
-        let read = |it: &Bounds| (it.name, it.lower.or(it.upper).unwrap_or(Type::UNTYPED));
+        let read = |it: &Bounds| (it.name, self.best_reading(it).unwrap_or(Type::UNTYPED));
         self.variables.iter().map(read).collect()
     }
 
     pub(crate) fn least_solution(&self) -> Substitution {
-        self.variables.iter().map(|it| (it.name, it.lower.unwrap_or(Type::BOT))).collect()
+        self.variables.iter().map(|it| (it.name, self.lower(it).unwrap_or(Type::BOT))).collect()
+    }
+
+    fn best_reading(&self, bounds: &Bounds) -> Option<Type> {
+        self.lower(bounds).or(bounds.upper)
+    }
+
+    fn lower(&self, bounds: &Bounds) -> Option<Type> {
+        match bounds.lower[..] {
+            [] => None,
+            [only] => Some(only),
+            [first, second] => Some(self.lattice.join(first, second)),
+            _ => Some(self.lattice.join_all(bounds.lower.iter().copied())),
+        }
     }
 
     fn relate(&mut self, pattern: Type, actual: Type, flow: Flow, depth: u8) {
@@ -133,8 +149,9 @@ impl<'a> Unifier<'a> {
                 wanted.iter().for_each(|&item| self.relate(item, element, flow, depth));
             }
             (Kind::Shape(wanted), Kind::Shape(found)) => {
+                let found = found.indexed();
                 for field in wanted.fields {
-                    if let Some(same) = found.field(field.key) {
+                    if let Some(same) = found(field.key) {
                         self.relate(field.value, same.value, flow, depth);
                     }
                 }
@@ -154,9 +171,8 @@ impl<'a> Unifier<'a> {
         let lattice = self.lattice;
         let Some(bounds) = self.variables.iter_mut().find(|it| it.name == name) else { return };
         match flow {
-            Flow::IntoPattern => {
-                bounds.lower = Some(bounds.lower.map_or(ty, |it| lattice.join(it, ty)))
-            }
+            Flow::IntoPattern if bounds.lower.last() == Some(&ty) => {}
+            Flow::IntoPattern => bounds.lower.push(ty),
             Flow::OutOfPattern => {
                 bounds.upper = Some(bounds.upper.map_or(ty, |it| lattice.meet(it, ty)))
             }
@@ -171,8 +187,14 @@ impl<'a> Unifier<'a> {
         let keeps_folded =
             arms.iter().all(|arm| is_bare(arm) || !arm.has_variable()) && fixed.is_bot();
         let actual = if keeps_folded { actual } else { lattice.expand(actual) };
+        let is_crowded = has_too_many_pairs(actual, fixed);
         for &part in actual.arms() {
-            if lattice.subtype(part, fixed).is_yes() {
+            let is_fixed = if is_crowded {
+                fixed.has_arm(part)
+            } else {
+                lattice.subtype(part, fixed).is_yes()
+            };
+            if is_fixed {
                 continue;
             }
             let could_take = |arm: &&Type| {

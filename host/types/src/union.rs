@@ -37,6 +37,21 @@ impl Type {
         }
     }
 
+    pub(crate) fn has_arm(self, arm: Self) -> bool {
+        self.arms().binary_search(&arm).is_ok()
+    }
+
+    /// The arms that are not literals.
+    pub(crate) fn wide_arms(&self) -> &[Self] {
+        let arms = self.arms();
+        &arms[arms.partition_point(|arm| arm.is_literal())..]
+    }
+
+    /// The arms that could share a value with `other` without being it.
+    pub(crate) fn rivals_of(&self, other: Self) -> &[Self] {
+        if other.is_literal() { self.wide_arms() } else { self.arms() }
+    }
+
     pub fn map_arms(self, f: impl FnMut(Self) -> Self) -> Self {
         Self::union(self.arms().iter().copied().map(f))
     }
@@ -45,6 +60,12 @@ impl Type {
         let kept: Arms = self.arms().iter().copied().filter(|&arm| keep(arm)).collect();
         if kept.len() == self.arms().len() { self } else { from_sorted(&kept) }
     }
+}
+
+/// Whether comparing each arm of `left` with its rivals in `right` would take too long.
+pub(crate) fn has_too_many_pairs(left: Type, right: Type) -> bool {
+    const MAX_PAIRS: usize = 100_000;
+    left.arms().iter().map(|&arm| right.rivals_of(arm).len()).sum::<usize>() > MAX_PAIRS
 }
 
 fn from_sorted(arms: &[Type]) -> Type {
@@ -67,7 +88,8 @@ fn normalise(mut arms: Arms) -> Type {
                 arms.retain(|arm| !arm.is_literal() || arm.nominal() != class);
             }
         }
-        arms.sort_unstable();
+        // The arms come in sorted runs, which this sort merges.
+        arms.sort();
         arms.dedup();
     }
     from_sorted(&arms)
@@ -100,7 +122,7 @@ fn absorb_strings(arms: &mut Arms) {
         arms.push(Type::STRING);
     } else if !refinements.is_empty() {
         arms.retain(|arm| match arm.kind() {
-            Kind::String(text) => !refinements.iter().any(|it| it.admits(text.as_str())),
+            Kind::String(_) => !refinements.iter().any(|it| it.admits(*arm)),
             Kind::Refined(Refinement::Numeric, _) => !refinements.contains(&Refinement::NonEmpty),
             _ => true,
         });
@@ -109,18 +131,4 @@ fn absorb_strings(arms: &mut Arms) {
 
 fn is_kind_of_string(arm: Type) -> bool {
     arm.class() == Some(Name::STRING)
-}
-
-impl Refinement {
-    /// Whether a String literal belongs to this refinement.
-    pub fn admits(self, text: &str) -> bool {
-        match self {
-            Self::NonEmpty => !text.is_empty(),
-            Self::Literal => true,
-            Self::Numeric => {
-                text.ends_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_ok()
-            }
-            Self::NonZero => false,
-        }
-    }
 }

@@ -4,7 +4,9 @@ use rbkind_diagnostics::{Span, nearest};
 use rbkind_types::{Kind, Name, Type, Variance};
 
 use super::cursor::{Parser, is_word_char, leading_word};
-use super::{Parsed, PayloadError, Word};
+use super::{Parsed, PayloadError, Word, check_uri};
+
+use crate::wording::did_you_mean;
 use crate::{Expr, MethodExpr};
 
 #[derive(Clone, Debug)]
@@ -51,6 +53,16 @@ pub enum Directive {
     Variant,
 }
 
+impl Directive {
+    /// Whether it is one of the `hkt_*` directives.
+    pub fn is_for_registry(&self) -> bool {
+        matches!(
+            self,
+            Self::Register { .. } | Self::Define { .. } | Self::Trait { .. } | Self::Impl { .. }
+        )
+    }
+}
+
 /// When a narrowing holds, by the method's result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Moment {
@@ -70,11 +82,11 @@ const READERS: &[(&str, Reader)] = &[
     ("return", |it| it.ty().map(Directive::Return)),
     ("return_override", |it| it.return_override()),
     ("param", |it| it.statement().map(|(name, ty)| Directive::Param { name, ty })),
-    ("predicate-if-true", |it| it.narrowing(Moment::IfTrue, true)),
-    ("predicate-if-false", |it| it.narrowing(Moment::IfFalse, true)),
-    ("assert", |it| it.narrowing(Moment::Always, false)),
-    ("assert-if-true", |it| it.narrowing(Moment::IfTrue, false)),
-    ("assert-if-false", |it| it.narrowing(Moment::IfFalse, false)),
+    ("predicate-if-true", |it| it.predicate(Moment::IfTrue)),
+    ("predicate-if-false", |it| it.predicate(Moment::IfFalse)),
+    ("assert", |it| it.assertion(Moment::Always)),
+    ("assert-if-true", |it| it.assertion(Moment::IfTrue)),
+    ("assert-if-false", |it| it.assertion(Moment::IfFalse)),
     ("conforms-to", |it| it.ty().map(Directive::ConformsTo)),
     ("variant", |_| Ok(Directive::Variant)),
 ];
@@ -205,9 +217,14 @@ impl Parser<'_> {
         Ok((name, value.ok_or_else(|| self.expected("a literal, such as `true` or `:name`"))?))
     }
 
-    fn narrowing(&mut self, moment: Moment, is_predicate: bool) -> Parsed<Directive> {
+    fn predicate(&mut self, moment: Moment) -> Parsed<Directive> {
         let (subject, ty) = self.statement()?;
-        Ok(Directive::Narrowing { subject, moment, is_predicate, ty })
+        Ok(Directive::Narrowing { subject, moment, is_predicate: true, ty })
+    }
+
+    fn assertion(&mut self, moment: Moment) -> Parsed<Directive> {
+        let (subject, ty) = self.statement()?;
+        Ok(Directive::Narrowing { subject, moment, is_predicate: false, ty })
     }
 
     /// `name is T`.
@@ -278,7 +295,7 @@ impl Parser<'_> {
         let rest = self.rest();
         let end = rest.find(|c: char| c.is_whitespace() || matches!(c, ',' | '#'));
         let uri = self.take(&rest[..end.unwrap_or(rest.len())], "a URI")?;
-        super::check_uri(uri).map(|()| uri)
+        check_uri(uri).map(|()| uri)
     }
 
     fn count(&mut self) -> Parsed<usize> {
@@ -300,8 +317,4 @@ impl Parser<'_> {
 
 fn required<T>(value: Option<T>, key: &str, span: Span) -> Parsed<T> {
     value.ok_or_else(|| PayloadError::invalid(span, format!("this directive needs `{key}=`")))
-}
-
-pub(crate) fn did_you_mean(near: Option<&str>) -> String {
-    near.map(|near| format!("; did you mean `{near}`?")).unwrap_or_default()
 }

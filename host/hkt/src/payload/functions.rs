@@ -25,11 +25,15 @@ impl Parser<'_> {
     /// `A`, `A < Numeric`, `F: Functor` or `F: Functor & Foldable`.
     fn variable(&mut self) -> Parsed<VariableExpr> {
         let word = self.word("a type variable")?;
-        let is_bounded = self.eat(":") || self.eat("<:") || self.eat("<");
-        let bound = is_bounded
+        let bound = self
+            .eat_bound_mark()
             .then(|| self.chain(|this| this.eat("+"), Self::union, ExprKind::Intersection))
             .transpose()?;
         Ok(VariableExpr { name: word.name, span: word.span, bound })
+    }
+
+    pub(super) fn eat_bound_mark(&mut self) -> bool {
+        self.eat(":") || self.eat("<:") || self.eat("<")
     }
 
     /// Unlike RBS, a union needs no parentheses here: `|` starts an overload only if one follows.
@@ -124,10 +128,13 @@ impl Parser<'_> {
         Ok(ParamExpr { kind, name: keyword.or(name), ty })
     }
 
+    /// A word, or any text in backquotes.
     fn param_name(&mut self) -> Option<Name> {
-        if self.rest().starts_with(|c: char| c.is_lowercase() || c == '_') {
-            return self.word("a name").ok().map(|word| word.name);
+        if let Some((name, _)) = self.rest().strip_prefix('`').and_then(|it| it.split_once('`')) {
+            self.advance(name.len() + "``".len());
+            return Some(Name::new(name));
         }
-        None
+        let starts_name = self.rest().starts_with(|c: char| c.is_alphabetic() || c == '_');
+        starts_name.then(|| self.word("a name").ok()).flatten().map(|word| word.name)
     }
 }

@@ -98,9 +98,10 @@ impl Parser<'_> {
         if !excludes_end {
             self.expect("..")?;
         }
-        let max = match self.at("]") {
-            true => i64::MAX,
-            false => self.integer()?.saturating_sub(excludes_end.into()),
+        let max = if self.at("]") {
+            i64::MAX
+        } else {
+            self.integer()?.saturating_sub(excludes_end.into())
         };
         self.expect("]")?;
         self.range(start, min, max)
@@ -123,12 +124,13 @@ impl Parser<'_> {
 }
 
 /// The value of a string literal, given with its quotes.
-pub fn unescape(quoted: &str) -> String {
+fn unescape(quoted: &str) -> String {
     let mut chars = quoted.chars();
     let is_double = chars.next() == Some('"');
     chars.next_back();
     let mut value = String::new();
     while let Some(c) = chars.next() {
+        let from_escaped = chars.as_str();
         let Some(escaped) = (c == '\\').then(|| chars.next()).flatten() else {
             value.push(c);
             continue;
@@ -137,27 +139,43 @@ pub fn unescape(quoted: &str) -> String {
             value.extend([c, escaped]);
             continue;
         }
-        let mut coded = |digits: usize| {
-            let (code, after) = chars.as_str().split_at_checked(digits)?;
-            let decoded = char::from_u32(u32::from_str_radix(code, 16).ok()?)?;
+        if let Some((decoded, after)) = code_point(from_escaped) {
+            value.push(decoded);
             chars = after.chars();
-            Some(decoded)
-        };
+            continue;
+        }
         value.push(match escaped {
             'n' => '\n',
             'r' => '\r',
             't' => '\t',
             's' => ' ',
-            '0' => '\0',
+
             'a' => '\x07',
             'b' => '\x08',
             'v' => '\x0b',
             'f' => '\x0c',
             'e' => '\x1b',
-            'u' => coded(4).unwrap_or(escaped),
-            'x' => coded(2).unwrap_or(escaped),
+
             _ => escaped,
         });
     }
     value
+}
+
+/// The character that `u0041`, `u{41}`, `x41` or `101` at the start of `text` names, and the rest.
+fn code_point(text: &str) -> Option<(char, &str)> {
+    fn digits(text: &str, radix: u32, most: usize) -> Option<(char, &str)> {
+        let length = text.chars().take(most).take_while(|c| c.is_digit(radix)).count();
+        let (code, after) = text.split_at(length);
+        Some((char::from_u32(u32::from_str_radix(code, radix).ok()?)?, after))
+    }
+    match text.as_bytes() {
+        [b'u', b'{', ..] => {
+            let (decoded, after) = digits(&text[2..], 16, 6)?;
+            Some((decoded, after.strip_prefix('}')?))
+        }
+        [b'u', ..] => digits(&text[1..], 16, 4),
+        [b'x', ..] => digits(&text[1..], 16, 2),
+        _ => digits(text, 8, 3),
+    }
 }

@@ -14,9 +14,7 @@ use rbkind_types::Name;
 
 use crate::{Expr, INVALID_DIRECTIVE, MethodExpr};
 use cursor::Parser;
-pub(crate) use directives::did_you_mean;
 pub use directives::{Directive, Moment};
-pub use literals::unescape;
 pub use written::Written;
 
 /// How deep a payload may nest.
@@ -82,9 +80,10 @@ pub(crate) fn check_uri(uri: Word) -> Parsed<()> {
     if is_uri(text) {
         return Ok(());
     }
-    let cure = match text.contains("::") {
-        true => "write it in lower case, as `author::name`".to_owned(),
-        false => format!("it needs an author and `::`, as in `my_app::{text}`"),
+    let cure = if text.contains("::") {
+        "write it in lower case, as `author::name`".to_owned()
+    } else {
+        format!("it needs an author and `::`, as in `my_app::{text}`")
     };
     Err(PayloadError::invalid(uri.span, format!("`{text}` is not a URI: {cure}")))
 }

@@ -208,6 +208,10 @@ impl Parser<'_> {
             "singleton" if self.eat("(") => {
                 let class = self.path("the name of a class")?.name;
                 self.expect(")")?;
+                // RBS allows arguments here, but a class object keeps none.
+                if self.touches("[") {
+                    self.arguments()?;
+                }
                 ExprKind::Singleton(class)
             }
             "Record" if self.at_fields() && self.eat("[") => self.shape("]")?,
@@ -246,8 +250,7 @@ impl Parser<'_> {
         let mut variables = Vec::new();
         while !self.eat(".") {
             let word = self.word("a type variable or `.`")?;
-            let is_bounded = self.eat(":") || self.eat("<:") || self.eat("<");
-            let bound = is_bounded.then(|| self.union()).transpose()?;
+            let bound = self.eat_bound_mark().then(|| self.union()).transpose()?;
             variables.push(VariableExpr { name: word.name, span: word.span, bound });
             self.eat(",");
         }

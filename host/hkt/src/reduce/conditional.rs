@@ -13,9 +13,10 @@ impl Reducer<'_> {
         place: Place,
     ) -> Type {
         let subject = self.evaluate(conditional.subject, bindings, Place::Nested);
-        let against = match conditional.against.has_holes() {
-            true => bindings.apply(conditional.against),
-            false => self.evaluate(conditional.against, bindings, Place::Nested),
+        let against = if conditional.against.has_holes() {
+            bindings.apply(conditional.against)
+        } else {
+            self.evaluate(conditional.against, bindings, Place::Nested)
         };
         let cases = self.cases(subject, conditional.test, against);
         let result = Type::union(cases.into_iter().map(|case| {

@@ -94,13 +94,19 @@ impl Reducer<'_> {
             Kind::Tuple(items) => self.tuple(items, bindings, place.inner()),
             Kind::Difference(base, removed) => {
                 let [base, removed] = [base, removed].map(|it| self.evaluate(it, bindings, place));
-                let rest = base.filter_arms(|arm| !self.lattice().subtype(arm, removed).is_yes());
-                let overlaps = |arm| !self.lattice().disjoint(arm, removed);
-                rest.map_arms(
-                    |arm| if overlaps(arm) { Type::difference(arm, removed) } else { arm },
-                )
+                base.map_arms(|arm| self.without(arm, removed))
             }
             _ => ty.map_children(|part| self.evaluate(part, bindings, place.inner())),
+        }
+    }
+
+    fn without(&self, arm: Type, removed: Type) -> Type {
+        if self.lattice().subtype(arm, removed).is_yes() {
+            Type::BOT
+        } else if self.lattice().disjoint(arm, removed) {
+            arm
+        } else {
+            Type::difference(arm, removed)
         }
     }
 
@@ -163,8 +169,7 @@ impl Reducer<'_> {
         }
         let body_place = if constructor.is_lazy { Place::TopOfData } else { Place::Top };
         let body = || self.body(uri, definition, &arguments, body_place);
-        // An alias is plain RBS, which must not depend on fuel, and it cannot run away.
-        let result = self.entered(uri, application, u32::from(!definition.is_alias), body);
+        let result = self.entered(uri, application, body);
         if !place.is_top() && nests(result, application) { application } else { result }
     }
 
@@ -175,20 +180,13 @@ impl Reducer<'_> {
         true
     }
 
-    /// Runs `body` for `cost` in fuel. A limit unwinds to the outermost application, whose bound
+    /// Runs `body` for a unit of fuel. A limit unwinds to the outermost application, whose bound
     /// is the result: carrying on with an inner bound would let tests pick wrong branches.
-    fn entered(
-        &self,
-        uri: Name,
-        application: Type,
-        cost: u32,
-        body: impl FnOnce() -> Type,
-    ) -> Type {
-        let fuel_left = self.fuel_left().saturating_sub(cost);
+    fn entered(&self, uri: Name, application: Type, body: impl FnOnce() -> Type) -> Type {
+        let fuel_left = self.fuel_left().saturating_sub(1);
         let is_outermost = self.state.borrow().under_way.is_empty();
         let work = || {
-            let result =
-                self.recall(application).unwrap_or_else(|| self.run(application, cost, body));
+            let result = self.recall(application).unwrap_or_else(|| self.run(application, body));
             let mut state = self.state.borrow_mut();
             let Some(limit) = state.unwinding.take_if(|_| is_outermost) else { return result };
             state.exhausted.get_or_insert((uri, limit));
@@ -198,8 +196,8 @@ impl Reducer<'_> {
         self.traced(work, || Event::Application { application, fuel_left })
     }
 
-    fn run(&self, application: Type, cost: u32, body: impl FnOnce() -> Type) -> Type {
-        let has_fuel = self.fuel_left() >= cost;
+    fn run(&self, application: Type, body: impl FnOnce() -> Type) -> Type {
+        let has_fuel = self.fuel_left() > 0;
         let mut state = self.state.borrow_mut();
         if !has_fuel {
             state.unwinding.get_or_insert(Limit::Fuel(self.registry.settings().fuel));
@@ -213,11 +211,10 @@ impl Reducer<'_> {
         let met_before = state.outermost_met.take();
         state.under_way.insert(application, depth);
         state.entered.push(application);
-        state.fuel_spent += cost;
+
         drop(state);
 
-        let result = with_stack(body);
-        let result = without_arm(result, application);
+        let result = without_arm(with_stack(body), application);
 
         let mut state = self.state.borrow_mut();
         state.under_way.remove(&application);

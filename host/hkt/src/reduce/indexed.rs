@@ -9,9 +9,8 @@ impl Reducer<'_> {
     pub(super) fn indexed(&self, container: Type, key: Type) -> Type {
         let (container, key) = (self.lattice().expand(container), self.lattice().expand(key));
         let value = container.guess().map_arms(|arm| {
-            key.guess().map_arms(|key| match self.may_step() {
-                true => self.value_at(arm, key),
-                false => Type::UNTYPED,
+            key.guess().map_arms(|key| {
+                if self.may_step() { self.value_at(arm, key) } else { Type::UNTYPED }
             })
         });
         if container.is_dynamic() || key.is_dynamic() { Type::dynamic(value) } else { value }

@@ -20,7 +20,7 @@ pub struct Memo {
 struct Remembered {
     result: Type,
     entered: Arc<[Type]>,
-    fuel: u32,
+
     steps: u32,
 }
 
@@ -28,13 +28,13 @@ struct Remembered {
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     entered: usize,
-    fuel_spent: u32,
+
     steps: u32,
 }
 
 impl State {
     pub(super) fn mark(&self) -> Mark {
-        Mark { entered: self.entered.len(), fuel_spent: self.fuel_spent, steps: self.steps }
+        Mark { entered: self.entered.len(), steps: self.steps }
     }
 }
 
@@ -44,7 +44,7 @@ impl Reducer<'_> {
     pub(super) fn recall(&self, application: Type) -> Option<Type> {
         let results = self.memo?.results.read().unwrap_or_else(PoisonError::into_inner);
         let known = results.get(&application)?;
-        let is_affordable = known.fuel <= self.fuel_left();
+        let is_affordable = known.entered.len() <= self.fuel_left() as usize;
         let mut state = self.state.borrow_mut();
         let is_same = is_affordable
             && state.trace.is_none()
@@ -52,7 +52,7 @@ impl Reducer<'_> {
             && !known.entered.iter().any(|it| state.under_way.contains_key(it));
         is_same.then(|| {
             state.entered.extend_from_slice(&known.entered);
-            state.fuel_spent += known.fuel;
+
             state.steps += known.steps;
             known.result
         })
@@ -62,8 +62,8 @@ impl Reducer<'_> {
     pub(super) fn remember(&self, application: Type, result: Type, start: Mark, now: &State) {
         let entered = &now.entered[start.entered..];
         if let Some(memo) = self.memo.filter(|_| entered.len() <= MAX_REMEMBERED_COST) {
-            let (fuel, steps) = (now.fuel_spent - start.fuel_spent, now.steps - start.steps);
-            let remembered = Remembered { result, entered: entered.into(), fuel, steps };
+            let steps = now.steps - start.steps;
+            let remembered = Remembered { result, entered: entered.into(), steps };
             let mut results = memo.results.write().unwrap_or_else(PoisonError::into_inner);
             results.insert(application, remembered);
         }

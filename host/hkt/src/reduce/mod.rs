@@ -15,7 +15,8 @@ use rbkind_hooks::{Oracle, Plugins};
 use rbkind_types::{Hierarchy, Kind, Lattice, Name, Substitution, Type, Verdict};
 use rustc_hash::FxHashMap;
 
-use crate::{Registry, plainly};
+use crate::Registry;
+use crate::wording::plainly;
 use evaluate::Place;
 pub use explanation::{Event, Explanation, Step};
 pub use memo::Memo;
@@ -32,9 +33,8 @@ pub struct Reducer<'a> {
 
 #[derive(Default)]
 struct State {
-    /// Every application entered so far.
+    /// Every application entered so far, each for a unit of fuel.
     entered: Vec<Type>,
-    fuel_spent: u32,
     /// The applications being evaluated, each with its depth.
     under_way: FxHashMap<Type, usize>,
     /// The depth of the outermost application that the current one has met again.
@@ -146,7 +146,7 @@ impl<'a> Reducer<'a> {
     }
 
     pub fn fuel_left(&self) -> u32 {
-        self.registry.settings().fuel.saturating_sub(self.state.borrow().fuel_spent)
+        self.registry.settings().fuel.saturating_sub(self.state.borrow().entered.len() as u32)
     }
 
     /// The URIs whose definitions were entered, sorted.
@@ -231,9 +231,8 @@ impl Oracle for Asking<'_, '_> {
 
     fn reduce(&mut self, ty: Type) -> Type {
         let reduced = self.0.reduced(ty);
-        match reduced.guess().arms().iter().any(|arm| matches!(arm.kind(), Kind::Alias(..))) {
-            true => self.0.lattice().expand(reduced),
-            false => reduced,
-        }
+        let has_alias =
+            reduced.guess().arms().iter().any(|arm| matches!(arm.kind(), Kind::Alias(..)));
+        if has_alias { self.0.lattice().expand(reduced) } else { reduced }
     }
 }

@@ -1,8 +1,8 @@
 //! Matching a type against the right side of `<:`.
 
 use rbkind_types::{
-    Ancestry, Hierarchy, Kind, Name, Refinement, Shape, Substitution, Term, Type, Unifier,
-    Variance, Verdict,
+    Ancestry, Hierarchy, Kind, Name, Refinement, Substitution, Term, Type, Unifier, Variance,
+    Verdict,
 };
 
 use super::{Place, Reducer};
@@ -62,18 +62,17 @@ impl<'r, 'a> Matcher<'r, 'a> {
             (Kind::Opaque(_, bound), _) => self.matches(bound, pattern),
             (Kind::Tuple(items), Kind::Tuple(wanted)) => self.tuple(items, wanted),
             (_, Kind::Tuple(wanted)) => self.array(subject, wanted),
-            (Kind::Shape(actual), Kind::Shape(wanted)) => self.shape(actual, wanted),
-            (
-                Kind::Instance(..) | Kind::Tuple(_) | Kind::Shape(_),
-                Kind::Instance(class, wanted),
-            )
-            | (Kind::Refined(..), Kind::Instance(class, wanted)) => {
-                match lattice.view_as(subject, class) {
-                    Ancestry::Inherits(actual) => self.arguments(class, &actual, wanted),
-                    Ancestry::Unrelated => Verdict::No,
-                    Ancestry::Unknown => Verdict::Maybe,
-                }
+            (Kind::Shape(actual), Kind::Shape(wanted)) => {
+                actual.fits(wanted, Verdict::Maybe, |found, wanted| self.matches(found, wanted))
             }
+            (
+                Kind::Instance(..) | Kind::Tuple(_) | Kind::Shape(_) | Kind::Refined(..),
+                Kind::Instance(class, wanted),
+            ) => match lattice.view_as(subject, class) {
+                Ancestry::Inherits(actual) => self.arguments(class, &actual, wanted),
+                Ancestry::Unrelated => Verdict::No,
+                Ancestry::Unknown => Verdict::Maybe,
+            },
             _ => self.by_unification(subject, pattern),
         }
     }
@@ -166,19 +165,6 @@ impl<'r, 'a> Matcher<'r, 'a> {
             _ if element.is_dynamic() => Verdict::Maybe,
             _ => Verdict::No,
         }
-    }
-
-    fn shape(&mut self, actual: Shape<'_>, wanted: Shape<'_>) -> Verdict {
-        let has_no_others =
-            !actual.open && actual.fields.iter().all(|it| wanted.field(it.key).is_some());
-        Verdict::from(wanted.open || has_no_others).and(|| {
-            Verdict::all(wanted.fields.iter().map(|wanted| match actual.field(wanted.key) {
-                Some(found) if wanted.required && !found.required => Verdict::No,
-                Some(found) => self.matches(found.value, wanted.value),
-                None if actual.open => Verdict::Maybe,
-                None => (!wanted.required).into(),
-            }))
-        })
     }
 
     /// For procs, interfaces and refinements: solve for the holes, then ask for a subtype.

@@ -1,46 +1,50 @@
-//! Collecting what each layer writes, and freezing it.
+//! Collecting what each layer writes.
 
 use rbkind_diagnostics::{Diagnostic, Location, Span};
 use rbkind_hooks::{self as hooks, Overlay};
-use rbkind_types::{Kind, Name, Type, Variance};
-use rustc_hash::FxHashMap;
+use rbkind_types::{Name, Variance};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::impls::PendingImpl;
 use super::traits::PendingTrait;
-use super::{
-    Body, Catalog, Constructor, Definition, Layer, Provenance, Registration, Registry, Settings,
-};
+use super::{Provenance, Settings};
 use crate::payload::check_uri;
-use crate::{
-    Directive, Expr, INVALID_DIRECTIVE, MethodExpr, Names, PayloadError, Resolver, Scope, Word,
-    Written, counted, cyclic_nodes,
-};
+use crate::wording::counted;
+use crate::{Directive, Expr, INVALID_DIRECTIVE, MethodExpr, Scope, Word, Written};
 
 const MAX_ARITY: usize = 64;
 
-struct PendingRegistration {
-    uri: Name,
-    arity: usize,
-    variance: Vec<Variance>,
-    bound: Option<Written<Expr>>,
-    provenance: Provenance,
+pub(super) struct PendingRegistration {
+    pub(super) uri: Name,
+    pub(super) arity: usize,
+    pub(super) variance: Vec<Variance>,
+    pub(super) bound: Option<Written<Expr>>,
+    pub(super) provenance: Provenance,
 }
 
-struct PendingDefinition {
-    uri: Name,
-    params: Vec<Name>,
-    params_location: Location,
+pub(super) struct PendingDefinition {
+    pub(super) uri: Name,
+    pub(super) params: Vec<Name>,
+    pub(super) params_location: Location,
     /// `None` for a callback.
-    body: Option<Written<Expr>>,
-    is_alias: bool,
-    provenance: Provenance,
+    pub(super) body: Option<Written<Expr>>,
+    pub(super) is_alias: bool,
+    pub(super) provenance: Provenance,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Winner {
+    pub arity: usize,
+    pub defined_at: Option<Location>,
 }
 
 /// Within a layer, a later entry wins.
 pub struct RegistryBuilder {
-    settings: Settings,
-    registrations: Vec<PendingRegistration>,
-    definitions: Vec<PendingDefinition>,
+    pub(super) settings: Settings,
+    pub(super) registrations: Vec<PendingRegistration>,
+    pub(super) definitions: Vec<PendingDefinition>,
+    pub(super) unreadable_uris: FxHashSet<Name>,
+    pub(super) unreadable_traits: Vec<Name>,
     pub(super) traits: Vec<PendingTrait>,
     pub(super) impls: Vec<PendingImpl>,
     pub(super) diagnostics: Vec<Diagnostic>,
@@ -69,6 +73,8 @@ impl RegistryBuilder {
             settings,
             registrations: Vec::new(),
             definitions: Vec::new(),
+            unreadable_uris: FxHashSet::default(),
+            unreadable_traits: Vec::new(),
             traits: Vec::new(),
             impls: Vec::new(),
             diagnostics: Vec::new(),
@@ -178,22 +184,22 @@ impl RegistryBuilder {
         });
     }
 
+    /// Notes a URI that a file which does not parse may register, so that its uses are not faults.
+    pub fn add_unreadable_uri(&mut self, uri: Name) {
+        self.unreadable_uris.insert(uri);
+    }
+
+    /// Notes a trait whose methods cannot be read. What needs it is dropped without a word.
+    pub fn add_unreadable_trait(&mut self, name: Name) {
+        self.unreadable_traits.push(name);
+    }
+
     pub(super) fn accept<T>(&mut self, result: Result<T, Diagnostic>) -> Option<T> {
         result.map_err(|fault| self.diagnostics.push(fault)).ok()
     }
 
     pub(super) fn refuse(&mut self, location: Location, message: String) {
         self.diagnostics.push(Diagnostic::new(&INVALID_DIRECTIVE, location, message));
-    }
-
-    /// Reports what a resolver found in the payload at `location`.
-    pub(super) fn checked<T>(
-        &mut self,
-        location: Location,
-        (resolved, problems): (Option<T>, Vec<PayloadError>),
-    ) -> Option<T> {
-        self.diagnostics.extend(problems.iter().map(|problem| problem.at(location)));
-        resolved
     }
 
     fn register(&mut self, mut entry: PendingRegistration) {
@@ -227,7 +233,7 @@ impl RegistryBuilder {
     }
 
     /// Puts each list in the order in which a later entry wins.
-    fn rank(&mut self) {
+    pub(super) fn rank(&mut self) {
         let prefer = &self.settings.prefer;
         let rank = |uri: Name, writer: &Provenance| {
             (writer.layer, prefer.get(uri.as_str()).is_some_and(|name| writer.is_named(name)))
@@ -238,139 +244,17 @@ impl RegistryBuilder {
         self.impls.sort_by_key(|it| it.provenance.layer);
     }
 
-    /// The arity in force for each URI so far, and the place of its last definition.
-    pub fn winners(&mut self) -> FxHashMap<Name, (usize, Option<Location>)> {
+    /// What is in force for each URI so far.
+    pub fn winners(&mut self) -> FxHashMap<Name, Winner> {
         if !self.settings.enabled {
             return FxHashMap::default();
         }
         self.rank();
         let defined: FxHashMap<_, _> =
             self.definitions.iter().map(|it| (it.uri, it.provenance.location)).collect();
-        let winner = |it: &PendingRegistration| (it.uri, (it.arity, defined.get(&it.uri).copied()));
+        let winner = |it: &PendingRegistration| {
+            (it.uri, Winner { arity: it.arity, defined_at: defined.get(&it.uri).copied() })
+        };
         self.registrations.iter().map(winner).collect()
     }
-
-    /// The registry, and the faults of the entries that were dropped or that clash.
-    pub fn freeze(mut self, names: &dyn Names) -> (Registry, Vec<Diagnostic>) {
-        let mut registry = Registry { settings: self.settings.clone(), ..Registry::default() };
-        if !self.settings.enabled {
-            registry.catalog.is_disabled = true;
-            return (registry, Vec::new());
-        }
-        self.rank();
-        registry.catalog.arities = self.registrations.iter().map(|it| (it.uri, it.arity)).collect();
-        self.freeze_traits(names, &mut registry);
-        self.freeze_impls(names, &mut registry);
-        let Registry { catalog, constructors, .. } = &mut registry;
-        for pending in std::mem::take(&mut self.registrations) {
-            let uri = pending.uri;
-            let constructor = constructors.entry(uri).or_insert_with(|| Constructor::new(uri));
-            constructor.registrations.push(self.registration(pending, names, catalog));
-        }
-        for pending in std::mem::take(&mut self.definitions) {
-            let uri = pending.uri;
-            let registrations = constructors.get(&uri).map_or(&[][..], |it| &it.registrations);
-            if let Some(definition) = self.definition(pending, registrations, names, catalog) {
-                let constructor = constructors.entry(uri).or_insert_with(|| Constructor::new(uri));
-                constructor.definitions.push(definition);
-            }
-        }
-        mark_recursion(constructors);
-        self.diagnostics.extend(registry.clashes());
-        (registry, self.diagnostics)
-    }
-
-    /// Payloads are already checked against the arity, so a faulty bound costs only the bound.
-    fn registration(
-        &mut self,
-        pending: PendingRegistration,
-        names: &dyn Names,
-        catalog: &Catalog,
-    ) -> Registration {
-        let PendingRegistration { uri, arity, variance, bound, provenance } = pending;
-        let bound = bound.and_then(|bound| {
-            let mut resolver = Resolver::new(names, catalog, bound.scope).inside(uri);
-            let resolved = resolver.ty(&bound.value);
-            self.checked(bound.location, resolver.finish(resolved))
-        });
-        Registration { arity, variance, bound: bound.unwrap_or(Type::UNTYPED), provenance }
-    }
-
-    fn definition(
-        &mut self,
-        pending: PendingDefinition,
-        registrations: &[Registration],
-        names: &dyn Names,
-        catalog: &Catalog,
-    ) -> Option<Definition> {
-        let PendingDefinition { uri, params, params_location, body, is_alias, provenance } =
-            pending;
-        let meant = intended_registration(registrations, provenance);
-        if let Some(&Registration { arity, .. }) = meant.filter(|it| it.arity != params.len()) {
-            let count = counted(params.len(), "parameter");
-            self.refuse(params_location, format!("{uri} has arity {arity}, but this has {count}"));
-            return None;
-        }
-        let body = match body {
-            None => Body::Callback(provenance.plugin?.id),
-            Some(body) => {
-                let resolver = Resolver::new(names, catalog, body.scope);
-                let mut resolver = resolver.with_variables(params.iter().copied());
-                if !is_alias {
-                    resolver = resolver.inside(uri);
-                }
-                let resolved = resolver.ty(&body.value);
-                let (sound, problems) = resolver.finish(resolved);
-                // If another writer changes the arity, the audit says so; this one is blameless.
-                let is_overruled = catalog.arities.get(&uri).is_some_and(|it| *it != params.len());
-                Body::Function(
-                    match is_alias || is_overruled || provenance.layer == Layer::Builtin {
-                        true => resolved,
-                        false => self.checked(body.location, (sound, problems))?,
-                    },
-                )
-            }
-        };
-        let is_parametric = matches!(body, Body::Function(body) if !has_term(body));
-        Some(Definition { params, body, is_alias, provenance, is_parametric })
-    }
-}
-
-/// The registration that a definition was written for: its writer's own, or the nearest below it.
-fn intended_registration(all: &[Registration], writer: Provenance) -> Option<&Registration> {
-    (all.iter().rfind(|it| it.provenance.source() == writer.source()))
-        .or_else(|| all.iter().rfind(|it| it.provenance.layer <= writer.layer))
-        .or(all.last())
-}
-
-fn has_term(ty: Type) -> bool {
-    let mut found = false;
-    if ty.has_reducible() {
-        ty.walk(&mut |part| found |= matches!(part.kind(), Kind::Term(_)));
-    }
-    found
-}
-
-fn mark_recursion(constructors: &mut FxHashMap<Name, Constructor>) {
-    let edges = constructors.iter().map(|(&uri, it)| (uri, it.applies())).collect();
-    for uri in cyclic_nodes(&edges) {
-        let Some(constructor) = constructors.get_mut(&uri) else { continue };
-
-        constructor.is_lazy = constructor.definition().is_some_and(|definition| {
-            let params: Vec<_> = definition.params.iter().copied().map(Type::var).collect();
-            definition.is_alias
-                || params.is_empty()
-                || (definition.is_parametric
-                    && definition.function().is_some_and(|it| nests(it, Type::app(uri, &params))))
-        });
-    }
-}
-
-/// Whether `inner` stands below the top of `body`.
-pub(crate) fn nests(body: Type, inner: Type) -> bool {
-    let mut found = false;
-    for arm in body.guess().arms().iter().filter(|arm| **arm != inner && arm.has_reducible()) {
-        arm.walk(&mut |part| found |= part == inner);
-    }
-    found
 }

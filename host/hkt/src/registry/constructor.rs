@@ -5,7 +5,7 @@ use std::fmt;
 use rbkind_types::{Name, Substitution, Type, Variance};
 
 use super::{Provenance, applied_uris};
-use crate::plainly;
+use crate::wording::plainly;
 
 #[derive(Clone, Debug)]
 pub struct Constructor {
@@ -14,7 +14,6 @@ pub struct Constructor {
     pub registrations: Vec<Registration>,
     /// The winner is last.
     pub definitions: Vec<Definition>,
-
     /// It describes recursive data, so it is unfolded only where it is used.
     pub(crate) is_lazy: bool,
 }

@@ -4,7 +4,8 @@ use rbkind_diagnostics::{Diagnostic, Location};
 use rbkind_types::{Kind, Lattice, Member, Name, Substitution, Type};
 
 use super::{Provenance, Registry, RegistryBuilder, Trait};
-use crate::{Expr, INVALID_IMPL, Names, Overload, TypeParam, Word, Written, plainly};
+use crate::wording::plainly;
+use crate::{Expr, INVALID_IMPL, Names, Overload, TypeParam, Word, Written};
 
 #[derive(Clone, Debug)]
 pub struct Impl {
@@ -36,13 +37,14 @@ impl RegistryBuilder {
         for PendingImpl { trait_name, constructor, provenance } in std::mem::take(&mut self.impls) {
             let mut resolver = registry.resolver(names, trait_name.scope);
             let found = resolver.find_trait(&trait_name.value.into());
-            let found = self.checked(trait_name.location, resolver.finish(found));
+            let found = resolver.finish_at(found, trait_name.location, &mut self.diagnostics);
             let Some((trait_name, arity)) = found.flatten() else { continue };
 
             let mut resolver = registry.resolver(names, constructor.scope);
             let resolved = resolver.constructor(&constructor.value, trait_name, arity);
-            if let Some(constructor) = self.checked(constructor.location, resolver.finish(resolved))
-            {
+            let resolved =
+                resolver.finish_at(resolved, constructor.location, &mut self.diagnostics);
+            if let Some(constructor) = resolved {
                 let location = provenance.location;
                 registry.impls.push(Impl { trait_name, constructor, location, provenance });
             }
@@ -93,23 +95,15 @@ fn method_fault(
                 if !wanted.callable.params.unchecked
                     && offered.iter().all(|&it| lattice.subtype(it, wanted_type).is_no()) =>
             {
-                let shown: Vec<_> =
-                    offered.iter().map(|&it| format!("`{}`", as_method(it))).collect();
+                let shown: Vec<_> = offered
+                    .iter()
+                    .filter_map(|&it| Overload::from_type(it))
+                    .map(|it| format!("`{it}`"))
+                    .collect();
                 let shown = shown.join(" or ");
                 Some(format!("`{name}` must be `{wanted}`, but {subject} has {shown}"))
             }
             Member::Typed(_) | Member::Untyped => None,
         }
     })
-}
-
-/// A proc type, perhaps inside a `forall`, in the spelling of a method.
-fn as_method(ty: Type) -> String {
-    match ty.kind() {
-        Kind::Forall(variables, body) => {
-            let names: Vec<_> = variables.iter().map(|it| it.name.as_str()).collect();
-            format!("[{}] {}", names.join(", "), as_method(body))
-        }
-        _ => ty.to_string().trim_start_matches('^').to_owned(),
-    }
 }

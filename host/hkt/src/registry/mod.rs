@@ -2,6 +2,7 @@
 
 mod builder;
 mod constructor;
+mod freeze;
 mod impls;
 mod provenance;
 mod traits;
@@ -13,15 +14,15 @@ use rbkind_types::{Kind, Name, Type, Variance};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{Names, Overload, Resolver, Scope};
-pub(crate) use builder::nests;
-pub use builder::{RegistryBuilder, alias_uri};
+pub use builder::{RegistryBuilder, Winner, alias_uri};
 pub use constructor::{Body, Constructor, Definition, Registration};
 pub(crate) use constructor::{Entry, meanings};
+pub(crate) use freeze::nests;
 pub use impls::Impl;
 pub use provenance::{Layer, Plugin, Provenance};
 pub use traits::Trait;
 
-pub const DEFAULT_FUEL: u32 = 64;
+const DEFAULT_FUEL: u32 = 64;
 
 /// The `[hkt]` table of the configuration.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,6 +46,8 @@ pub(crate) struct Catalog {
     pub(crate) arities: FxHashMap<Name, usize>,
     /// Each trait's arity; `None` if its declaration is faulty.
     pub(crate) traits: FxHashMap<Name, Option<usize>>,
+    /// The URIs that a file which does not parse may mean to register.
+    pub(crate) unreadable: FxHashSet<Name>,
     pub(crate) is_disabled: bool,
 }
 
@@ -104,7 +107,7 @@ impl Registry {
     }
 
     /// The URIs that `ty` applies, and those that their definitions and bounds apply in turn; sorted.
-    pub fn uris_behind(&self, ty: Type) -> Vec<Name> {
+    pub(crate) fn uris_behind(&self, ty: Type) -> Vec<Name> {
         let mut pending = applied_uris(ty);
         let mut seen = FxHashSet::default();
         while let Some(uri) = pending.pop() {

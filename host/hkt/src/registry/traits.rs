@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 use rbkind_diagnostics::Span;
 use rbkind_hooks::TraitDeclaration;
 use rbkind_types::{Kind, Name, Type};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Layer, Provenance, Registry, RegistryBuilder};
+use crate::wording::counted;
 use crate::{
     ARITY_MISMATCH, Expr, ExprKind, MethodExpr, Names, Overload, PayloadError, Scope, Word,
-    Written, counted,
+    Written, cycles,
 };
 
 #[derive(Clone, Debug)]
@@ -94,8 +96,16 @@ impl RegistryBuilder {
             registry.traits.insert(name, header);
             winners.insert(name, pending);
         }
+        for name in std::mem::take(&mut self.unreadable_traits) {
+            winners.remove(&name);
+            drop_trait(registry, name);
+        }
+        let parents = registry.traits().map(|it| (it.name, Vec::from_iter(it.parent))).collect();
+        // A cycle is cut at its first member, which leaves the others orphans.
+        let cuts: FxHashSet<Name> =
+            cycles(&parents).into_iter().filter_map(|it| it.into_iter().min()).collect();
         for pending in winners.values() {
-            self.check_parent(pending, names, registry);
+            self.check_parent(pending, &cuts, names, registry);
         }
         drop_orphans(registry);
         for pending in winners.values() {
@@ -104,23 +114,29 @@ impl RegistryBuilder {
         }
     }
 
-    /// Drops the trait if its parent is unknown, of another arity, or leads back to it.
-    fn check_parent(&mut self, pending: &PendingTrait, names: &dyn Names, registry: &mut Registry) {
+    /// Drops the trait if its parent is unknown or of another arity, or if a cycle is cut at it.
+    fn check_parent(
+        &mut self,
+        pending: &PendingTrait,
+        cuts: &FxHashSet<Name>,
+        names: &dyn Names,
+        registry: &mut Registry,
+    ) {
         let (name, Some(extends)) = (pending.name, &pending.extends) else { return };
         let mut resolver = registry.resolver(names, extends.scope);
         let parent = resolver.find_trait(&extends.value.into());
-        let parent = self.checked(extends.location, resolver.finish(parent)).flatten();
-        let lineage = registry.lineage(name).take(registry.traits.len() + 1);
-        let lineage: Vec<_> = lineage.map(|it| it.name.as_str()).collect();
+        let parent = resolver.finish_at(parent, extends.location, &mut self.diagnostics).flatten();
         let own_arity = registry.traits[&name].arity;
         let span = extends.value.span;
-        let fault = match (parent, lineage.iter().skip(1).position(|it| *it == name.as_str())) {
-            (None, _) => None,
-            (_, Some(length)) => {
-                let cycle = lineage[..length + 2].join(" extends ");
-                Some(PayloadError::invalid(span, format!("these traits form a cycle: {cycle}")))
+        let fault = match parent {
+            None => None,
+            Some(_) if cuts.contains(&name) => {
+                let others = registry.lineage(name).skip(1).take_while(|it| it.name != name);
+                let others: String = others.map(|it| format!("{} extends ", it.name)).collect();
+                let message = format!("these traits form a cycle: {name} extends {others}{name}");
+                Some(PayloadError::invalid(span, message))
             }
-            (Some((parent, arity)), None) if arity != own_arity => {
+            Some((parent, arity)) if arity != own_arity => {
                 let own = counted(own_arity, "argument");
                 let message = format!("{name} takes {own}, but its parent {parent} takes {arity}");
                 Some(PayloadError { rule: &ARITY_MISMATCH, span, message })
@@ -149,7 +165,7 @@ impl RegistryBuilder {
                 .with_variables([header.constructor].iter().chain(&header.arguments).copied())
                 .with_arity(header.constructor, header.arity);
             let overloads: Vec<_> = written.value.iter().map(|it| resolver.overload(it)).collect();
-            let overloads = self.checked(written.location, resolver.finish(overloads));
+            let overloads = resolver.finish_at(overloads, written.location, &mut self.diagnostics);
             let overloads = overloads.unwrap_or_else(|| vec![Overload::untyped()]);
             methods.extend(overloads.into_iter().map(|overload| (*name, overload)));
         }
@@ -164,8 +180,18 @@ fn drop_trait(registry: &mut Registry, name: Name) {
 
 /// Drops, without a word, the traits that descend from a dropped one.
 fn drop_orphans(registry: &mut Registry) {
-    let is_orphan =
-        |it: &&Trait| registry.lineage(it.name).last().is_some_and(|it| it.parent.is_some());
-    let orphans: Vec<_> = registry.traits().filter(is_orphan).map(|it| it.name).collect();
-    orphans.into_iter().for_each(|name| drop_trait(registry, name));
+    let mut children = FxHashMap::<Name, Vec<Name>>::default();
+    for child in registry.traits() {
+        if let Some(parent) = child.parent {
+            children.entry(parent).or_default().push(child.name);
+        }
+    }
+    let mut dropped: Vec<Name> =
+        children.keys().copied().filter(|&it| registry.find_trait(it).is_none()).collect();
+    while let Some(parent) = dropped.pop() {
+        for orphan in children.remove(&parent).unwrap_or_default() {
+            drop_trait(registry, orphan);
+            dropped.push(orphan);
+        }
+    }
 }

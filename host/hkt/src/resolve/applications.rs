@@ -4,12 +4,13 @@ use rbkind_diagnostics::{Span, nearest};
 use rbkind_types::{Kind, Name, Type};
 
 use super::{Holes, Resolver};
-use crate::payload::did_you_mean;
-use crate::{ARITY_MISMATCH, Expr, ExprKind, INVALID_DIRECTIVE, UNKNOWN_URI, counted, is_uri};
+use crate::wording::{counted, did_you_mean};
+use crate::{ARITY_MISMATCH, Expr, ExprKind, INVALID_DIRECTIVE, UNKNOWN_URI, is_uri};
 
 /// One capital letter, with optional digits.
 fn looks_like_variable(path: Name) -> bool {
-    matches!(path.as_str().as_bytes(), [b'A'..=b'Z', digits @ ..] if digits.iter().all(u8::is_ascii_digit))
+    let digits = path.as_str().strip_prefix(|c: char| c.is_ascii_uppercase());
+    digits.is_some_and(|it| it.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 fn is_lower_case(path: Name) -> bool {
@@ -100,6 +101,7 @@ impl Resolver<'_> {
             }
             Some(_) => {}
             None if self.catalog.is_disabled => self.is_sound = false,
+            None if self.catalog.unreadable.contains(&uri) => return Type::UNTYPED,
             None => {
                 let near = nearest(uri.as_str(), self.catalog.arities.keys().map(|it| it.as_str()));
                 let message = format!("nothing registers the URI `{uri}`{}", did_you_mean(near));

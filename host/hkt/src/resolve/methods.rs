@@ -4,10 +4,10 @@ use rbkind_diagnostics::nearest;
 use rbkind_types::{BlockParam, Callable, Keyword, Name, Params, Type};
 
 use super::Resolver;
-use crate::payload::did_you_mean;
+use crate::wording::{counted, did_you_mean};
 use crate::{
     ARITY_MISMATCH, Expr, ExprKind, FunctionExpr, INVALID_DIRECTIVE, MethodExpr, Overload,
-    ParamExpr, ParamKind, TypeParam, VariableExpr, counted,
+    ParamExpr, ParamKind, TypeParam, VariableExpr,
 };
 
 /// Marks a method's variable that has the name of one of its class's.

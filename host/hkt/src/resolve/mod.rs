@@ -3,7 +3,7 @@
 mod applications;
 mod methods;
 
-use rbkind_diagnostics::{Rule, Severity, Span};
+use rbkind_diagnostics::{Diagnostic, Location, Rule, Severity, Span};
 use rbkind_types::{Conditional, Field, Name, Quantified, Term, Test, Type};
 use rustc_hash::FxHashMap;
 
@@ -104,6 +104,18 @@ impl<'a> Resolver<'a> {
             return (None, vec![self.problems.swap_remove(first)]);
         }
         (self.is_sound.then_some(resolved), self.problems)
+    }
+
+    /// As [`Resolver::finish`], adding what there is to report of the payload at `location`.
+    pub fn finish_at<T>(
+        self,
+        resolved: T,
+        location: Location,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<T> {
+        let (resolved, problems) = self.finish(resolved);
+        diagnostics.extend(problems.iter().map(|problem| problem.at(location)));
+        resolved
     }
 
     fn report(&mut self, rule: &'static Rule, span: Span, message: impl Into<String>) -> Type {

@@ -257,6 +257,8 @@ impl<'a> Walker<'a> {
 
 /// A wrong type says more than a wrong count, since that overload came closer.
 fn more_telling(earlier: Option<Refusal>, later: Refusal) -> Refusal {
+    /// No message shows more, and each merge sorts them all.
+    const MAX_EXPECTED_ARMS: usize = 128;
     match (earlier, later) {
         (
             Some(Refusal::Arity(ArityProblem::Count { given, min, max })),
@@ -268,7 +270,7 @@ fn more_telling(earlier: Option<Refusal>, later: Refusal) -> Refusal {
         (
             Some(Refusal::Mismatch { argument, actual, expected }),
             Refusal::Mismatch { argument: same, expected: other, .. },
-        ) if argument == same => {
+        ) if argument == same && expected.arms().len() < MAX_EXPECTED_ARMS => {
             Refusal::Mismatch { argument, actual, expected: expected.or(other) }
         }
         (None | Some(Refusal::Arity(ArityProblem::Count { .. })), later)

@@ -19,6 +19,8 @@ pub(crate) struct Contents {
     /// The `hkt_*` directives, wherever they stand, each with its namespace.
     pub(crate) registry_directives: Vec<(u32, Annotation)>,
     pub(crate) diagnostics: Vec<Diagnostic>,
+    /// The file does not parse, so only its names and registry directives are known.
+    pub(crate) is_salvaged: bool,
 }
 
 #[derive(Debug)]
@@ -49,8 +51,6 @@ pub(crate) struct Owner {
     pub(crate) methods: Vec<Method>,
     pub(crate) variables: Vec<Variable>,
     pub(crate) annotations: Vec<Annotation>,
-    /// Its file does not parse, so only its name is known.
-    pub(crate) is_salvaged: bool,
 }
 
 impl Owner {
@@ -65,7 +65,6 @@ impl Owner {
             methods: Vec::new(),
             variables: Vec::new(),
             annotations: Vec::new(),
-            is_salvaged: false,
         }
     }
 }

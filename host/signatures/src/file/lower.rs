@@ -124,6 +124,15 @@ impl Lowering<'_> {
         }
     }
 
+    fn add_constant(&mut self, name: Name, span: Span, node: &Node<'_>) {
+        self.contents.constants.push(Constant {
+            name,
+            span,
+            namespace: self.namespace,
+            ty: ty(node),
+        });
+    }
+
     fn add_relation(&mut self, kind: RelationKind, name: &TypeNameNode<'_>, args: &NodeList<'_>) {
         let span = self.span(&name.location());
         if let Some(owner) = self.owner() {
@@ -162,22 +171,12 @@ impl Lowering<'_> {
             }
             Node::Constant(it) => {
                 let (name, span) = self.declared(&it.name());
-                self.contents.constants.push(Constant {
-                    name,
-                    span,
-                    namespace,
-                    ty: ty(&it.type_()),
-                });
+                self.add_constant(name, span, &it.type_());
                 it.annotations()
             }
             Node::Global(it) => {
                 let (name, span) = (symbol(&it.name()), self.span(&it.name_location()));
-                self.contents.constants.push(Constant {
-                    name,
-                    span,
-                    namespace,
-                    ty: ty(&it.type_()),
-                });
+                self.add_constant(name, span, &it.type_());
                 it.annotations()
             }
             Node::ClassAlias(it) => {
@@ -326,13 +325,12 @@ impl Lowering<'_> {
                     continue;
                 }
             };
-            let (belongs_on, is_for_registry) = match directive {
-                Directive::Register { .. } | Directive::Define { .. } | Directive::Impl { .. } => {
-                    (target, true)
+            let belongs_on = match directive {
+                Directive::Trait { .. } | Directive::ConformsTo(_) | Directive::Variant => {
+                    Target::Owner
                 }
-                Directive::Trait { .. } => (Target::Owner, true),
-                Directive::ConformsTo(_) | Directive::Variant => (Target::Owner, false),
-                _ => (Target::Method, false),
+                _ if directive.is_for_registry() => target,
+                _ => Target::Method,
             };
             let annotation = Annotation { directive, payload };
             if belongs_on != target {
@@ -342,7 +340,7 @@ impl Lowering<'_> {
                 };
                 let misplaced = Diagnostic::new(&INVALID_DIRECTIVE, self.file.at(payload), message);
                 self.contents.diagnostics.push(misplaced);
-            } else if is_for_registry {
+            } else if annotation.directive.is_for_registry() {
                 self.contents.registry_directives.push((self.namespace, annotation));
             } else {
                 own.push(annotation);

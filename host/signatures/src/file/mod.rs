@@ -34,7 +34,7 @@ pub struct SignatureFile {
 }
 
 impl SignatureFile {
-    /// A file that does not parse still declares its classes, as incomplete ones.
+    /// A file that does not parse still declares its URIs, and its classes as incomplete ones.
     pub fn parse(id: FileId, text: &str, origin: Origin) -> Self {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         let contents = parser::parse(id, text).unwrap_or_else(|fault| {

@@ -15,6 +15,9 @@ const MAX_BYTES: usize = i32::MAX as usize;
 /// How many bytes may be parsed again, in all, to repair one file.
 const REPAIR_BUDGET: usize = 16 << 20;
 
+/// A smaller file is charged as one of this size, since each parse has a cost of its own.
+const MIN_REPAIR_COST: usize = 4096;
+
 pub(super) struct Fault {
     pub(super) span: Span,
     pub(super) message: String,
@@ -25,7 +28,7 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Contents, Fault> {
         return Err(Fault { span: Span::default(), message: "this file is too large".to_owned() });
     }
     let mut code = scan(text)?;
-    let mut repairs_left = REPAIR_BUDGET / code.text.len().max(4096);
+    let mut repairs_left = REPAIR_BUDGET / code.text.len().max(MIN_REPAIR_COST);
     loop {
         let message = match ruby_rbs::node::parse(&code.text) {
             Ok(signature) => return Ok(lower(file, &code, &signature)),

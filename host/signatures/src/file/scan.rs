@@ -3,6 +3,8 @@
 //! It cuts out the comments, which are nine tenths of Ruby's core signatures and slow to parse, and
 //! refuses nesting that would overflow the parser's stack.
 
+use std::ops::Range;
+
 use memchr::memchr;
 use rbkind_diagnostics::Span;
 
@@ -37,6 +39,8 @@ struct Depth {
     brackets: Vec<usize>,
     /// Brackets, and procs that are each other's results.
     types: usize,
+    /// The words before this offset name methods, so `def end:` ends nothing.
+    names_end: usize,
 }
 
 impl Depth {
@@ -53,13 +57,21 @@ impl Depth {
         }
     }
 
-    fn see_word(&mut self, word: &[u8], after: &[u8]) {
-        match word {
-            _ if !self.brackets.is_empty() => {}
-            b"class" | b"module" | b"interface" if opens_namespace(after) => self.namespaces += 1,
-            b"end" if !after.starts_with(b":") => {
-                self.namespaces = self.namespaces.saturating_sub(1);
+    fn see_word(&mut self, text: &[u8], word: Range<usize>) {
+        let (before, after) = (&text[..word.start], &text[word.end..]);
+        let has_sigil = matches!(before, [.., b':' | b'@' | b'$']);
+        if has_sigil || word.start < self.names_end || !self.brackets.is_empty() {
+            return;
+        }
+        match &text[word.clone()] {
+            b"def" | b"attr_reader" | b"attr_writer" | b"attr_accessor" => {
+                self.names_end = word.end + memchr(b':', after).unwrap_or(after.len());
             }
+            b"alias" => self.names_end = text.len() - after_token(after_token(after)).len(),
+            keyword @ (b"class" | b"module" | b"interface") if opens_namespace(keyword, after) => {
+                self.namespaces += 1;
+            }
+            b"end" => self.namespaces = self.namespaces.saturating_sub(1),
             _ => {}
         }
     }
@@ -69,12 +81,19 @@ fn is_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_'
 }
 
-/// Tells `class A` from `class A = B`, and from `class` as a type or the name of a method.
-fn opens_namespace(after: &[u8]) -> bool {
+/// What follows the next run of bytes that are not spaces.
+fn after_token(text: &[u8]) -> &[u8] {
+    let text = text.trim_ascii_start();
+    &text[text.iter().take_while(|byte| !byte.is_ascii_whitespace()).count()..]
+}
+
+/// Tells `class A` from `class A = B`, and from the type `class` above a constant.
+fn opens_namespace(keyword: &[u8], after: &[u8]) -> bool {
     let name = after.trim_ascii_start();
     let length = name.iter().take_while(|&&byte| is_word(byte) || byte == b':').count();
+    let is_constant = keyword == b"class" && name[..length].ends_with(b":");
     matches!(name, [b'A'..=b'Z' | b'_' | b'#', ..] | [b':', b':', ..])
-        && !name[..length].ends_with(b":")
+        && !is_constant
         && !name[length..].trim_ascii_start().starts_with(b"=")
 }
 
@@ -94,9 +113,9 @@ pub(super) fn scan(text: &str) -> Result<Code, Fault> {
             code.cuts.push((code.text.len(), copied - code.text.len()));
             copied - at
         } else if is_word(byte) {
-            let (word, after) = rest.split_at(rest.iter().take_while(|&&it| is_word(it)).count());
-            depth.see_word(word, after);
-            word.len()
+            let length = rest.iter().take_while(|&&it| is_word(it)).count();
+            depth.see_word(bytes, at..at + length);
+            length
         } else {
             depth.see(byte);
             token_length(rest)
@@ -183,7 +202,15 @@ mod tests {
 
     #[test]
     fn every_kind_of_nesting_is_limited_and_length_is_not() {
-        for level in ["[", "^() -> ", "module A\n", "class # c\n A "] {
+        for level in [
+            "[",
+            "^() -> ",
+            "module A\n",
+            "class # c\n A ",
+            "module A: B\n",
+            "module A def self.end : -> :end\n",
+            "class A alias end end\n @end: 1 attr_reader end(): 1\n",
+        ] {
             assert_eq!(stripped(&level.repeat(100_000)), "this nests more than 200 levels deep");
         }
         let flat = "class A = B\nclass C\n def d: () -> class\n E: ^() -> F\nend\n".repeat(300);

@@ -3,13 +3,13 @@
 use std::sync::OnceLock;
 
 use rbkind_diagnostics::Diagnostic;
-use rbkind_hkt::{Expr, ExprKind, Scope, cyclic_nodes, with_stack};
+use rbkind_hkt::{Expr, ExprKind, Scope, cycles, with_stack};
 use rbkind_types::{Name, Substitution, Type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Index, Place, padded};
-use crate::INVALID;
 use crate::file::ast::{Param, TypeAlias};
+use crate::rules::report_cycle;
 
 pub(crate) struct Alias {
     pub(crate) place: Place,
@@ -53,12 +53,39 @@ impl Index {
 
     pub(crate) fn expand(&self, alias: &Alias, arguments: &[Type]) -> Type {
         let written = self.alias_at(alias.place);
-        let params = || written.params.iter().map(|param| param.name);
-        let body = alias.body.get_or_init(|| {
-            let resolver = self.resolver(alias.place.scope(written.namespace));
-            with_stack(|| resolver.with_variables(params()).ty(&written.body))
-        });
-        Substitution::zip(params(), arguments).apply(*body)
+        let body = alias.body.get_or_init(|| with_stack(|| self.resolve_body(alias.place)));
+        Substitution::zip(written.params.iter().map(|param| param.name), arguments).apply(*body)
+    }
+
+    /// The arms of a plain alias in a union are gathered in place. Were each alias of a chain to
+    /// build its own union, that would take quadratic time and memory.
+    fn resolve_body(&self, place: Place) -> Type {
+        let (mut arms, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending = vec![(place, &self.alias_at(place).body)];
+        while let Some((place, expr)) = pending.pop() {
+            let TypeAlias { params, namespace, .. } = self.alias_at(place);
+            let scope = place.scope(*namespace);
+            if let ExprKind::Union(parts) = &expr.kind {
+                pending.extend(parts.iter().map(|part| (place, part)));
+            } else if let Some(inner) = self.plain_alias(scope, expr) {
+                if seen.insert(inner) {
+                    pending.push((inner, &self.alias_at(inner).body));
+                }
+            } else {
+                arms.push(
+                    self.resolver(scope).with_variables(params.iter().map(|it| it.name)).ty(expr),
+                );
+            }
+        }
+        Type::union(arms)
+    }
+
+    /// The alias that `expr` names, if it is neither generic nor recursive.
+    fn plain_alias(&self, scope: Scope, expr: &Expr) -> Option<Place> {
+        let alias = self.aliases.get(&self.absolute(scope, expr.bare_name()?)?)?;
+        let is_plain =
+            alias.folding == Folding::Expanded && self.alias_at(alias.place).params.is_empty();
+        is_plain.then_some(alias.place)
     }
 
     /// Decides which aliases and defaults can be resolved without meeting themselves.
@@ -78,23 +105,23 @@ impl Index {
                 mentions.insert(name, self.mentions(place.inside(), parts));
             }
         }
-        self.circular_defaults = cyclic_nodes(&mentions);
-        let meaningless = cyclic_nodes(&arms);
-        for (name, alias) in &mut self.aliases {
-            if meaningless.contains(name) {
-                alias.folding = Folding::Meaningless;
-            } else if self.circular_defaults.contains(name) {
-                alias.folding = Folding::Folded;
-            }
+        self.recursive = cycles(&mentions).into_iter().flatten().collect();
+        let meaningless = cycles(&arms);
+        let foldings = (self.recursive.iter().map(|name| (name, Folding::Folded)))
+            .chain(meaningless.iter().flatten().map(|name| (name, Folding::Meaningless)));
+        for (name, folding) in foldings {
+            self.aliases.entry(*name).and_modify(|alias| alias.folding = folding);
         }
-        for name in meaningless {
+        let fault = |name: Name| {
             let place = self.aliases[&name].place;
             let message = format!(
                 "the alias {name} stands for itself; it may recur only inside another type, such \
                  as an Array or a tuple"
             );
-            let location = self.location(place, self.alias_at(place).span);
-            diagnostics.push(Diagnostic::new(&INVALID, location, message));
+            (self.location(place, self.alias_at(place).span), message)
+        };
+        for cycle in meaningless {
+            report_cycle(cycle.into_iter().map(fault).collect(), diagnostics);
         }
     }
 

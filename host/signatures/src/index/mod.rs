@@ -1,6 +1,7 @@
 //! Every declared name, and what a path means where it is written.
 
 mod aliases;
+mod defaults;
 mod paths;
 
 use std::sync::{Arc, OnceLock};
@@ -16,7 +17,7 @@ use crate::{Origin, SignatureFile};
 pub(crate) use aliases::{Alias, Folding};
 
 /// A declaration: its file, and its place in one of that file's lists.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Place {
     pub(crate) file: u32,
     pub(crate) index: u32,
@@ -48,8 +49,10 @@ pub(crate) struct Index {
     pub(crate) constants: FxHashMap<Name, (Place, OnceLock<Type>)>,
     /// The classes that stand for an application, with its URI and arity.
     pub(crate) applications: FxHashMap<Name, (Name, usize)>,
-    /// The generic types whose default arguments lead back to them.
-    circular_defaults: FxHashSet<Name>,
+    /// The aliases, and the generic types, whose body or default arguments lead back to them.
+    recursive: FxHashSet<Name>,
+    /// For each name that has defaults, one for each parameter, in terms of the earlier ones.
+    defaults: FxHashMap<Name, OnceLock<Vec<Type>>>,
 }
 
 fn places<T: 'static>(
@@ -84,7 +87,8 @@ impl Index {
             class_aliases,
             constants: places(&files, |it| &it.constants).map(constant).collect(),
             applications: FxHashMap::default(),
-            circular_defaults: FxHashSet::default(),
+            recursive: FxHashSet::default(),
+            defaults: FxHashMap::default(),
             files,
         };
         let mut owners = FxHashMap::<Name, Parts>::default();
@@ -96,6 +100,7 @@ impl Index {
             }
         }
         index.owners = owners;
+        index.defaults = index.names_with_defaults().map(|name| (name, OnceLock::new())).collect();
         index.check_class_aliases(diagnostics);
         index.find_recursion(diagnostics);
         index
@@ -113,6 +118,10 @@ impl Index {
         self.file(place).origin
     }
 
+    pub(crate) fn is_salvaged(&self, place: Place) -> bool {
+        self.file(place).contents.is_salvaged
+    }
+
     pub(crate) fn owner(&self, place: Place) -> &Owner {
         &self.file(place).contents.owners[place.index as usize]
     }
@@ -128,9 +137,7 @@ impl Index {
     /// The declaration that names an owner's type parameters: the first that has any.
     pub(crate) fn generic_part(&self, name: Name) -> Option<Place> {
         let parts = self.owners.get(&name)?.iter().copied();
-        parts
-            .filter(|&it| !self.owner(it).params.is_empty())
-            .min_by_key(|&it| self.owner(it).is_salvaged)
+        parts.filter(|&it| !self.owner(it).params.is_empty()).min_by_key(|&it| self.is_salvaged(it))
     }
 
     pub(crate) fn params(&self, name: Name) -> &[Param] {
@@ -143,33 +150,6 @@ impl Index {
 
     pub(crate) fn resolver(&self, scope: Scope) -> Resolver<'_> {
         Resolver::without_registry(self, scope)
-    }
-
-    /// One argument for each of `params`, or fewer if the rest have no default.
-    pub(crate) fn with_defaults(
-        &self,
-        name: Name,
-        params: &[Param],
-        scope: Scope,
-        given: &[Type],
-    ) -> Vec<Type> {
-        let mut arguments = given[..given.len().min(params.len())].to_vec();
-        for param in &params[arguments.len()..] {
-            let Some(default) = &param.default else { break };
-            let earlier = params.iter().map(|it| it.name).zip(arguments.iter().copied());
-            arguments.push(match self.circular_defaults.contains(&name) {
-                true => Type::UNTYPED,
-                false => self.resolver(scope).with_bindings(earlier).ty(default),
-            });
-        }
-        arguments
-    }
-
-    /// The arguments of a class, module or interface, with its defaults filled in.
-    pub(crate) fn owner_arguments(&self, name: Name, given: &[Type]) -> Vec<Type> {
-        self.generic_part(name).map_or_else(Vec::new, |place| {
-            self.with_defaults(name, &self.owner(place).params, place.inside(), given)
-        })
     }
 
     /// Lets `class` stand for an application, whether or not RBS declares it.

@@ -1,12 +1,13 @@
 //! Finding what a path names: `use`, then each enclosing namespace, through class aliases.
 
 use rbkind_diagnostics::Diagnostic;
-use rbkind_hkt::{Scope, cyclic_nodes};
+use rbkind_hkt::{Scope, cycles};
 use rbkind_types::Name;
 
 use super::Index;
 use crate::file::ast::Use;
-use crate::{INVALID, Origin};
+use crate::rules::report_cycle;
+use crate::{MAX_NESTING, Origin};
 
 /// How many class aliases one lookup may follow, in all.
 const MAX_ALIASES: u8 = 32;
@@ -36,13 +37,16 @@ impl Index {
             let mut search = Search { index: self, aliases_left: MAX_ALIASES, follows_last: false };
             (name, search.find(place.scope(alias.namespace), alias.target).into_iter().collect())
         });
-        for name in cyclic_nodes(&edges.collect()) {
+        let fault = |name: Name| {
             let place = self.class_aliases[&name];
-            if self.class_alias(name).is_none() {
-                let location = self.location(place, self.class_alias_at(place).span);
-                let message = format!("{name} is an alias of itself");
-                diagnostics.push(Diagnostic::new(&INVALID, location, message));
-            }
+            (
+                self.location(place, self.class_alias_at(place).span),
+                format!("{name} is an alias of itself"),
+            )
+        };
+        for cycle in cycles(&edges.collect()) {
+            let unresolved = cycle.into_iter().filter(|&name| self.class_alias(name).is_none());
+            report_cycle(unresolved.map(fault).collect(), diagnostics);
         }
     }
 }
@@ -87,7 +91,8 @@ impl Search<'_> {
             return Some(Name::new(full));
         }
         // `YAML::Error` is `Psych::Error`.
-        let (alias, rest) = full.match_indices("::").find_map(|(at, _)| {
+        let mut separators = full.match_indices("::").take(MAX_NESTING);
+        let (alias, rest) = separators.find_map(|(at, _)| {
             let prefix = *self.index.declared.get(&full[..at])?;
             self.index.class_aliases.contains_key(&prefix).then_some((prefix, &full[at..]))
         })?;

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use rbkind_diagnostics::{Diagnostic, FileId, Location};
 use rbkind_hkt::{
-    Directive, MethodExpr, Provenance, Registry, RegistryBuilder, Scope, Settings, Written,
+    Directive, MethodExpr, Provenance, Registry, RegistryBuilder, Scope, Settings, Winner, Written,
     alias_uri,
 };
 use rbkind_hooks::{NoPlugins, Overlay, Plugins, Source};
@@ -125,6 +125,13 @@ struct Scan<'a> {
     overlay_of: FxHashMap<FileId, usize>,
 }
 
+/// A recursive alias that has registered itself.
+struct SugaredAlias {
+    name: Name,
+    uri: Name,
+    claim: Winner,
+}
+
 impl Scan<'_> {
     fn freeze(mut self, index: &mut Index, faults: &mut Vec<Diagnostic>) -> Registry {
         let overlay_of = std::mem::take(&mut self.overlay_of);
@@ -145,19 +152,19 @@ impl Scan<'_> {
         }
 
         let winners = self.builder.winners();
-        for (name, uri, written) in sugared {
+        for SugaredAlias { name, uri, claim } in sugared {
             // An alias whose URI someone else has taken over still means what it says.
             if let Some(alias) = index.aliases.get_mut(&name)
-                && winners.get(&uri) == Some(&written)
+                && winners.get(&uri) == Some(&claim)
             {
                 alias.folding = Folding::Registered(uri);
             }
         }
         for registration in self.overlays.iter().flat_map(|overlay| &overlay.registrations) {
-            if let (Some(class), Some(&(arity, _))) =
-                (registration.class, winners.get(&registration.uri))
+            if let Some(class) = registration.class
+                && let Some(winner) = winners.get(&registration.uri)
             {
-                index.add_application(class, registration.uri, arity);
+                index.add_application(class, registration.uri, winner.arity);
             }
         }
         let (registry, diagnostics) = self.builder.freeze(index);
@@ -165,18 +172,23 @@ impl Scan<'_> {
         registry
     }
 
-    /// Registers a file's recursive aliases, and gives each one's name, URI, arity and place.
+    /// Registers a file's recursive aliases.
     fn add_aliases(
         &mut self,
         index: &Index,
         number: u32,
         source: Option<&Source>,
-    ) -> Vec<(Name, Name, (usize, Option<Location>))> {
+    ) -> Vec<SugaredAlias> {
         let file = &index.files[number as usize];
         let mut added = Vec::new();
         for (position, alias) in (0..).zip(&file.contents.aliases) {
             let (place, known) =
                 (Place { file: number, index: position }, &index.aliases[&alias.name]);
+            if file.contents.is_salvaged
+                && let Some(uri) = alias_uri(alias.name)
+            {
+                self.builder.add_unreadable_uri(uri);
+            }
             let is_recursive = known.place == place && known.folding == Folding::Folded;
             let Some(uri) = alias_uri(alias.name).filter(|_| is_recursive) else { continue };
             // Ruby's own signatures vary by release, and a gem does not mean to override a plugin.
@@ -193,7 +205,8 @@ impl Scan<'_> {
                 location,
             };
             self.builder.add_alias(uri, &params, body, provenance(source, location));
-            added.push((alias.name, uri, (params.len(), Some(location))));
+            let claim = Winner { arity: params.len(), defined_at: Some(location) };
+            added.push(SugaredAlias { name: alias.name, uri, claim });
         }
         added
     }
@@ -201,6 +214,12 @@ impl Scan<'_> {
     fn add_directives(&mut self, index: &Index, number: u32, source: Option<&Source>) {
         let file = &index.files[number as usize];
         for (namespace, annotation) in &file.contents.registry_directives {
+            if file.contents.is_salvaged
+                && let Directive::Trait { name, .. } = annotation.directive
+            {
+                self.builder.add_unreadable_trait(name.name);
+                continue;
+            }
             let scope = Scope { file: number, namespace: *namespace };
             let location = file.id.at(annotation.payload);
             let directive = Written { value: &annotation.directive, scope, location };

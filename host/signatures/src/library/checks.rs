@@ -28,7 +28,6 @@ impl Library {
 
     fn faults_in(&self, is_wanted: impl Fn(FileId) -> bool) -> Vec<Diagnostic> {
         let mut found = self.faults.clone();
-        found.extend(self.index.files.iter().flat_map(|file| file.diagnostics()).cloned());
         for class in self.owners.values() {
             for &part in class.parts.iter().filter(|&&part| is_wanted(self.index.file(part).id)) {
                 found.extend(self.check_members(class, part));
@@ -36,6 +35,12 @@ impl Library {
         }
         let impls = self.registry.all_impls().filter(|it| is_wanted(it.location.file));
         found.extend(impls.filter_map(|it| self.registry.check_impl(it, Lattice::new(self))));
+        // In a file that does not parse, any other fault may be an echo of that one.
+        let files = || self.index.files.iter();
+        let salvaged: FxHashSet<_> =
+            files().filter(|it| it.contents.is_salvaged).map(|it| it.id).collect();
+        found.retain(|it| !salvaged.contains(&it.location.file));
+        found.extend(files().flat_map(|file| file.diagnostics()).cloned());
         found.retain(|it| is_wanted(it.location.file) || it.rule == URI_CLASH.id);
         found.retain(|it| self.registry.settings().enabled || !it.rule.starts_with("hkt."));
         found.sort_unstable();

@@ -6,6 +6,9 @@ use rustc_hash::FxHashSet;
 use super::Library;
 use crate::{Ancestor, ClassSignature};
 
+/// A class with more ancestors than this may have any method. Each lookup walks them all.
+const MAX_ANCESTORS: usize = 256;
+
 pub(crate) struct Lineage<'a> {
     /// Nearest first.
     pub(crate) ancestors: Vec<Link<'a>>,
@@ -51,6 +54,7 @@ impl Library {
         while let Some(step) = pending.pop() {
             match step {
                 Step::Add(link) => lineage.ancestors.push(link),
+                Step::Visit(..) if seen.len() >= MAX_ANCESTORS => lineage.is_complete = false,
                 Step::Visit(name, side, _) if !seen.insert((name, side)) => {}
                 Step::Visit(name, side, arguments) => match self.owners.get(&name) {
                     Some(class) => {

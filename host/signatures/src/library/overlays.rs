@@ -89,12 +89,6 @@ impl<'a> Reader<'a> {
         self.library.registry.resolver(&self.library.index, Scope::TOP)
     }
 
-    fn checked<T>(&mut self, resolver: Resolver<'_>, resolved: T, location: Location) -> Option<T> {
-        let (resolved, problems) = resolver.finish(resolved);
-        self.faults.extend(problems.iter().map(|problem| problem.at(location)));
-        resolved
-    }
-
     fn ty(
         &mut self,
         mut resolver: Resolver<'_>,
@@ -104,7 +98,7 @@ impl<'a> Reader<'a> {
         let written =
             Written::from_payload(payload, entry).map_err(|it| self.faults.push(it)).ok()?;
         let resolved = resolver.ty(&written.value);
-        self.checked(resolver, resolved, written.location)
+        resolver.finish_at(resolved, written.location, &mut self.faults)
     }
 
     fn return_override(
@@ -148,7 +142,7 @@ impl<'a> Reader<'a> {
             let parsed = parsed.map_err(|fault| self.faults.push(fault)).ok()?;
             let mut resolver = self.resolver();
             let overload = resolver.overload(parsed.value.first()?);
-            self.checked(resolver, overload, parsed.location)
+            resolver.finish_at(overload, parsed.location, &mut self.faults)
         });
         Contract { plugin, paths: written.paths.clone(), method: written.method, signature }
     }

@@ -6,6 +6,7 @@ use rbkind_diagnostics::{Diagnostic, Location, nearest};
 use rbkind_hkt::{Directive, Expr, MethodExpr, Overload, PayloadError, Resolver, Word};
 use rbkind_hooks::Condition;
 use rbkind_types::{Name, Substitution, Type};
+use rustc_hash::FxHashSet;
 
 use super::{MethodSignature, NarrowingDirective, Subject};
 use crate::file::ast::Annotation;
@@ -70,24 +71,17 @@ impl<'a> Directing<'a> {
         resolver.with_bindings(self.variables.iter().copied())
     }
 
-    fn checked<T>(&mut self, resolver: Resolver<'_>, resolved: T, location: Location) -> Option<T> {
-        let (resolved, problems) = resolver.finish(resolved);
-        self.diagnostics.extend(problems.iter().map(|problem| problem.at(location)));
-        resolved
-    }
-
     fn overloads(&mut self, written: &[MethodExpr], location: Location) -> Option<Vec<Overload>> {
         let mut resolver = self.resolver();
         let overloads = written.iter().map(|it| resolver.overload(it)).collect();
-        self.checked(resolver, overloads, location)
+        resolver.finish_at(overloads, location, self.diagnostics)
     }
 
     /// A type that may use the variables of any of `overloads`.
     fn ty(&mut self, expr: &Expr, overloads: &[Overload], location: Location) -> Option<Type> {
-        let params = overloads.iter().flat_map(|it| &it.type_params);
-        let mut resolver = self.resolver().with_method_variables(params.map(|it| it.name));
+        let mut resolver = self.resolver().with_method_variables(variables_of(overloads));
         let resolved = resolver.ty(expr);
-        self.checked(resolver, resolved, location)
+        resolver.finish_at(resolved, location, self.diagnostics)
     }
 
     fn refine(
@@ -174,12 +168,21 @@ fn inherit_names(replacements: &mut [Overload], originals: &[Overload]) {
 
 /// `ty` as each overload sees it: a variable that only another declares is untyped.
 fn for_each_overload(ty: Type, overloads: &[Overload]) -> Vec<Type> {
-    let all = || overloads.iter().flat_map(|it| &it.type_params).map(|param| param.name);
+    let mut used = ty.free_variables();
+    let declared = variables_of(overloads);
+    used.retain(|name| declared.contains(name));
     let seen_by = |overload: &Overload| {
-        let foreign = all().filter(|&name| overload.type_params.iter().all(|it| it.name != name));
-        Substitution::zip(foreign, &[]).apply(ty)
+        let is_foreign = |name: &Name| overload.type_params.iter().all(|it| it.name != *name);
+        Substitution::zip(used.iter().copied().filter(is_foreign), &[]).apply(ty)
     };
     overloads.iter().map(seen_by).collect()
+}
+
+/// The type variables of any of `overloads`, each once.
+fn variables_of(overloads: &[Overload]) -> Vec<Name> {
+    let mut seen = FxHashSet::default();
+    let names = overloads.iter().flat_map(|it| &it.type_params).map(|param| param.name);
+    names.filter(|&name| seen.insert(name)).collect()
 }
 
 /// A sole parameter without a name answers to any.

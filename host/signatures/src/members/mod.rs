@@ -9,6 +9,7 @@ use rbkind_hkt::{Moment, Overload};
 use rbkind_types::{Kind, Name, Side, Substitution, Type, Visibility};
 
 use crate::{Library, Origin, Override};
+use table::MemberPlace;
 pub(crate) use table::Table;
 
 #[derive(Clone, Debug)]
@@ -80,7 +81,7 @@ impl Library {
     /// class variable (`@@name`) is on the instance side.
     pub fn instance_variable(&self, class: Name, side: Side, name: Name) -> Option<(Type, Origin)> {
         let owner = self.owners.get(&class)?;
-        let &(part, position) = self.table(owner).variables.get(&(side, name))?;
+        let &MemberPlace { part, position } = self.table(owner).variables.get(&(side, name))?;
         let mut resolver = self.index.resolver(part.inside());
         if side == Side::Instance {
             resolver = resolver.with_bindings(owner.variables_of(&self.index, part));

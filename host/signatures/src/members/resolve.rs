@@ -3,6 +3,7 @@
 use rbkind_diagnostics::{Diagnostic, Location};
 use rbkind_hkt::Overload;
 use rbkind_types::{Callable, Name, Params, Side, Substitution, Type, Visibility};
+use rustc_hash::FxHashSet;
 
 use super::directives::Directing;
 use super::table::{MemberPlace, Slot};
@@ -34,7 +35,7 @@ impl Library {
 
     /// The faults in the directives and aliases of one declaration of a class.
     pub(crate) fn check_members(&self, class: &ClassSignature, part: Place) -> Vec<Diagnostic> {
-        let mut diagnostics = Vec::new();
+        let (mut diagnostics, mut checked) = (Vec::new(), FxHashSet::default());
         for method in &self.index.owner(part).methods {
             let may_be_faulty = match &method.body {
                 MethodBody::Overloads { overloads, .. } => {
@@ -43,8 +44,9 @@ impl Library {
                 MethodBody::Alias(_) => true,
                 MethodBody::Reader(_) | MethodBody::Writer(_) => false,
             };
-            if may_be_faulty || !method.annotations.is_empty() {
-                let slot = &self.table(class).methods[&(method.side, method.name)];
+            let key = (method.side, method.name);
+            if (may_be_faulty || !method.annotations.is_empty()) && checked.insert(key) {
+                let slot = &self.table(class).methods[&key];
                 self.resolve(class, slot, &mut diagnostics);
             }
         }
@@ -141,23 +143,21 @@ impl<'a> Resolving<'a> {
         self.links_left = self.links_left.checked_sub(1)?;
         let is_cycle = self.path.iter().any(|it| std::ptr::eq(*it, slot));
         if is_cycle && self.path.first().is_some_and(|it| std::ptr::eq(*it, slot)) {
-            let &(part, position) = slot.declarations.first()?;
-            let span = self.library.declaration((part, position)).span;
+            let &place = slot.declarations.first()?;
+            let location =
+                self.library.index.location(place.part, self.library.declaration(place).span);
             let message = format!("`{name}` is an alias of itself");
-            self.diagnostics.push(Diagnostic::new(
-                &INVALID,
-                self.library.index.location(part, span),
-                message,
-            ));
+            self.diagnostics.push(Diagnostic::new(&INVALID, location, message));
         }
         (!is_cycle).then(|| self.slot(class, slot))
     }
 
     fn declared(&mut self, class: &'a ClassSignature, place: MemberPlace) -> MethodSignature {
         let (index, method) = (&self.library.index, self.library.declaration(place));
-        let (origin, location) = (index.origin(place.0), index.location(place.0, method.span));
+        let (origin, location) =
+            (index.origin(place.part), index.location(place.part, method.span));
         let mut signature = empty(method.visibility, origin, location);
-        let resolver = index.resolver(place.0.inside());
+        let resolver = index.resolver(place.part.inside());
         let mut resolver = resolver.with_bindings(self.variables(class, place));
         match &method.body {
             MethodBody::Overloads { overloads, .. } => {
@@ -179,9 +179,10 @@ impl<'a> Resolving<'a> {
                 signature.is_attribute = true;
             }
             MethodBody::Alias(original) => {
-                let found = match self.library.declares(class.name, method.side, *original) {
-                    true => self.linked(class, method.side, *original),
-                    false => self.inherited(class, method.side, *original),
+                let found = if self.library.declares(class.name, method.side, *original) {
+                    self.linked(class, method.side, *original)
+                } else {
+                    self.inherited(class, method.side, *original)
                 };
                 if let Some(found) = found {
                     signature = MethodSignature { origin, location, ..found };
@@ -193,7 +194,7 @@ impl<'a> Resolving<'a> {
 
     fn variables(&self, class: &ClassSignature, place: MemberPlace) -> Vec<(Name, Type)> {
         match self.library.declaration(place).side {
-            Side::Instance => class.variables_of(&self.library.index, place.0),
+            Side::Instance => class.variables_of(&self.library.index, place.part),
             Side::Singleton => Vec::new(),
         }
     }
@@ -201,7 +202,7 @@ impl<'a> Resolving<'a> {
     fn directing(&mut self, class: &ClassSignature, place: MemberPlace) -> Directing<'_> {
         Directing {
             library: self.library,
-            part: place.0,
+            part: place.part,
             variables: self.variables(class, place),
             diagnostics: self.diagnostics,
         }

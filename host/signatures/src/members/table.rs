@@ -3,15 +3,20 @@
 use std::sync::OnceLock;
 
 use rbkind_types::{Name, Side};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::file::ast::{Method, MethodBody};
 use crate::index::Place;
 use crate::{ClassSignature, Library, MethodSignature, Origin};
 
-/// A declaration of an owner, and a position among its methods or variables.
-pub(super) type MemberPlace = (Place, usize);
+#[derive(Clone, Copy)]
+pub(super) struct MemberPlace {
+    /// A declaration of the owner.
+    pub(super) part: Place,
+    /// Among that declaration's methods, or its variables.
+    pub(super) position: usize,
+}
 
 #[derive(Default)]
 pub(crate) struct Table {
@@ -56,7 +61,7 @@ impl Library {
                 self.add_members(&mut table, part);
             }
             for (position, (side, interface)) in class.interfaces.iter().enumerate() {
-                for name in self.method_names(interface.name, Side::Instance) {
+                for name in self.interface_names(interface.name) {
                     table.slot(*side, name).interface = Some(position);
                 }
             }
@@ -64,7 +69,23 @@ impl Library {
         })
     }
 
-    pub(super) fn declaration(&self, (part, position): MemberPlace) -> &Method {
+    /// The methods of an interface and of those that it includes. Asking each for its own table
+    /// would be quadratic in a chain.
+    fn interface_names(&self, interface: Name) -> Vec<Name> {
+        let (mut names, mut seen, mut pending) =
+            (Vec::new(), FxHashSet::default(), vec![interface]);
+        while let Some(name) = pending.pop() {
+            let Some(owner) = self.owners.get(&name).filter(|_| seen.insert(name)) else {
+                continue;
+            };
+            let methods = owner.parts.iter().flat_map(|&part| &self.index.owner(part).methods);
+            names.extend(methods.filter(|it| it.side == Side::Instance).map(|it| it.name));
+            pending.extend(owner.interfaces.iter().rev().map(|(_, included)| included.name));
+        }
+        names
+    }
+
+    pub(super) fn declaration(&self, MemberPlace { part, position }: MemberPlace) -> &Method {
         &self.index.owner(part).methods[position]
     }
 
@@ -74,28 +95,29 @@ impl Library {
         for (position, method) in owner.methods.iter().enumerate() {
             let Slot { declarations, erratum, .. } = table.slot(method.side, method.name);
             if is_errata && (method.adds_overloads() || !declarations.is_empty()) {
-                *erratum = method.adds_overloads().then_some((part, position));
+                *erratum = method.adds_overloads().then_some(MemberPlace { part, position });
                 continue;
             }
             if method.adds_overloads() {
-                declarations.push((part, position));
+                declarations.push(MemberPlace { part, position });
                 continue;
             }
             // Two libraries of one rank may each be right, so both count.
             declarations.retain(|earlier| {
-                let is_peer = self.index.origin(earlier.0) == origin;
-                match self.declaration(*earlier).adds_overloads() {
-                    true => is_peer || origin != Origin::Project,
-                    false => is_peer && origin != Origin::Project,
+                let is_peer = self.index.origin(earlier.part) == origin;
+                if self.declaration(*earlier).adds_overloads() {
+                    is_peer || origin != Origin::Project
+                } else {
+                    is_peer && origin != Origin::Project
                 }
             });
             let whole = declarations.partition_point(|&it| !self.declaration(it).adds_overloads());
-            declarations.insert(whole, (part, position));
+            declarations.insert(whole, MemberPlace { part, position });
         }
         for (position, variable) in owner.variables.iter().enumerate() {
             let key = (variable.side, variable.name);
             if !variable.is_implied || !table.variables.contains_key(&key) {
-                table.variables.insert(key, (part, position));
+                table.variables.insert(key, MemberPlace { part, position });
             }
         }
     }

@@ -6,7 +6,8 @@ use rbkind_signatures::Origin;
 use rbkind_types::{Lattice, Name, Substitution, Type, Verdict};
 
 use crate::strategies::{
-    LIBRARY, any_types, functions_with_forall, open_texts, read, seeded, static_types,
+    LIBRARY, STATIC_LEAVES, any_types, functions_with_forall, open_texts, read, seeded,
+    static_types,
 };
 use crate::support::file;
 
@@ -35,6 +36,20 @@ fn substituted(ty: Type, name: &str, value: Type) -> Type {
 /// Equal but for the names of bound variables.
 fn is_same(left: Type, right: Type) -> bool {
     lattice().subtype(left, right).is_yes() && lattice().subtype(right, left).is_yes()
+}
+
+#[test]
+fn a_proc_must_take_every_count_of_arguments_in_its_place() {
+    let holds = |sub, sup| lattice().subtype(read(sub), read(sup));
+    assert_eq!(holds("^(Integer, ?String) -> 1", "^(?Integer, String) -> 1"), Verdict::No);
+    assert_eq!(holds("^(Object, ?String) -> 1", "^(?Integer, String) -> 1"), Verdict::Yes);
+}
+
+#[test]
+fn a_binder_captures_nothing() {
+    let conditional = read("(1 <: [X] ? [X, A] : nil)");
+    let shown = substituted(conditional, "A", Type::var(Name::new("X"))).to_string();
+    assert_eq!(shown, "(1 <: [infer X1] ? [X1, X] : nil)");
 }
 
 proptest! {
@@ -74,6 +89,21 @@ proptest! {
     fn a_join_is_above_both_sides(a in static_types(), b in static_types()) {
         let join = lattice().join(a, b);
         prop_assert!(lattice().subtype(a, join).is_yes() && lattice().subtype(b, join).is_yes(), "{join}");
+    }
+
+    /// A literal is one value, so it shows whether an operation has lost any.
+    #[test]
+    fn no_value_is_lost(a in static_types(), b in static_types()) {
+        let has = |ty, value| lattice().subtype(value, ty).is_yes();
+        let literals = STATIC_LEAVES.iter().map(|it| read(it)).filter(|it| it.is_literal());
+        for value in literals.filter(|&value| has(a, value)) {
+            if has(b, value) {
+                prop_assert!(!lattice().disjoint(a, b), "{value}");
+                prop_assert!(has(lattice().meet(a, b), value), "{value}");
+            } else {
+                prop_assert!(has(lattice().subtract(a, b), value), "{value}");
+            }
+        }
     }
 
     #[test]

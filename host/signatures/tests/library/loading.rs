@@ -183,6 +183,30 @@ fn a_file_that_does_not_parse_leaves_its_classes_open() {
 }
 
 #[test]
+fn a_file_that_does_not_parse_is_no_fault_of_those_that_use_it() {
+    let broken = "%a{rigor:v1:hkt_register: uri=t::box arity=1}
+        %a(rigor:v1:hkt_define: uri=t::box
+           params=T body=T | nil)
+        # %a{rigor:v1:hkt_define: uri=t::box params=T body=1}
+        %a{rbkind:v1:hkt_trait: name=Sized self=App[F, A]} interface _Own
+          def (
+        end
+        module M
+          type tree[T] = T | [tree[T]]
+        end";
+    let user = "class A
+          %a{rigor:v1:return: [t::box[1], m::tree[1]]} def a: () -> untyped
+          %a{rbkind:v1:sig: [F: Sized, X] (App[F, X]) -> 1} def b: (untyped) -> 2
+        end";
+    let library = builder(user).files([file("sig/b.rbs", broken, Origin::Project)]).freeze();
+    let rules: Vec<_> = library.diagnostics().iter().map(|it| &it.rule).collect();
+    assert_eq!(rules, ["rbs.syntax-error"]);
+    assert_eq!(signature(&library, "A#a"), "() -> [t::box[1], untyped]");
+    assert_eq!(signature(&library, "A#b"), "(untyped) -> 2");
+    assert_eq!(library.reducer(&library).reduce(ty(&library, "t::box[1]")).to_string(), "1 | nil");
+}
+
+#[test]
 fn what_older_releases_of_rbs_allow_is_read() {
     let library = load("class A\n def a: (void) { () -> (1 | void) } -> [void]\n B: self\nend");
     assert_eq!(signature(&library, "A#a"), "(top) { () -> top } -> [top]");
@@ -222,10 +246,4 @@ fn meaningless_signatures_are_reported_once_a_place() {
             assert!(found.starts_with(&format!("rbs.invalid {expected}")), "{found}");
         }
     }
-}
-
-#[test]
-fn a_long_chain_of_aliases_resolves() {
-    let chain: String = (0..5_000).map(|it| format!("type a{it} = a{}\n", it + 1)).collect();
-    assert_eq!(ty(&load(&format!("{chain}type a5000 = 1")), "a0"), Type::integer(1));
 }

@@ -6,6 +6,7 @@ mod audit;
 mod directives;
 mod laws;
 mod loading;
+mod oversized;
 mod payloads;
 mod reduction;
 mod reduction_laws;

@@ -17,6 +17,12 @@ fn other_spellings_give_the_shown_type() {
         ("top - nil - false", "~(false | nil)"),
         ("Record[a: 1, ?'b': 2, 'c' => 1_000.5]", r#"{ a: 1, ?b: 2, "c" => 1000.5 }"#),
         ("Record[String]", "Record[String]"),
+        (r#""\u{1F600}\101\x42\u0043\q""#, "\"😀ABCq\""),
+        (
+            "^(Integer `type`, String Name) -> singleton(Array)[1]",
+            "^(Integer, String) -> singleton(Array)",
+        ),
+        ("untyped - nil", "Dynamic[top]"),
         ("{ :a=>:b?, ... }", "{ a: :b?, ... }"),
         ("App[::Array, :<=>] # note\n | :[]", ":[] | Array[:<=>]"),
         ("^(Integer x, &^() -> 1) -> nil | 2", "(^(Integer) { () -> 1 } -> nil) | 2"),

@@ -184,10 +184,26 @@ fn a_union_of_more_names_than_there_is_fuel_stays_folded() {
 }
 
 #[test]
-fn an_alias_costs_no_fuel() {
+fn a_recursive_alias_costs_fuel_like_any_definition() {
     let text = "module Ast type leaf = [node] type pair = [node, node] type node = leaf | pair end";
-    let library = builder(text).settings(Settings { fuel: 1, ..Settings::default() }).freeze();
-    assert_eq!(reduced(&library, "Ast::node"), "[ast::node, ast::node] | [ast::node]");
+    let on = |fuel| builder(text).settings(Settings { fuel, ..Settings::default() }).freeze();
+    assert_eq!(reduced(&on(3), "Ast::node"), "[ast::node, ast::node] | [ast::node]");
+    let starved = on(2);
+    let mut reducer = starved.reducer(&starved);
+    assert_eq!(reducer.reduce(ty(&starved, "Ast::node")), Type::UNTYPED);
+    assert_eq!(reducer.exhausted(), Some(Name::new("ast::node")));
+}
+
+#[test]
+fn a_difference_keeps_only_what_it_removes() {
+    assert_reduces(
+        &[],
+        &[
+            ("(String | nil) - nil", "String"),
+            ("Integer - Numeric", "bot"),
+            ("Numeric - Integer", "Numeric - Integer"),
+        ],
+    );
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::{
     ConstantWrite, Declarations, Factory, NamespaceIndex, Nested, Reflection, VariableWrite,
     WrittenObject, is_mutator,
 };
-use crate::{Call, ConstantScope, DefId, NamespaceKind, Node, NodeId, Tree};
+use crate::{Call, ConstantScope, DefId, Namespace, NamespaceKind, Node, NodeId, Tree};
 
 /// How many enclosing namespaces are tried as the home of `A` in `class A::B`.
 const MAX_CANDIDATES: usize = 8;
@@ -20,7 +20,7 @@ impl Declarations {
             found,
             nesting: vec![Name::OBJECT],
             paths_seen: FxHashSet::default(),
-            class: Name::new("class"),
+            class_method: Name::new("class"),
         };
         if let Some(root) = tree.root() {
             walk.visit(root, Place { namespace: None, def: None, object: WrittenObject::This });
@@ -35,7 +35,8 @@ struct Walk<'a> {
     found: Declarations,
     nesting: Vec<Name>,
     paths_seen: FxHashSet<(Name, Name)>,
-    class: Name,
+    /// The name of `Kernel#class`, interned once.
+    class_method: Name,
 }
 
 #[derive(Clone, Copy)]
@@ -56,7 +57,7 @@ impl Walk<'_> {
         let tree = self.tree;
         match tree[node] {
             Node::Call(call) => return self.call(node, &tree[call], place),
-            Node::Namespace(_) => return self.namespace(node, place),
+            Node::Namespace(id) => return self.namespace(node, tree[id], place),
             Node::Def(def) => {
                 self.note_reflection(place);
                 self.found.def_namespaces[def.index()] = place.namespace;
@@ -90,9 +91,7 @@ impl Walk<'_> {
         tree.for_each_child(node, |child| self.visit(child, place));
     }
 
-    fn namespace(&mut self, node: NodeId, place: Place) {
-        let Node::Namespace(id) = self.tree[node] else { return };
-        let namespace = self.tree[id];
+    fn namespace(&mut self, node: NodeId, namespace: Namespace, place: Place) {
         self.visit(namespace.path, place);
         namespace.superclass.into_iter().for_each(|superclass| self.visit(superclass, place));
 
@@ -174,7 +173,8 @@ impl Walk<'_> {
                 if self.changes_a_class(reflection, call, arguments) {
                     self.note_reflection(place);
                 }
-                if place.def.is_some() && rebinds_self(reflection) || !self.is_self(call.receiver) {
+                if (place.def.is_some() && rebinds_self(reflection)) || !self.is_self(call.receiver)
+                {
                     in_block.object = WrittenObject::Other;
                 }
             }
@@ -225,7 +225,7 @@ impl Walk<'_> {
         let Some(receiver) = call.receiver else { return true };
         let is_near_receiver = match tree[receiver] {
             Node::SelfRef | Node::Constant(..) => true,
-            Node::Call(inner) => tree[inner].name() == Some(self.class),
+            Node::Call(inner) => tree[inner].name() == Some(self.class_method),
             Node::Local(local) => {
                 tree[def].params.first().is_some_and(|it| it.local == Some(local))
             }

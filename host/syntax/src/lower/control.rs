@@ -36,19 +36,29 @@ impl Lower {
                 let arms = self.arms(&it.conditions(), it.else_clause());
                 self.add(Node::CaseIn { subject, arms }, span)
             },
-            MatchPredicateNode as_match_predicate_node =>
-                self.single_match(&it.value(), &it.pattern(), false, span),
-            MatchRequiredNode as_match_required_node =>
-                self.single_match(&it.value(), &it.pattern(), true, span),
+            MatchPredicateNode as_match_predicate_node => {
+                let (value, pattern) = (self.expression(&it.value()), self.pattern(&it.pattern()));
+                self.add(Node::Match { value, pattern, required: false }, span)
+            },
+            MatchRequiredNode as_match_required_node => {
+                let (value, pattern) = (self.expression(&it.value()), self.pattern(&it.pattern()));
+                self.add(Node::Match { value, pattern, required: true }, span)
+            },
             MatchWriteNode as_match_write_node => {
                 let call = self.call(&it.call(), span);
                 let targets = self.expressions(&it.targets());
                 self.add(Node::MatchCaptures { call, targets }, span)
             },
-            WhileNode as_while_node =>
-                self.repeat(&it.predicate(), it.statements(), false, it.is_begin_modifier(), span),
-            UntilNode as_until_node =>
-                self.repeat(&it.predicate(), it.statements(), true, it.is_begin_modifier(), span),
+            WhileNode as_while_node => {
+                let condition = self.expression(&it.predicate());
+                let (body, body_first) = (self.body(it.statements()), it.is_begin_modifier());
+                self.add(Node::While { condition, body, negated: false, body_first }, span)
+            },
+            UntilNode as_until_node => {
+                let condition = self.expression(&it.predicate());
+                let (body, body_first) = (self.body(it.statements()), it.is_begin_modifier());
+                self.add(Node::While { condition, body, negated: true, body_first }, span)
+            },
             ForNode as_for_node => {
                 let collection = self.expression(&it.collection());
                 let target = self.expression(&it.index());
@@ -100,29 +110,6 @@ impl Lower {
     ) -> NodeId {
         let node = kind(self.expression(left), self.expression(right));
         self.add(node, span)
-    }
-
-    fn single_match(
-        &mut self,
-        value: &prism::Node<'_>,
-        pattern: &prism::Node<'_>,
-        required: bool,
-        span: Span,
-    ) -> NodeId {
-        let (value, pattern) = (self.expression(value), self.pattern(pattern));
-        self.add(Node::Match { value, pattern, required }, span)
-    }
-
-    fn repeat(
-        &mut self,
-        condition: &prism::Node<'_>,
-        body: Option<prism::StatementsNode<'_>>,
-        negated: bool,
-        body_first: bool,
-        span: Span,
-    ) -> NodeId {
-        let (condition, body) = (self.expression(condition), self.body(body));
-        self.add(Node::While { condition, body, negated, body_first }, span)
     }
 
     fn arms(&mut self, clauses: &prism::NodeList<'_>, last: Option<prism::ElseNode<'_>>) -> Arms {

@@ -113,9 +113,7 @@ impl Lower {
             return self.joined_text(span);
         }
         self.end_run(&mut run);
-        let start = self.tree.lists.len() as u32;
-        self.tree.lists.extend(self.pending.drain(mark..));
-        let parts = List { start, len: self.tree.lists.len() as u32 - start };
+        let parts = self.list_from(mark);
         self.add(Node::Interpolated(kind, parts), span)
     }
 

@@ -30,6 +30,9 @@ use crate::{Arm, ConstantScope, List, MAX_DEPTH, Node, NodeId, Tree};
 
 const NAME_SLOTS: usize = 512;
 
+/// Typical of real code. It only sizes the tables at the start.
+const BYTES_A_NODE: usize = 16;
+
 /// The tree, and the first place where it was cut off for being too deep.
 pub(crate) fn lower(parsed: &prism::ParseResult<'_>) -> (Tree, Option<Span>) {
     let mut lower = Lower {
@@ -42,7 +45,7 @@ pub(crate) fn lower(parsed: &prism::ParseResult<'_>) -> (Tree, Option<Span>) {
         depth: 0,
         too_deep: None,
     };
-    let expected_nodes = parsed.source().len() / 16;
+    let expected_nodes = parsed.source().len() / BYTES_A_NODE;
     lower.tree.nodes.reserve(expected_nodes);
     lower.tree.spans.reserve(expected_nodes);
     lower.tree.lists.reserve(expected_nodes / 2);
@@ -69,7 +72,7 @@ struct Lower {
     /// Adjacent pieces of a string, while they are joined.
     text: Vec<u8>,
     /// Prism keeps each identifier once, so its address finds its name without reading it.
-    names: [Option<(usize, usize, Name)>; NAME_SLOTS],
+    names: [Option<(*const [u8], Name)>; NAME_SLOTS],
     depth: usize,
     too_deep: Option<Span>,
 }
@@ -91,13 +94,12 @@ impl Lower {
 
     fn name(&mut self, id: &prism::ConstantId<'_>) -> Name {
         let bytes = id.as_slice();
-        let address = bytes.as_ptr().addr();
-        let slot = &mut self.names[address % NAME_SLOTS];
+        let slot = &mut self.names[bytes.as_ptr().addr() % NAME_SLOTS];
         match *slot {
-            Some((seen, len, name)) if (seen, len) == (address, bytes.len()) => name,
+            Some((seen, name)) if std::ptr::eq(seen, bytes) => name,
             _ => {
                 let name = Name::new(&String::from_utf8_lossy(bytes));
-                *slot = Some((address, bytes.len(), name));
+                *slot = Some((bytes, name));
                 name
             }
         }
@@ -107,11 +109,15 @@ impl Lower {
     fn list(&mut self, fill: impl FnOnce(&mut Self)) -> List {
         let mark = self.pending.len();
         fill(self);
+        self.list_from(mark)
+    }
+
+    /// The list of what has been pushed since `pending` had the length `mark`.
+    fn list_from(&mut self, mark: usize) -> List {
         let start = self.tree.lists.len() as u32;
         self.tree.lists.extend_from_slice(&self.pending[mark..]);
-        let len = (self.pending.len() - mark) as u32;
         self.pending.truncate(mark);
-        List { start, len }
+        List { start, len: self.tree.lists.len() as u32 - start }
     }
 
     fn push_each<'p>(

@@ -27,8 +27,13 @@ impl Relation<'_> {
         if !taker.accepts_count(fewest) || (most.is_none() && taker.rest.is_none()) {
             return Verdict::No;
         }
-        let count = most.unwrap_or(fewest + promised.optional.len() + taker.optional.len() + 1);
-        let positional = Verdict::all((0..count).map(|index| {
+        let longest = most.unwrap_or(fewest + promised.optional.len() + taker.optional.len() + 1);
+        // Only a trailing parameter gets another argument in a shorter call.
+        let has_trailing = !taker.trailing.is_empty() || !promised.trailing.is_empty();
+        let shortest = if has_trailing { fewest } else { longest };
+        let places =
+            (shortest..=longest).flat_map(|count| (0..count).map(move |index| (index, count)));
+        let positional = Verdict::all(places.map(|(index, count)| {
             match (promised.at(index, count), taker.at(index, count)) {
                 (Some(given), Some(taken)) => self.holds(given, taken),
                 _ => Verdict::No,

@@ -1,19 +1,20 @@
 //! The subtype relation. Recursive types are compared coinductively, within a budget.
 
+mod candidates;
 mod functions;
 mod structures;
 
 use smallvec::SmallVec;
 
-use crate::union::Arms;
+pub(crate) use self::candidates::{Covers, covering_candidates};
 use crate::{Ancestry, Kind, Lattice, Name, Type, Variance, Verdict};
 
 /// How many unfoldings one question may nest, and make in all, before the answer is maybe.
 const MAX_ASSUMPTIONS: usize = 48;
 const MAX_UNFOLDINGS: u32 = 2_000;
 
-/// Below this many arms, scanning a union is cheaper than asking for a class's ancestors.
-const SCANNED_ARMS: usize = 24;
+/// How many arms of unions one question may try, in all, before the answer is maybe.
+const MAX_TRIED_ARMS: usize = 200_000;
 
 /// How `Dynamic` takes part.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,12 +30,20 @@ pub(crate) struct Relation<'a> {
     gradual: Gradual,
     assumptions: SmallVec<[(Type, Type); 4]>,
     unfoldings: u32,
+    tried_arms: usize,
     opaque_count: u32,
 }
 
 impl<'a> Relation<'a> {
     pub(crate) fn new(lattice: Lattice<'a>, gradual: Gradual) -> Self {
-        Self { lattice, gradual, assumptions: SmallVec::new(), unfoldings: 0, opaque_count: 0 }
+        Self {
+            lattice,
+            gradual,
+            assumptions: SmallVec::new(),
+            unfoldings: 0,
+            tried_arms: 0,
+            opaque_count: 0,
+        }
     }
 
     pub(crate) fn holds(&mut self, sub: Type, sup: Type) -> Verdict {
@@ -54,7 +63,7 @@ impl<'a> Relation<'a> {
                 self.same_constructor(left, sub, sup)
             }
             (Kind::Union(arms), _) => Verdict::all(arms.iter().map(|&arm| self.holds(arm, sup))),
-            (_, Kind::Union(arms)) => self.in_union(sub, sup, arms),
+            (_, Kind::Union(_)) => self.in_union(sub, sup),
             (_, Kind::Intersection(parts)) => {
                 Verdict::all(parts.iter().map(|&part| self.holds(sub, part)))
             }
@@ -139,17 +148,20 @@ impl<'a> Relation<'a> {
         }
     }
 
-    fn in_union(&mut self, sub: Type, union: Type, arms: &[Type]) -> Verdict {
-        if arms.binary_search(&sub).is_ok() && !sub.has_dynamic() {
+    fn in_union(&mut self, sub: Type, union: Type) -> Verdict {
+        if union.has_arm(sub) && (self.gradual == Gradual::Exact || !sub.has_dynamic()) {
             return Verdict::Yes;
         }
-        let candidates = covering_candidates(self.lattice, sub, arms, true);
+        if self.tried_arms > MAX_TRIED_ARMS {
+            return Verdict::Maybe;
+        }
+        let candidates = covering_candidates(self.lattice, sub, union, Covers::All);
+        self.tried_arms += candidates.len();
         let in_one_arm = Verdict::any(candidates.iter().map(|&arm| self.holds(sub, arm)));
         in_one_arm.or(|| match sub.kind() {
             Kind::Alias(..) | Kind::App(..) => self.unfolding_sub(sub, union),
-            Kind::IntRange(range) if range.max.abs_diff(range.min) < arms.len() as u64 => {
-                let listed = |value| arms.binary_search(&Type::integer(value)).is_ok();
-                (range.min..=range.max).all(listed).into()
+            Kind::IntRange(range) if range.max.abs_diff(range.min) < union.arms().len() as u64 => {
+                (range.min..=range.max).all(|value| union.has_arm(Type::integer(value))).into()
             }
             _ => self.by_upper_bound(sub, union),
         })
@@ -205,7 +217,8 @@ impl<'a> Relation<'a> {
 
     fn both_ways(&mut self, left: Type, right: Type) -> Verdict {
         // Each level of invariance doubles the work, so nested ones draw on the budget.
-        if left.depth() > 2 && left != right {
+        let has_nested_arguments = left.depth() > 2;
+        if has_nested_arguments && left != right {
             self.unfoldings += 1;
             if self.unfoldings >= MAX_UNFOLDINGS {
                 return Verdict::Maybe;
@@ -213,27 +226,4 @@ impl<'a> Relation<'a> {
         }
         self.holds(left, right).and(|| self.holds(right, left))
     }
-}
-
-/// The arms of a sorted union that could be supertypes of `sub`. No literal is among them, and in
-/// a large union only those instances whose class `sub` inherits.
-pub(crate) fn covering_candidates(
-    lattice: Lattice<'_>,
-    sub: Type,
-    arms: &[Type],
-    with_structural: bool,
-) -> Arms {
-    let arms = &arms[arms.partition_point(|arm| arm.is_literal())..];
-    let Some(class) = sub.class().filter(|_| arms.len() > SCANNED_ARMS) else {
-        return if with_structural { arms.into() } else { Arms::new() };
-    };
-    let (instances, structural) =
-        arms.split_at(arms.partition_point(|arm| matches!(arm.kind(), Kind::Instance(..))));
-    let mut candidates = if with_structural { structural.into() } else { Arms::new() };
-    for ancestor in lattice.hierarchy.ancestors(class) {
-        let first = instances.partition_point(|arm| arm.class() < Some(ancestor));
-        let of_class = instances[first..].iter().take_while(|arm| arm.class() == Some(ancestor));
-        candidates.extend(of_class.take(if with_structural { usize::MAX } else { 1 }).copied());
-    }
-    candidates
 }

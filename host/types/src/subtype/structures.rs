@@ -1,7 +1,7 @@
 //! Subtyping of refinements, tuples, shapes and class objects.
 
 use super::{Gradual, Relation};
-use crate::{Ancestry, Kind, Name, Refinement, Shape, Type, Verdict};
+use crate::{Ancestry, Kind, Name, Shape, Type, Verdict};
 
 impl Relation<'_> {
     pub(super) fn structurally(&mut self, sub: Type, sup: Type) -> Verdict {
@@ -11,12 +11,14 @@ impl Relation<'_> {
         }
         match (sub.kind(), sup.kind()) {
             (_, Kind::Refined(refinement, base)) => {
-                Verdict::from(satisfies(sub, refinement)).and(|| self.holds(sub, base))
+                Verdict::from(refinement.admits(sub)).and(|| self.holds(sub, base))
             }
             (Kind::Tuple(left), Kind::Tuple(right)) if left.len() == right.len() => {
                 Verdict::all(left.iter().zip(right).map(|(&a, &b)| self.holds(a, b)))
             }
-            (Kind::Shape(left), Kind::Shape(right)) => self.shapes(left, right),
+            (Kind::Shape(left), Kind::Shape(right)) => {
+                left.fits(right, self.unverified(), |found, wanted| self.holds(found, wanted))
+            }
             (Kind::Singleton(left), Kind::Singleton(right)) => {
                 match self.lattice.hierarchy.ancestry(Type::instance(left, &[]), right) {
                     Ancestry::Inherits(_) => Verdict::Yes,
@@ -42,29 +44,5 @@ impl Relation<'_> {
     /// The verdict on something that holds only if an untyped part turns out right.
     pub(super) fn unverified(&self) -> Verdict {
         if self.gradual == Gradual::Maybe { Verdict::Maybe } else { Verdict::No }
-    }
-
-    fn shapes(&mut self, sub: Shape<'_>, sup: Shape<'_>) -> Verdict {
-        let fits = sup.open
-            || (!sub.open && sub.fields.iter().all(|field| sup.field(field.key).is_some()));
-        Verdict::from(fits).and(|| {
-            Verdict::all(sup.fields.iter().map(|wanted| match sub.field(wanted.key) {
-                Some(found) if wanted.required && !found.required => Verdict::No,
-                Some(found) => self.holds(found.value, wanted.value),
-                None if sub.open => self.unverified(),
-                None => (!wanted.required).into(),
-            }))
-        })
-    }
-}
-
-fn satisfies(ty: Type, refinement: Refinement) -> bool {
-    match (ty.kind(), refinement) {
-        (Kind::String(text), _) => refinement.admits(text.as_str()),
-        (Kind::Refined(Refinement::Numeric, _), Refinement::NonEmpty) => true,
-        (Kind::Refined(own, _), _) => own == refinement,
-        (Kind::Tuple(items), Refinement::NonEmpty) => !items.is_empty(),
-        (Kind::Shape(shape), Refinement::NonEmpty) => shape.required_fields().next().is_some(),
-        _ => false,
     }
 }
