@@ -1,12 +1,6 @@
-//! Files as people save them, and files that are far beyond real use.
+//! Files as people save them.
 
-use std::io::Read;
-use std::process::Stdio;
-
-use crate::support::{BINARY, Project, run};
-
-const TYPO: &str = "'a'.upcaze\n";
-const FOUND: &str = "ok.rb:1:5 error call.undefined-method";
+use crate::support::{BINARY, Project, TYPO, run};
 
 #[test]
 fn every_way_of_saving_gives_the_same_finding() {
@@ -51,81 +45,49 @@ fn a_file_that_is_not_source_costs_only_itself() {
     assert_eq!((lines.len(), report.code), (4, 1));
 }
 
-#[cfg(target_os = "linux")]
 #[test]
-fn special_files_and_odd_names_do_no_harm() {
-    use std::os::unix::ffi::OsStrExt;
-
-    let project = Project::new(&[("ok.rb", TYPO)]);
-    project.write(std::ffi::OsStr::from_bytes(b"\xff.rb"), TYPO);
-    std::os::unix::fs::symlink(".", project.path("loop")).unwrap();
-    assert_eq!(run(&mut project.command("mkfifo", &["pipe.rb"])).code, 0);
-    assert_eq!(project.rbkind("check").findings(), [FOUND, &FOUND.replace("ok", "\u{fffd}")]);
-    assert!(project.rbkind("check pipe.rb").stdout.contains("not a regular file"));
+fn lines_that_end_in_cr_alone_are_named_as_the_cause() {
+    let project = Project::new(&[
+        ("a.rb", "# Ruby reads all this as one comment\rraise\r"),
+        ("b.rb", "1\r2\r"),
+        ("sig/c.rbs", "# So does RBS\rclass C\rend\r"),
+    ]);
+    assert_eq!(project.ruby("load './a.rb'; print 'ran'"), "ran");
+    let report = project.rbkind("check");
+    let expected = [
+        "a.rb:1:1 error syntax.error",
+        "b.rb:1:1 error syntax.error",
+        "sig/c.rbs:1:1 error rbs.syntax-error",
+    ];
+    assert_eq!(report.findings(), expected);
+    assert_eq!(report.stdout.matches("CR alone").count(), 3);
 }
 
 #[test]
-fn nesting_beyond_the_limits_is_one_finding_a_file() {
-    let nested = |open: &str| format!("{}1{}", open.repeat(100_000), "]".repeat(100_000));
+fn an_extension_may_be_in_upper_case() {
     let project = Project::new(&[
-        ("ok.rb", TYPO),
-        ("deep.rb", &nested("[")),
-        ("sum.rb", &format!("1{}", " + 1".repeat(200_000))),
-        ("chain.rb", &format!("a{}", ".b".repeat(200_000))),
-        ("sig/deep.rbs", &format!("type t = {}", nested("Array["))),
+        ("A.RB", "A.a.upcaze\n"),
+        ("sig/A.RBS", "module A\n  def self.a: () -> String\nend\n"),
+        ("OTHER.YML", "severity_overrides: { call: info }"),
     ]);
-    let findings = project.rbkind("check").findings();
-    let files = Vec::from_iter(findings.iter().filter_map(|it| it.split(':').next()));
-    assert_eq!(files, ["chain.rb", "deep.rb", "ok.rb", "sig/deep.rbs", "sum.rb"]);
-
-    for (name, prefix) in [(".rigor.yml", "paths: "), ("rbkind.toml", "paths = ")] {
-        project.write(name, format!("{prefix}{}", nested("[")));
-        let refusal = project.rbkind("check");
-        assert_eq!(refusal.code, 64);
-        assert!(refusal.stderr.contains(&format!("{name}:1:")) && refusal.stderr.len() < 300);
+    for arguments in ["check", "check A.RB", "check A.RB sig/A.RBS"] {
+        assert_eq!(project.rbkind(arguments).findings(), ["A.RB:1:5 error call.undefined-method"]);
     }
+    let configured = project.rbkind("check --config OTHER.YML");
+    assert_eq!(configured.findings(), ["A.RB:1:5 info call.undefined-method"]);
 }
 
 #[test]
-fn very_long_code_is_still_checked() {
-    let each =
-        |count: usize, line: &dyn Fn(usize) -> String| String::from_iter((0..count).map(line));
-    let project = Project::new(&[
-        ("array.rb", &format!("[{}].lenght", each(100_000, &|it| format!("{it},")))),
-        ("hash.rb", &format!("{{{}}}.lenght", each(100_000, &|it| format!("k{it}: {it},")))),
-        (
-            "ifs.rb",
-            &format!("x = 0\n{}x.abz", each(2000, &|it| format!("x = {it} if rand > 0.5\n"))),
-        ),
-        ("union.rb", "Wide.any.lenght"),
-        (
-            "sig/wide.rbs",
-            &format!(
-                "module Wide\n def self.any: () -> (:s{})\nend",
-                each(5000, &|it| format!("| :s{it}"))
-            ),
-        ),
-        (
-            "methods.rb",
-            &format!(
-                "class Chain\n{}def m10000 = 1\nend\nChain.new.m0\nChain.new.m9999.abz",
-                each(10_000, &|it| format!("def m{it} = m{}\n", it + 1))
-            ),
-        ),
-    ]);
-    let findings = project.rbkind("check").findings();
-    let files = Vec::from_iter(findings.iter().filter_map(|it| it.split(':').next()));
-    assert_eq!(files, ["array.rb", "hash.rb", "ifs.rb", "methods.rb", "union.rb"]);
-}
-
-#[test]
-fn a_closed_pipe_is_quiet() {
-    let project = Project::new(&[("a.rb", &TYPO.repeat(3000))]);
-    let mut command = project.command(BINARY, &["check", "--format", "json"]);
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), &output.stderr[..]), (Some(1), &[][..]));
+fn a_command_without_findings_says_which_file_it_could_not_read() {
+    let project = Project::new(&[("ok.rb", TYPO)]);
+    project.write("wide.rb", b"\xff\xfe1\0");
+    project.write("Gemfile.lock", b"\xff\xfeG\0");
+    for arguments in ["coverage", "sig-gen", "annotate wide.rb", "type-of wide.rb:1:1"] {
+        let said = project.rbkind(arguments).stderr;
+        for file in ["wide.rb", "Gemfile.lock"] {
+            assert!(said.lines().any(|it| it.contains(file) && it.contains("UTF-16")), "{said}");
+        }
+    }
 }
 
 #[test]
@@ -148,4 +110,5 @@ fn output_is_the_same_for_any_workers_and_cache() {
     assert!(cold.findings().len() >= 80);
     assert_eq!(check(&["--workers", "2"]), cold);
     assert_eq!(check(&["--workers", "8", "--no-cache"]), cold);
+    assert_eq!(check(&["--workers", "100000"]), cold);
 }

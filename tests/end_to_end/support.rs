@@ -5,6 +5,10 @@ use std::process::{Command, Stdio};
 
 pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_rbkind");
 
+/// Ruby with one finding, and that finding if the file is `ok.rb`.
+pub(crate) const TYPO: &str = "'a'.upcaze\n";
+pub(crate) const FOUND: &str = "ok.rb:1:5 error call.undefined-method";
+
 pub(crate) fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }

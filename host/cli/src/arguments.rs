@@ -1,11 +1,12 @@
 //! The arguments that all commands share, and the project that they describe.
 
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use clap::{Args, Parser, ValueEnum};
-use rbkind_project::{Options, Project, Session, paths};
+use rbkind_project::{Observer, Options, Project, Session, paths};
 
 use crate::commands::Command;
 use crate::console;
@@ -20,6 +21,8 @@ pub(crate) struct Arguments {
     pub(crate) common: Common,
 }
 
+const MAX_WORKERS: NonZeroUsize = NonZeroUsize::new(256).expect("it is not zero");
+
 const EXIT_CODES: &str =
     "Exit codes: 0 clean, 1 findings, 64 bad usage or configuration, 70 internal failure";
 
@@ -31,10 +34,12 @@ pub(crate) struct Common {
     config: Option<PathBuf>,
     /// How many threads to use [default: one for each core]
     #[arg(long, global = true, value_name = "COUNT")]
-    pub(crate) workers: Option<NonZeroUsize>,
+    workers: Option<NonZeroUsize>,
     /// Neither read nor write the cache
     #[arg(long, global = true)]
     no_cache: bool,
+    #[arg(skip)]
+    pub(crate) observers: Vec<Arc<dyn Observer>>,
 }
 
 /// The `--format` of a command that is for people and for scripts.
@@ -73,34 +78,27 @@ impl Common {
             targets: targets.iter().map(resolve).collect(),
             config_file: self.config.as_ref().map(resolve),
             cache_folder: rbkind_project::cache_folder().filter(|_| !self.no_cache),
+            observers: self.observers.clone(),
             folder,
             ..Options::default()
         })
     }
 
     pub(crate) fn project(&self, targets: &[PathBuf]) -> Result<&'static Project> {
-        load(self.options(targets)?)
+        let project = load(self.options(targets)?)?;
+        console::notices(project);
+        Ok(project)
     }
 
-    /// A session on the project around one Ruby file, and that file.
-    pub(crate) fn file(
-        &self,
-        path: &Path,
-    ) -> Result<(&'static Session<'static>, rbkind_classes::FileIndex)> {
-        let project = self.project(&[path.to_owned()])?;
-        let file = project.index_of(&project.options().targets[0]);
-        Ok((
-            session(project),
-            file.with_context(|| format!("{} is not a Ruby file", path.display()))?,
-        ))
+    /// Many more threads than cores only get in each other's way.
+    pub(crate) fn workers(&self) -> Option<NonZeroUsize> {
+        self.workers.map(|count| count.min(MAX_WORKERS))
     }
 }
 
 /// Loads a project for the rest of the process, whose exit frees it faster than destructors would.
 pub(crate) fn load(options: Options) -> Result<&'static Project> {
-    let project = Box::leak(Box::new(Project::load(options)?));
-    project.notices().for_each(|notice| console::notice(notice));
-    Ok(project)
+    Ok(Box::leak(Box::new(Project::load(options)?)))
 }
 
 /// As [`load`], for a session.

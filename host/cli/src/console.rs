@@ -2,15 +2,18 @@
 
 use std::borrow::Cow;
 use std::io::{ErrorKind, IsTerminal, Write};
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use anyhow::{Context, Result};
-use indicatif::{ProgressBar, ProgressStyle};
-use rbkind_project::{Crash, Progress, Project};
+use rbkind_classes::FileIndex;
+use rbkind_project::{Crash, Project};
 
 use crate::Status;
+
+/// A message may quote a name from the input, which can be of any length.
+const MAX_MESSAGE_BYTES: usize = 1000;
+/// One long cell does not push the rest of a table further right than this.
+const MAX_COLUMN_WIDTH: usize = 60;
 
 /// A reader that has seen enough, as `head` does, is no error.
 pub(crate) fn print(text: &str) -> Result<()> {
@@ -28,6 +31,12 @@ pub(crate) fn print_while_read(text: &str) -> Result<bool> {
 
 pub(crate) fn is_terminal() -> bool {
     std::io::stdout().is_terminal()
+}
+
+/// Only a terminal has one.
+pub(crate) fn clear_screen() -> Result<()> {
+    const ERASE_ALL_AND_GO_HOME: &str = "\x1b[2J\x1b[3J\x1b[H";
+    if is_terminal() { print(ERASE_ALL_AND_GO_HOME) } else { Ok(()) }
 }
 
 pub(crate) fn wants_colour() -> bool {
@@ -48,17 +57,40 @@ pub(crate) fn aside(message: &str) {
 }
 
 fn say(style: Style, label: &str, message: &str) {
-    let lines: Vec<_> = message.lines().map(one_line).collect();
+    let lines: Vec<_> =
+        message.lines().map(|line| one_line(&shortened(line)).into_owned()).collect();
     writeln!(anstream::stderr(), "{style}{label}{style:#}{}", lines.join("\n")).ok();
+}
+
+fn shortened(line: &str) -> Cow<'_, str> {
+    if line.len() <= MAX_MESSAGE_BYTES {
+        return line.into();
+    }
+    let head = &line[..line.floor_char_boundary(MAX_MESSAGE_BYTES / 2)];
+    let tail = &line[line.ceil_char_boundary(line.len() - MAX_MESSAGE_BYTES / 2)..];
+    format!("{head} … {tail}").into()
+}
+
+/// What the user should know of the project's set-up.
+pub(crate) fn notices(project: &Project) {
+    project.notices().for_each(|it| notice(it));
+}
+
+/// For the commands that show no findings: names each of `files` that is unreadable or does not parse.
+pub(crate) fn broken_files(project: &Project, files: &[FileIndex]) {
+    for source in files.iter().map(|&file| project.environment().file(file)) {
+        if let Some(error) = source.diagnostics.first() {
+            let shown = project.shown_path(source.id);
+            notice(&format!("{shown} has an error, so types may be missing: {}", error.message));
+        }
+    }
 }
 
 /// Names each file on which rbkind failed.
 pub(crate) fn crashes(project: &Project, crashes: &[Crash]) -> Status {
     for Crash { file, message } in crashes {
-        error(&format!(
-            "{}: skipped after a fault in rbkind: {message}",
-            project.shown_path(*file)
-        ));
+        let shown = project.shown_path(*file);
+        error(&format!("{shown}: skipped after a fault in rbkind: {message}"));
     }
     if crashes.is_empty() { Status::Clean } else { Status::Internal }
 }
@@ -83,7 +115,8 @@ pub(crate) fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>)
     let rows: Vec<_> =
         rows.into_iter().map(|row| row.map(|it| one_line(&it).into_owned())).collect();
     let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
-    let widths: [usize; N] = std::array::from_fn(|column| width(column).unwrap_or(0).min(60));
+    let widths: [usize; N] =
+        std::array::from_fn(|column| width(column).unwrap_or(0).min(MAX_COLUMN_WIDTH));
     let line = |row: &[String; N]| {
         let cells = row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  "));
         format!("{}\n", cells.collect::<String>().trim_end())
@@ -91,31 +124,15 @@ pub(crate) fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>)
     rows.iter().map(line).collect()
 }
 
-/// Runs `work`, with a bar on the terminal if it takes over a second.
-pub(crate) fn with_progress<T>(progress: &Progress, work: impl FnOnce() -> T) -> T {
-    if !std::io::stderr().is_terminal() {
-        return work();
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_line_keeps_its_ends() {
+        assert_eq!(shortened("short"), "short");
+        let line = shortened(&format!("start {} end", "é".repeat(MAX_MESSAGE_BYTES))).into_owned();
+        assert!(line.starts_with("start é") && line.contains("é … é") && line.ends_with("é end"));
+        assert!(line.len() < MAX_MESSAGE_BYTES + 10);
     }
-    let (running, finished) = channel::<()>();
-    let lasts = move |millis| {
-        finished.recv_timeout(Duration::from_millis(millis)) == Err(RecvTimeoutError::Timeout)
-    };
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            if !lasts(1000) {
-                return;
-            }
-            let style = ProgressStyle::with_template("Checking {wide_bar} {percent}%");
-            let bar =
-                ProgressBar::no_length().with_style(style.unwrap_or(ProgressStyle::default_bar()));
-            while lasts(50) {
-                let (done, total) = progress.steps();
-                bar.set_length(total.max(1) as u64);
-                bar.set_position(done as u64);
-            }
-            bar.finish_and_clear();
-        });
-        let _running = running;
-        work()
-    })
 }

@@ -4,7 +4,10 @@ mod arguments;
 pub mod cases;
 mod commands;
 mod console;
+#[cfg(test)]
+mod fault_tests;
 mod output;
+mod progress;
 mod status;
 
 use clap::Parser;
@@ -15,14 +18,17 @@ pub use crate::status::Status;
 
 /// Does what the process's arguments say.
 pub fn run() -> Status {
-    let Arguments { command, common } = match Arguments::try_parse() {
-        Ok(arguments) => arguments,
+    match Arguments::try_parse() {
+        Ok(arguments) => execute(arguments),
         Err(error) => {
             error.print().ok();
-            return if error.use_stderr() { Status::Usage } else { Status::Clean };
+            if error.use_stderr() { Status::Usage } else { Status::Clean }
         }
-    };
-    match workers::run(common.workers, || command.run(&common)) {
+    }
+}
+
+fn execute(Arguments { command, common }: Arguments) -> Status {
+    match workers::run(common.workers(), || command.run(&common)) {
         Ok(Some(Ok(status))) => status,
         Ok(Some(Err(error))) => {
             console::error(&format!("{error:#}"));

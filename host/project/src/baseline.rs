@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Finding, SetupError, text, write_atomically};
+use crate::{Finding, SetupError, text, write_atomically, yaml};
 
 /// How many findings each file may have of each rule.
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -13,8 +13,12 @@ pub struct Baseline {
     counts: BTreeMap<Group, usize>,
 }
 
-/// A path from the project's root, and a rule.
-type Group = (String, String);
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Group {
+    /// From the project's root.
+    file: String,
+    rule: String,
+}
 
 #[derive(Serialize, Deserialize)]
 struct Document {
@@ -31,7 +35,7 @@ struct Entry {
 }
 
 fn group(finding: &Finding) -> Group {
-    (finding.location.file.path().to_owned(), finding.rule.to_string())
+    Group { file: finding.location.file.path().to_owned(), rule: finding.rule.to_string() }
 }
 
 impl Baseline {
@@ -51,26 +55,32 @@ impl Baseline {
             return Err(SetupError::in_file(path, cure));
         }
         let source = text::read(path).map_err(|error| SetupError::in_file(path, error))?;
-        let document: Document = serde_saphyr::from_str_with_options(&source, room_for(&source))
-            .map_err(|error| SetupError::in_yaml(path, &error))?;
+        if source.trim().is_empty() {
+            return Err(SetupError::in_file(path, "this is empty; run `rbkind baseline generate`"));
+        }
+        let document: Document = yaml::parse_long(path, &source)?;
         if document.version != 1 {
             return Err(SetupError::in_file(path, "only `version: 1` baselines can be read"));
         }
         let mut counts = BTreeMap::<Group, usize>::new();
         for Entry { file, rule, count } in document.ignored.into_iter().flatten() {
-            let total = counts.entry((file, rule)).or_default();
+            let total = counts.entry(Group { file, rule }).or_default();
             *total = total.saturating_add(count);
         }
         Ok(Self { counts })
     }
 
     pub fn write(self, path: &Path) -> Result<(), SetupError> {
-        let entries =
-            self.counts.into_iter().map(|((file, rule), count)| Entry { file, rule, count });
+        let entries = self.counts.into_iter().map(|(Group { file, rule }, count)| Entry {
+            file,
+            rule,
+            count,
+        });
         let document = Document { version: 1, ignored: Some(entries.collect()) };
-        let yaml =
+        let text =
             serde_saphyr::to_string(&document).map_err(|it| SetupError::in_file(path, it))?;
-        write_atomically(path, &yaml).map_err(|error| SetupError::in_file(path, error))
+        write_atomically(path, &text)
+            .map_err(|error| SetupError::in_file(path, format!("cannot write this file: {error}")))
     }
 
     pub fn total(&self) -> usize {
@@ -95,14 +105,4 @@ impl Baseline {
         });
         self
     }
-}
-
-/// The reader's default budget is for configuration, and a baseline can be far longer.
-fn room_for(source: &str) -> serde_saphyr::Options {
-    let mut options = serde_saphyr::Options::default();
-    if let Some(budget) = &mut options.budget {
-        budget.max_nodes = budget.max_nodes.max(source.len());
-        budget.max_events = budget.max_events.max(source.len());
-    }
-    options
 }

@@ -24,7 +24,7 @@ pub enum SetupError {
 }
 
 impl SetupError {
-    pub fn in_file(path: &Path, message: impl Display) -> Self {
+    pub(crate) fn in_file(path: &Path, message: impl Display) -> Self {
         Self::Invalid { path: path.to_owned(), position: None, message: message.to_string() }
     }
 
@@ -32,20 +32,14 @@ impl SetupError {
         let position = offset.map(|offset| LineIndex::new(text).position(offset as u32));
         Self::Invalid { path: path.to_owned(), position, message }
     }
-
-    pub(crate) fn in_yaml(path: &Path, error: &serde_saphyr::Error) -> Self {
-        let position = error
-            .location()
-            .map(|place| Position { line: place.line() as u32, column: place.column() as u32 });
-        let message =
-            error.without_snippet().render_with_formatter(&serde_saphyr::UserMessageFormatter);
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        Self::Invalid { path: path.to_owned(), position, message: with_suggestion(cause) }
-    }
 }
 
 /// "unknown KIND `name`", with the nearest of `known`.
-pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+pub(crate) fn unknown<'a>(
+    kind: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> String {
     match nearest(name, known) {
         Some(meant) => format!("unknown {kind} `{name}`; did you mean `{meant}`?"),
         None => format!("unknown {kind} `{name}`"),
@@ -54,7 +48,8 @@ pub fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a s
 
 /// Turns serde's "unknown field `a`, expected one of `b`, `c`" into a suggestion where it can.
 pub(crate) fn with_suggestion(message: &str) -> String {
-    let message = message.replace("unknown field", "unknown key").replace("n variant", "n value");
+    let message = message.replace("unknown field", "unknown key");
+    let message = message.replace("unknown variant", "unknown value");
     let mut quoted = message.split('`').skip(1).step_by(2);
     let suggestion = message.strip_prefix("unknown ").and_then(|rest| {
         let (kind, name) = (rest.split(' ').next()?, quoted.next()?);

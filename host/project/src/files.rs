@@ -1,20 +1,20 @@
 //! Files by name: an editor's buffer if there is one, else the disk.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
 use rbkind_diagnostics::FileId;
 
+use crate::config::Config;
 use crate::discovery::is_signature;
-use crate::paths;
 use crate::text::{self, Unreadable};
+use crate::{Options, paths};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Files<'a> {
-    pub(crate) root: &'a Path,
-    pub(crate) buffers: &'a BTreeMap<PathBuf, Arc<str>>,
+    root: &'a Path,
+    pub(crate) options: &'a Options,
 }
 
 /// Enough to tell that a file is as it was.
@@ -24,25 +24,30 @@ pub(crate) enum Stamp {
     Buffer(Arc<str>),
 }
 
-impl Files<'_> {
+impl<'a> Files<'a> {
+    pub(crate) fn new(config: &'a Config, options: &'a Options) -> Self {
+        Self { root: &config.root, options }
+    }
+
     /// A file of the project is named from the root, so messages read the same from any folder.
     pub(crate) fn id(self, path: &Path) -> FileId {
-        match path.starts_with(self.root) {
-            true => FileId::new(&paths::relative(self.root, path)),
-            false => FileId::new(&path.to_string_lossy()),
+        if path.starts_with(self.root) {
+            FileId::new(&paths::relative(self.root, path))
+        } else {
+            FileId::new(&paths::spelled(path.as_os_str()))
         }
     }
 
     pub(crate) fn read(self, path: &Path) -> Result<Arc<str>, Unreadable> {
-        match self.buffers.get(path) {
+        match self.options.buffers.get(path) {
             Some(buffer) => Ok(buffer.clone()),
-            None if is_signature(path) => text::read(path).map(Arc::from),
+            None if is_signature(path) => text::read_signature(path).map(Arc::from),
             None => text::read_ruby(path).map(Arc::from),
         }
     }
 
     pub(crate) fn stamp(self, path: &Path) -> Option<Stamp> {
-        if let Some(buffer) = self.buffers.get(path) {
+        if let Some(buffer) = self.options.buffers.get(path) {
             return Some(Stamp::Buffer(buffer.clone()));
         }
         let metadata = path.metadata().ok()?;
@@ -52,6 +57,12 @@ impl Files<'_> {
     /// The buffers under `folders` that have no file yet.
     pub(crate) fn unsaved(self, folders: &[PathBuf]) -> Vec<PathBuf> {
         let is_inside = |path: &&PathBuf| folders.iter().any(|folder| path.starts_with(folder));
-        self.buffers.keys().filter(is_inside).filter(|path| !path.exists()).cloned().collect()
+        self.options
+            .buffers
+            .keys()
+            .filter(is_inside)
+            .filter(|path| !path.exists())
+            .cloned()
+            .collect()
     }
 }

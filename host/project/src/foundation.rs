@@ -13,7 +13,7 @@ use crate::discovery::{Walker, is_signature, library_signatures};
 use crate::files::Files;
 use crate::ruby::{Bundle, Dependencies, ExtensionFinder, Installation, Needs, foreign_features};
 use crate::sources::{Parsed, RubyFile};
-use crate::{Crash, Options, SetupError, workers};
+use crate::{Crash, Options, SetupError, Step};
 
 pub(crate) struct Foundation {
     pub(crate) library: Arc<Library>,
@@ -24,6 +24,8 @@ pub(crate) struct Foundation {
     pub(crate) unseen_gems: Vec<String>,
     pub(crate) project_signatures: Vec<PathBuf>,
     pub(crate) signature_folders: Vec<PathBuf>,
+    /// What the search for the project's signatures skipped.
+    pub(crate) notices: Vec<String>,
     /// The project's signature files that could not be read.
     pub(crate) diagnostics: Vec<Diagnostic>,
     pub(crate) crashes: Vec<Crash>,
@@ -50,7 +52,7 @@ enum Loaded {
 impl Site<'_> {
     pub(crate) fn build(&self) -> Result<Foundation, SetupError> {
         let dependencies = self.dependencies()?;
-        let (project_signatures, signature_folders) = self.project_signatures()?;
+        let (project_signatures, walker) = self.project_signatures()?;
         let (loaded, plugins) = rayon::join(
             || self.signatures(&dependencies, &project_signatures),
             || self.plugins(&dependencies),
@@ -76,14 +78,15 @@ impl Site<'_> {
             extensions,
             unseen_gems,
             project_signatures,
-            signature_folders,
+            notices: walker.notices(&self.options.folder),
+            signature_folders: walker.folders,
             diagnostics,
             crashes,
         })
     }
 
     fn files(&self) -> Files<'_> {
-        Files { root: &self.config.root, buffers: &self.options.buffers }
+        Files::new(self.config, self.options)
     }
 
     fn dependencies(&self) -> Result<Dependencies, SetupError> {
@@ -94,8 +97,8 @@ impl Site<'_> {
         Dependencies::resolve(&needs, self.ruby)
     }
 
-    /// The files, and the folders that were looked in.
-    fn project_signatures(&self) -> Result<(Vec<PathBuf>, Vec<PathBuf>), SetupError> {
+    /// The files, and the walker that found them.
+    fn project_signatures(&self) -> Result<(Vec<PathBuf>, Walker), SetupError> {
         let config = self.config;
         let mut configured = config.settings.signature_paths.iter().flatten();
         if let Some(missing) = configured.find(|path| !config.resolve(path).exists())
@@ -109,7 +112,7 @@ impl Site<'_> {
         let mut files = walker.walk(&starts);
         files.extend(self.files().unsaved(&starts).into_iter().filter(|path| is_signature(path)));
         files.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
-        Ok((files, walker.folders))
+        Ok((files, walker))
     }
 
     fn signatures(&self, dependencies: &Dependencies, project: &[PathBuf]) -> Vec<Loaded> {
@@ -135,10 +138,11 @@ impl Site<'_> {
     fn signature(&self, path: &Path, origin: Origin) -> Option<Loaded> {
         let file = self.files().id(path);
         match self.files().read(path) {
-            Ok(text) => Some(match workers::guard(|| SignatureFile::parse(file, &text, origin)) {
-                Ok(parsed) => Loaded::Parsed(parsed),
-                Err(message) => Loaded::Crashed(Crash { file, message }),
-            }),
+            Ok(text) => {
+                let parse = || SignatureFile::parse(file, &text, origin);
+                let parsed = self.files().guard(Step::ParseSignature, file, parse);
+                Some(parsed.map_or_else(Loaded::Crashed, Loaded::Parsed))
+            }
             Err(cause) => (origin == Origin::Project).then(|| {
                 let rule = &rbkind_signatures::SYNTAX_ERROR;
                 Loaded::Unreadable(Diagnostic::new(

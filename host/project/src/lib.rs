@@ -5,11 +5,13 @@
 
 mod baseline;
 pub mod config;
+mod crash;
 mod discovery;
 mod error;
 mod files;
 mod foundation;
 mod levels;
+mod observer;
 mod options;
 pub mod paths;
 mod project;
@@ -27,13 +29,16 @@ pub mod text;
 mod watch;
 pub mod workers;
 mod write;
+mod yaml;
 
 pub use baseline::Baseline;
-pub use discovery::{is_ruby, is_signature};
-pub use error::{SetupError, unknown};
-pub use options::{Options, Progress, cache_folder};
+pub use crash::Crash;
+pub use discovery::is_ruby;
+pub use error::SetupError;
+pub use observer::{Observer, Step};
+pub use options::{Options, cache_folder};
 pub use project::{Inventory, Project};
-pub use report::{Crash, Finding, Report};
+pub use report::{Finding, Report};
 pub use session::Session;
 pub use watch::Watcher;
 pub use write::write_atomically;

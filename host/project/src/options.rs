@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::SetupError;
 use crate::config::{Config, Profile};
+use crate::{Observer, SetupError};
 
 /// All paths are absolute.
 #[derive(Clone, Debug, Default)]
@@ -22,7 +21,7 @@ pub struct Options {
     pub cache_folder: Option<PathBuf>,
     /// Text that stands in for a Ruby or RBS file, which need not exist.
     pub buffers: BTreeMap<PathBuf, Arc<str>>,
-    pub progress: Arc<Progress>,
+    pub observers: Vec<Arc<dyn Observer>>,
 }
 
 impl Options {
@@ -42,27 +41,4 @@ impl Options {
 pub fn cache_folder() -> Option<PathBuf> {
     let chosen = std::env::var_os("RBKIND_CACHE_DIR").map(PathBuf::from);
     chosen.filter(|folder| folder.is_absolute()).or_else(rbkind_sandbox::default_cache_dir)
-}
-
-/// How far a run is. Reading a file is one step, and checking it another.
-#[derive(Debug, Default)]
-pub struct Progress {
-    done: AtomicUsize,
-    total: AtomicUsize,
-}
-
-impl Progress {
-    /// The steps done, and the steps in all.
-    pub fn steps(&self) -> (usize, usize) {
-        (self.done.load(Ordering::Relaxed), self.total.load(Ordering::Relaxed))
-    }
-
-    pub(crate) fn start(&self, total: usize) {
-        self.done.store(0, Ordering::Relaxed);
-        self.total.store(total, Ordering::Relaxed);
-    }
-
-    pub(crate) fn advance(&self) {
-        self.done.fetch_add(1, Ordering::Relaxed);
-    }
 }

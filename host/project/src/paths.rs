@@ -1,5 +1,7 @@
 //! Arithmetic on paths.
 
+use std::borrow::Cow;
+use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
@@ -25,11 +27,24 @@ pub fn relative(base: &Path, path: &Path) -> String {
     let shared = base.components().zip(path.components()).take_while(|(a, b)| a == b).count();
     let ups = base.components().count() - shared;
     if ups > 0 && shared <= 1 {
-        return path.to_string_lossy().into_owned();
+        return spelled(path.as_os_str()).into_owned();
     }
-    let downs = path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy());
+    let downs = path.components().skip(shared).map(|part| spelled(part.as_os_str()));
     let parts: Vec<_> = std::iter::repeat_n("..".into(), ups).chain(downs).collect();
     if parts.is_empty() { ".".to_owned() } else { parts.join("/") }
+}
+
+/// A name with each byte that is not UTF-8 as `\xFF`, so that two such names stay apart.
+pub(crate) fn spelled(name: &OsStr) -> Cow<'_, str> {
+    if let Some(text) = name.to_str() {
+        return text.into();
+    }
+    let mut text = String::new();
+    for chunk in name.as_encoded_bytes().utf8_chunks() {
+        text += chunk.valid();
+        text.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02X}")));
+    }
+    text.into()
 }
 
 /// One spelling for a path that a person typed or an editor sent, so that it equals the one that
@@ -64,8 +79,9 @@ pub(crate) fn names_in(folder: &Path) -> Vec<String> {
     names
 }
 
+/// In either case, as on the file systems of Windows and macOS.
 pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|found| found == extension)
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
 #[cfg(test)]

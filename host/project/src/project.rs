@@ -162,11 +162,15 @@ impl Project {
 
     /// What the user should know of the set-up, though it does not stop a run.
     pub fn notices(&self) -> impl Iterator<Item = &String> {
+        // The searches for Ruby and for RBS may skip the same folder.
+        let mut seen = BTreeSet::new();
         self.config
             .notice
             .iter()
             .chain(&self.sources.notices)
+            .chain(&self.foundation.notices)
             .chain(&self.foundation.dependencies.notices)
+            .filter(move |notice| seen.insert(*notice))
     }
 
     pub fn inventory(&self) -> Inventory<'_> {
@@ -205,11 +209,13 @@ impl Project {
         if file.path().starts_with('<') && !self.config.root.join(file.path()).exists() {
             return None;
         }
-        // A name that is not Unicode cannot be told from its id.
-        let is_lossy = file.path().contains(char::REPLACEMENT_CHARACTER);
-        let known =
-            self.sources.files.iter().take_while(|_| is_lossy).find(|it| it.source.id == file);
-        Some(known.map_or_else(|| self.config.resolve(file.path()), |it| it.path.clone()))
+        // A name that is not UTF-8 is spelled with escapes, so it cannot be told from its id.
+        let known = file.path().contains("\\x").then(|| {
+            let ruby = self.sources.files.iter().find(|it| it.source.id == file);
+            let mut signatures = self.foundation.project_signatures.iter();
+            ruby.map(|it| &it.path).or_else(|| signatures.find(|it| self.files().id(it) == file))
+        });
+        Some(known.flatten().cloned().unwrap_or_else(|| self.config.resolve(file.path())))
     }
 
     /// The file's path from the folder of the run.
@@ -254,7 +260,7 @@ impl Project {
     }
 
     pub(crate) fn files(&self) -> Files<'_> {
-        Files { root: &self.config.root, buffers: &self.options.buffers }
+        Files::new(&self.config, &self.options)
     }
 }
 

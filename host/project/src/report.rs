@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use rayon::prelude::*;
-use rbkind_diagnostics::{Diagnostic, FileId, LineIndex, Location, Position, Severity};
+use rbkind_diagnostics::{Diagnostic, LineIndex, Location, Position, Severity};
 
-use crate::Project;
 use crate::levels::Levels;
 use crate::suppression::Suppressions;
+use crate::{Crash, Project};
 
 #[derive(Debug, Default)]
 pub struct Report {
@@ -27,13 +27,6 @@ pub struct Finding {
     pub end: Position,
     pub severity: Severity,
     pub rule: Cow<'static, str>,
-    pub message: String,
-}
-
-/// A fault in rbkind itself, which cost one file.
-#[derive(Clone, Debug)]
-pub struct Crash {
-    pub file: FileId,
     pub message: String,
 }
 
@@ -74,11 +67,10 @@ fn findings_in_file(project: &Project, diagnostics: &[Diagnostic]) -> Vec<Findin
         Some(index) => Suppressions::in_ruby(project.environment().file(index), &lines),
         None => Suppressions::in_text(&text),
     };
-    let findings =
-        diagnostics.iter().cloned().map(|Diagnostic { location, rule, severity, message }| {
-            let (start, end) =
-                (lines.position(location.span.start), lines.position(location.span.end));
-            Finding { path: path.clone(), location, start, end, severity, rule, message }
-        });
+    let findings = diagnostics.iter().map(|diagnostic| {
+        let Diagnostic { location, rule, severity, message } = diagnostic.clone();
+        let (start, end) = (lines.position(location.span.start), lines.position(location.span.end));
+        Finding { path: path.clone(), location, start, end, severity, rule, message }
+    });
     findings.filter(|it| !suppressions.silences(&it.rule, it.start.line)).collect()
 }

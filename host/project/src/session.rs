@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use crate::discovery::glob_set;
 use crate::levels::Levels;
-use crate::{Crash, Project, Report, report, workers};
+use crate::{Crash, Project, Report, report};
 
 /// Inference over a project that does not change. What it infers, it remembers.
 pub struct Session<'a> {
@@ -37,10 +37,9 @@ impl<'a> Session<'a> {
         let contracts = environment.library().contracts().iter();
         let contracts: Vec<_> =
             contracts.map(|it| (glob_set(it.paths.iter().map(String::as_str)), it)).collect();
-        let (results, mut crashes) = self.each_file(files, |file| {
+        let (results, crashes) = self.each_file(files, |file| {
             let path = environment.file(file).id.path();
             let binding = contracts.iter().filter(|(globs, _)| globs.is_match(path));
-            self.project.options.progress.advance();
             self.check_file(file, binding.map(|&(_, contract)| contract))
         });
         // Which calls a callback answered before it was switched off depends on timing.
@@ -49,8 +48,6 @@ impl<'a> Session<'a> {
         {
             return project.session().check_files(files);
         }
-        crashes.extend(sources.files.iter().filter_map(|file| file.crash.clone()));
-        crashes.extend(foundation.crashes.iter().cloned());
 
         let mut diagnostics = results.concat();
         diagnostics.extend(foundation.diagnostics.iter().cloned());
@@ -83,21 +80,19 @@ impl<'a> Session<'a> {
         diagnostics
     }
 
-    /// Runs `work` on each file in parallel. A file on which it panics has no result.
+    /// Runs `work` on each file in parallel. A file on which it panics has no result. The crashes
+    /// include those of loading.
     pub(crate) fn each_file<T: Send>(
         &self,
         files: &[FileIndex],
         work: impl Fn(FileIndex) -> T + Sync,
     ) -> (Vec<T>, Vec<Crash>) {
-        files.par_iter().with_max_len(1).partition_map(|&index| {
-            match workers::guard(|| work(index)) {
-                Ok(result) => rayon::iter::Either::Left(result),
-                Err(message) => {
-                    let file = self.project.environment().file(index).id;
-                    rayon::iter::Either::Right(Crash { file, message })
-                }
-            }
-        })
+        let outcomes = files.par_iter().with_max_len(1).map(|&it| self.guard(it, || work(it)));
+        let (results, crashes): (_, Vec<_>) = outcomes.partition_map(|outcome| match outcome {
+            Ok(result) => rayon::iter::Either::Left(result),
+            Err(crash) => rayon::iter::Either::Right(crash),
+        });
+        (results, [self.project.crashes(), crashes].concat())
     }
 }
 

@@ -9,9 +9,9 @@ use rbkind_syntax::{SYNTAX_ERROR, SourceFile};
 use rustc_hash::FxHashMap;
 
 use crate::config::Config;
-use crate::discovery::{Exclusions, Walker, is_ruby, is_signature};
+use crate::discovery::{Exclusions, Walker, ensure_reachable, is_ruby, is_signature};
 use crate::files::{Files, Stamp};
-use crate::{Crash, Options, SetupError, workers};
+use crate::{Crash, Options, SetupError, Step};
 
 /// A parsed file. Its text is not kept.
 #[derive(Clone)]
@@ -40,7 +40,7 @@ impl Sources {
         options: &Options,
         earlier: &Parsed,
     ) -> Result<Self, SetupError> {
-        let files = Files { root: &config.root, buffers: &options.buffers };
+        let files = Files::new(config, options);
         let (targets, context) = scope(config, options)?;
         let exclusions = Exclusions::new(config);
         let mut walker = Walker::new(is_ruby, Some(exclusions.clone()));
@@ -51,27 +51,20 @@ impl Sources {
         checked.retain(|path| !is_signature(path));
 
         let context = walker.walk(&context);
-        options.progress.start(checked.len() * 2 + context.len());
+        let steps = checked.len() * 2 + context.len();
+        options.observers.iter().for_each(|observer| observer.expect(steps));
         let mut paths: Vec<_> = checked.into_iter().map(|path| (path, true)).collect();
         paths.extend(context.into_iter().map(|path| (path, false)));
         paths.sort_by(|a, b| a.0.as_os_str().cmp(b.0.as_os_str()));
-        let load = |(path, is_checked)| {
-            options.progress.advance();
-            RubyFile::load(files, path, earlier).checked_if(is_checked)
-        };
+        let load = |(path, is_checked)| RubyFile::load(files, path, earlier).checked_if(is_checked);
         let files = paths.into_par_iter().map(load).collect();
-        let mut notices = Vec::from_iter(walker.errors.iter().map(|it| format!("skipped {it}")));
-        notices.sort();
+        let notices = walker.notices(&options.folder);
         Ok(Self { files, folders: walker.folders, notices })
     }
 }
 
 /// What to check, and what else to read.
 fn scope(config: &Config, options: &Options) -> Result<(Vec<PathBuf>, Vec<PathBuf>), SetupError> {
-    let is_missing = |path: &&PathBuf| !path.exists() && !options.buffers.contains_key(*path);
-    if let Some(missing) = options.targets.iter().find(is_missing) {
-        return Err(SetupError::MissingPath(missing.clone()));
-    }
     let configured = &config.settings.paths;
     if let Some(missing) = configured.iter().find(|path| !config.resolve(path).exists()) {
         return Err(config.error_at(missing, format!("{missing}: no such file or folder")));
@@ -85,6 +78,8 @@ fn scope(config: &Config, options: &Options) -> Result<(Vec<PathBuf>, Vec<PathBu
         ([], None) => vec![options.folder.clone()],
         (given, _) => given.to_vec(),
     };
+    let mut on_disk = targets.iter().filter(|path| !options.buffers.contains_key(*path));
+    on_disk.try_for_each(|path| ensure_reachable(path))?;
     Ok((targets, project))
 }
 
@@ -105,9 +100,9 @@ impl RubyFile {
                 SourceFile { diagnostics: vec![problem], ..SourceFile::parse(id, "") }
             }
         };
-        let (source, crash) = match workers::guard(parse) {
+        let (source, crash) = match files.guard(Step::ParseRuby, id, parse) {
             Ok(source) => (source, None),
-            Err(message) => (SourceFile::parse(id, ""), Some(Crash { file: id, message })),
+            Err(crash) => (SourceFile::parse(id, ""), Some(crash)),
         };
         Self { path, source: Arc::new(source), is_checked: false, crash, stamp }
     }

@@ -5,7 +5,17 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
-pub const MAX_FILE_BYTES: u64 = 16 << 20;
+/// The size beyond which a file is not read.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    mebibytes: u64,
+    cure: &'static str,
+}
+
+const ANY_FILE: Limit = Limit { mebibytes: 16, cure: "" };
+const RUBY: Limit = Limit { cure: "; add it to `exclude`", ..ANY_FILE };
+/// Parsed TOML takes dozens of times the memory of its text, and a glob hundreds.
+const CONFIGURATION: Limit = Limit { mebibytes: 1, cure: "" };
 
 #[derive(Debug, thiserror::Error)]
 pub enum Unreadable {
@@ -13,47 +23,79 @@ pub enum Unreadable {
     Io(#[from] std::io::Error),
     #[error("this is not a regular file")]
     Special,
-    #[error("this file is over the limit of {} MiB; add it to `exclude`", MAX_FILE_BYTES >> 20)]
-    TooLarge,
+    #[error("this file is over the limit of {} MiB{}", .0.mebibytes, .0.cure)]
+    TooLarge(Limit),
     #[error("this file is saved as {0}; save it as UTF-8")]
     Wide(&'static str),
     #[error("this file holds binary data, not text")]
     Binary,
     #[error("line {line} is not valid UTF-8; save the file as UTF-8{cure}")]
     NotUtf8 { line: usize, cure: &'static str },
+    #[error("this file's lines end in CR alone, so it reads as one line; save it with LF or CRLF")]
+    CarriageReturns,
 }
 
-/// Reads a configuration, signature or other file that is UTF-8, with or without a byte-order mark.
+/// Reads a file that is UTF-8, with or without a byte-order mark.
 pub fn read(path: &Path) -> Result<String, Unreadable> {
-    from_utf8(without_mark(read_bytes(path)?)?, "")
+    from_utf8(without_mark(read_bytes(path, ANY_FILE)?)?, "")
 }
 
 /// Reads Ruby source in the encoding that its magic comment names.
 pub fn read_ruby(path: &Path) -> Result<String, Unreadable> {
-    decode_ruby(read_bytes(path)?)
+    decode_ruby(read_bytes(path, RUBY)?)
 }
 
-fn read_bytes(path: &Path) -> Result<Vec<u8>, Unreadable> {
+pub(crate) fn read_signature(path: &Path) -> Result<String, Unreadable> {
+    read(path).and_then(with_line_feeds)
+}
+
+pub(crate) fn read_configuration(path: &Path) -> Result<String, Unreadable> {
+    from_utf8(without_mark(read_bytes(path, CONFIGURATION)?)?, "")
+}
+
+/// For a file in which a stray byte costs only its line.
+pub(crate) fn read_lossily(path: &Path) -> Result<String, Unreadable> {
+    Ok(String::from_utf8_lossy(&without_mark(read_bytes(path, ANY_FILE)?)?).into_owned())
+}
+
+/// For a file that will be written back, so not a byte of it may change.
+pub fn read_verbatim(path: &Path) -> Result<String, Unreadable> {
+    String::from_utf8(read_bytes(path, ANY_FILE)?).map_err(|error| {
+        let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+        Unreadable::NotUtf8 { line: memchr::memchr_iter(b'\n', valid).count() + 1, cure: "" }
+    })
+}
+
+fn read_bytes(path: &Path, limit: Limit) -> Result<Vec<u8>, Unreadable> {
+    let (metadata, max_bytes) = (path.metadata()?, limit.mebibytes << 20);
     // Opening a FIFO would wait for a writer.
-    let metadata = path.metadata()?;
     if !metadata.is_file() {
         return Err(Unreadable::Special);
     }
-    if metadata.len() > MAX_FILE_BYTES {
-        return Err(Unreadable::TooLarge);
+    if metadata.len() > max_bytes {
+        return Err(Unreadable::TooLarge(limit));
     }
     let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
-    std::fs::File::open(path)?.take(MAX_FILE_BYTES).read_to_end(&mut bytes)?;
+    std::fs::File::open(path)?.take(max_bytes).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
 fn decode_ruby(bytes: Vec<u8>) -> Result<String, Unreadable> {
     let bytes = without_mark(bytes)?;
     let name = magic_encoding(&bytes).map(<[u8]>::to_ascii_lowercase);
-    match name.as_deref().and_then(legacy_encoding) {
-        Some(encoding) => Ok(encoding.decode_without_bom_handling(&bytes).0.into_owned()),
-        None => from_utf8(bytes, ", or name its encoding in a magic comment"),
+    with_line_feeds(match name.as_deref().and_then(legacy_encoding) {
+        Some(encoding) => encoding.decode_without_bom_handling(&bytes).0.into_owned(),
+        None => from_utf8(bytes, ", or name its encoding in a magic comment")?,
+    })
+}
+
+/// To Ruby and RBS a lone CR is a space, so a comment on the first line swallows the whole file.
+fn with_line_feeds(text: String) -> Result<String, Unreadable> {
+    let content = text.trim_ascii_end();
+    if !content.contains('\n') && content.contains('\r') {
+        return Err(Unreadable::CarriageReturns);
     }
+    Ok(text)
 }
 
 fn without_mark(mut bytes: Vec<u8>) -> Result<Vec<u8>, Unreadable> {
@@ -82,10 +124,8 @@ fn from_utf8(bytes: Vec<u8>, cure: &'static str) -> Result<String, Unreadable> {
             line.starts_with(b"=begin") || in_block_comment && !line.starts_with(b"=end");
         let before_comment = line.split(|&byte| byte == b'#').next().unwrap_or_default();
         if !in_block_comment && str::from_utf8(before_comment).is_err() {
-            return Err(match bytes.contains(&0) {
-                true => Unreadable::Binary,
-                false => Unreadable::NotUtf8 { line: index + 1, cure },
-            });
+            let not_utf8 = Unreadable::NotUtf8 { line: index + 1, cure };
+            return Err(if bytes.contains(&0) { Unreadable::Binary } else { not_utf8 });
         }
     }
     Ok(String::from_utf8_lossy(&bytes).into_owned())
@@ -152,6 +192,14 @@ mod tests {
     fn stray_bytes_pass_only_where_ruby_lets_them() {
         assert_eq!(decoded(b"1 # \xe9\n__END__\n\xff"), "1 # \u{fffd}\n__END__\n\u{fffd}");
         assert!(decoded(b"1\n'\xe9'").starts_with("line 2 is not valid UTF-8"));
+    }
+
+    #[test]
+    fn a_lone_carriage_return_is_refused_only_as_the_line_end() {
+        assert!(decoded(b"# a\r1\r").contains("CR alone"));
+        assert!(decoded(b"# a\r1\r\n").contains("CR alone"));
+        assert_eq!(decoded(b"1\r"), "1\r");
+        assert_eq!(decoded(b"'a\rb'\n1"), "'a\rb'\n1");
     }
 
     #[test]

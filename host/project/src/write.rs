@@ -7,14 +7,19 @@ use std::path::Path;
 /// symbolic link to it.
 pub fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> io::Result<()> {
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let old = path.metadata().ok();
+    // A rename would put a file in place of a pipe or a device.
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return Err(io::Error::other("it is not a regular file"));
+    }
     let folder = path.parent().unwrap_or(&path);
     std::fs::create_dir_all(folder)?;
     // Unlike the default, `create_new` leaves the permissions to the umask.
     let mut draft = tempfile::Builder::new()
         .prefix(".rbkind-")
         .make_in(folder, |draft| std::fs::File::create_new(draft))?;
-    draft.write_all(contents.as_ref())?;
-    if let Ok(old) = path.metadata() {
+    draft.as_file_mut().write_all(contents.as_ref())?;
+    if let Some(old) = old {
         draft.as_file().set_permissions(old.permissions())?;
     }
     draft.persist(&path)?;

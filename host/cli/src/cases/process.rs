@@ -11,6 +11,7 @@ use anyhow::{Result, bail};
 
 /// Only there to end a hang, so it allows for a busy machine.
 const PATIENCE: Duration = Duration::from_secs(120);
+const POLL_INTERVAL: Duration = Duration::from_millis(3);
 
 pub(super) struct Runner<'a> {
     pub(super) binary: &'a Path,
@@ -43,9 +44,7 @@ impl Runner<'_> {
         let status = loop {
             match child.try_wait()? {
                 Some(status) => break status,
-                None if started.elapsed() < PATIENCE => {
-                    std::thread::sleep(Duration::from_millis(3))
-                }
+                None if started.elapsed() < PATIENCE => std::thread::sleep(POLL_INTERVAL),
                 None => {
                     child.kill().and_then(|()| child.wait())?;
                     bail!("rbkind {}: no answer in {PATIENCE:?}", arguments.join(" "));

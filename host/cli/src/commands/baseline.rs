@@ -40,6 +40,7 @@ impl BaselineCommand {
         let old = matches!(self, Self::Prune(_)).then(|| Baseline::read(&path)).transpose()?;
 
         let project = arguments::load(options)?;
+        console::notices(project);
         let report = arguments::session(project).check();
         if !report.crashes.is_empty() {
             return Ok(console::crashes(project, &report.crashes));

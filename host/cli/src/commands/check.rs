@@ -12,7 +12,7 @@ use rbkind_project::{Baseline, Options, Project, Report, Watcher, paths, text};
 
 use crate::arguments::{self, Common};
 use crate::output::{self, Format};
-use crate::{Status, console};
+use crate::{Status, console, progress};
 
 #[derive(Args)]
 pub(crate) struct Check {
@@ -61,10 +61,11 @@ enum Threshold {
     Info,
 }
 
-/// A report that is ready to print.
+/// A report after the baseline, ready to print.
 struct Outcome {
-    output: String,
-    summary: String,
+    report: Report,
+    /// How many findings the baseline holds.
+    silenced: usize,
     status: Status,
 }
 
@@ -74,16 +75,17 @@ impl Check {
         if self.watch {
             return self.watch(options);
         }
-        let (started, progress) = (Instant::now(), options.progress.clone());
-        let (project, load_time, report) = console::with_progress(&progress, || {
+        let started = Instant::now();
+        let (project, load_time, report) = progress::with_bar(options, |options| {
             let project = arguments::load(options)?;
             anyhow::Ok((project, started.elapsed(), arguments::session(project).check()))
         })?;
+        console::notices(project);
         let stats = self.stats.then(|| stats(project, &report, load_time, started.elapsed()));
         let outcome = self.conclude(project, report)?;
-        console::print(&outcome.output)?;
+        self.print(project, &outcome)?;
         if self.format.is_for_people() {
-            console::aside(&outcome.summary);
+            console::aside(&output::summary(&outcome.report, outcome.silenced));
         }
         stats.iter().for_each(|stats| console::aside(stats));
         Ok(outcome.status)
@@ -116,37 +118,52 @@ impl Check {
             Threshold::Info => Severity::Info,
         };
         let fails = report.findings.iter().any(|finding| finding.severity >= threshold);
-        let status = Status::failing_if(fails).max(console::crashes(project, &report.crashes));
-        let output = self.format.render(project, &report, status == Status::Clean);
-        Ok(Outcome { output, summary: output::summary(&report, silenced), status })
+        let status =
+            if report.crashes.is_empty() { Status::failing_if(fails) } else { Status::Internal };
+        Ok(Outcome { report, silenced, status })
+    }
+
+    /// False once nobody reads the output.
+    fn print(&self, project: &Project, Outcome { report, status, .. }: &Outcome) -> Result<bool> {
+        let is_read = console::print_while_read(&self.format.render(project, report, *status))?;
+        console::crashes(project, &report.crashes);
+        Ok(is_read)
     }
 
     /// Ends only when it is interrupted, or nobody reads its output.
     fn watch(&self, options: Options) -> Result<Status> {
         let mut watcher = Watcher::new()?;
         let mut project = Project::load(options)?;
-        project.notices().for_each(|notice| console::notice(notice));
         let mut loaded = Ok(());
         loop {
             if loaded.is_ok() && watcher.follow(&project)? {
                 loaded = project.reload();
                 continue;
             }
-            if console::is_terminal() {
-                console::print("\x1b[2J\x1b[3J\x1b[H")?;
-            }
+            console::clear_screen()?;
             let checked = loaded.map_err(anyhow::Error::from);
             match checked.and_then(|()| self.conclude(&project, project.session().check())) {
-                Ok(outcome) if !console::print_while_read(&outcome.output)? => {
-                    return Ok(outcome.status);
-                }
                 Ok(outcome) => {
-                    console::aside(&format!("{}. Watching for changes", outcome.summary))
+                    console::notices(&project);
+                    if !self.print(&project, &outcome)? {
+                        return Ok(outcome.status);
+                    }
+                    let summary = output::summary(&outcome.report, outcome.silenced);
+                    console::aside(&format!("{summary}. Watching for changes"));
                 }
                 Err(error) => console::error(&format!("{error:#}")),
             }
-            while !watcher.burst(watcher.changes.recv()?).iter().any(|it| project.depends_on(it)) {}
+            wait_for_change(&watcher, &project)?;
             loaded = project.reload();
+        }
+    }
+}
+
+fn wait_for_change(watcher: &Watcher, project: &Project) -> Result<()> {
+    loop {
+        let changed = watcher.burst(watcher.changes.recv()?);
+        if changed.iter().any(|path| project.depends_on(path)) {
+            return Ok(());
         }
     }
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
+use rbkind_project::{Project, query};
 use serde_json::{Value, json};
 
 use crate::arguments::{self, Common, Presentation};
@@ -20,49 +21,48 @@ pub(crate) struct Coverage {
 impl Coverage {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
         let project = common.project(&self.paths)?;
+        console::broken_files(project, &project.checked_files());
         let coverage = arguments::session(project).coverage();
-        let files =
-            || coverage.files.iter().map(|it| (project.shown_path(it.file), it.typed, it.calls));
-        let (typed, calls) = files().fold((0, 0), |sum, it| (sum.0 + it.1, sum.1 + it.2));
-        let origins = coverage.untyped_origins();
-
-        let text = || {
-            let with_calls = files().filter(|&(_, _, calls)| calls > 0);
-            let rows = with_calls.chain([("total".to_owned(), typed, calls)]).map(
-                |(path, typed, calls)| {
-                    [format!("{:5.1}%", percent(typed, calls)), format!("{typed}/{calls}"), path]
-                },
-            );
-            let mut text = format!("Calls with a typed receiver\n{}", console::table(rows));
-            if !origins.is_empty() {
-                let rows = origins.iter().map(|&(origin, count)| {
-                    [
-                        format!("{:5.1}%", percent(count, calls)),
-                        count.to_string(),
-                        origin.to_owned(),
-                    ]
-                });
-                text += &format!("\nWhere untyped receivers come from\n{}", console::table(rows));
-            }
-            text
-        };
-        let json = || {
-            let files = files().map(|(path, typed, calls)| {
-                json!({ "path": path, "calls": calls, "typed": typed, "percent": percent(typed, calls) })
-            });
-            let origins =
-                origins.iter().map(|(origin, count)| json!({ "origin": origin, "calls": count }));
-            json!({
-                "calls": calls,
-                "typed": typed,
-                "percent": percent(typed, calls),
-                "files": files.collect::<Value>(),
-                "untyped_origins": origins.collect::<Value>(),
-            })
-        };
-        self.presentation.print(text, json)?;
+        self.presentation.print(|| text(project, &coverage), || json(project, &coverage))?;
         Ok(console::crashes(project, &coverage.crashes))
     }
+}
+
+fn text(project: &Project, coverage: &query::Coverage) -> String {
+    let share = |part, whole| format!("{:5.1}%", percent(part, whole));
+    let row = |typed, calls, label| [share(typed, calls), format!("{typed}/{calls}"), label];
+    let calls = coverage.calls();
+    let with_calls = coverage.files.iter().filter(|it| it.calls > 0);
+    let files = with_calls.map(|it| row(it.typed, it.calls, project.shown_path(it.file)));
+    let rows = files.chain([row(coverage.typed(), calls, "total".to_owned())]);
+    let mut text = format!("Calls with a typed receiver\n{}", console::table(rows));
+
+    let origins = coverage.untyped_origins();
+    if !origins.is_empty() {
+        let row = |(origin, count)| [share(count, calls), format!("{count}"), String::from(origin)];
+        text += "\nWhere untyped receivers come from\n";
+        text += &console::table(origins.into_iter().map(row));
+    }
+    text
+}
+
+fn json(project: &Project, coverage: &query::Coverage) -> Value {
+    let files = coverage.files.iter().map(|it| {
+        json!({
+            "path": project.shown_path(it.file),
+            "calls": it.calls,
+            "typed": it.typed,
+            "percent": percent(it.typed, it.calls),
+        })
+    });
+    let origin = |(origin, count)| json!({ "origin": origin, "calls": count });
+    json!({
+        "calls": coverage.calls(),
+        "typed": coverage.typed(),
+        "percent": percent(coverage.typed(), coverage.calls()),
+        "files": files.collect::<Value>(),
+        "untyped_origins": coverage.untyped_origins().into_iter().map(origin).collect::<Value>(),
+    })
 }
 
 /// To one decimal. Nothing is all of nothing.

@@ -11,6 +11,9 @@ use crate::Status;
 use crate::arguments::{Common, Presentation};
 use crate::console::{self, counted};
 
+const INSTALL_GEMS: &str = "\nA gem that is not found may add methods to core classes, so fewer \
+    mistakes can be proved.\nRun `bundle install` to get the most from rbkind.\n";
+
 #[derive(Args)]
 pub(crate) struct Doctor {
     #[command(flatten)]
@@ -46,13 +49,7 @@ impl Doctor {
                 ("Plugins", list(&plugins.iter().map(String::as_str).collect::<Vec<_>>())),
                 ("Cache", or_none(&cache)),
             ];
-            let advice = match found.unseen_gems.is_empty() {
-                true => "",
-                false => {
-                    "\nA gem that is not found may add methods to core classes, so fewer mistakes can \
-                     be proved.\nRun `bundle install` to get the most from rbkind.\n"
-                }
-            };
+            let advice = if found.unseen_gems.is_empty() { "" } else { INSTALL_GEMS };
             console::table(rows.map(|(label, value)| [label.to_owned(), value])) + advice
         };
         let json = || {
@@ -73,6 +70,6 @@ impl Doctor {
             })
         };
         self.presentation.print(text, json)?;
-        Ok(Status::Clean)
+        Ok(console::crashes(project, &project.crashes()))
     }
 }

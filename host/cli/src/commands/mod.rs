@@ -7,17 +7,15 @@ mod coverage;
 mod doctor;
 mod explain;
 mod hkt;
+mod init;
+mod one_file;
 mod plugin;
 mod setup;
 mod sig_gen;
 mod type_of;
 
-use std::sync::Arc;
-
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Subcommand;
-use rbkind_classes::FileIndex;
-use rbkind_project::Project;
 
 use crate::Status;
 use crate::arguments::Common;
@@ -44,7 +42,7 @@ pub(crate) enum Command {
     /// Generate RBS from inferred types
     SigGen(sig_gen::SigGen),
     /// Write an rbkind.toml to start from
-    Init(setup::Init),
+    Init(init::Init),
     /// Describe a rule, or list them all
     Explain(explain::Explain),
     /// Show the Ruby, signatures and plugins that are found
@@ -84,13 +82,4 @@ impl Command {
             Self::Schema(command) => command.run(),
         }
     }
-}
-
-/// A Ruby file's path as it is shown, and its text.
-fn source_of(project: &Project, file: FileIndex) -> Result<(String, Arc<str>)> {
-    let source = project.environment().file(file);
-    let shown = project.shown_path(source.id);
-    let cause = source.diagnostics.first().map_or("cannot read this file", |it| &it.message);
-    let text = project.text(source.id).with_context(|| format!("{shown}: {cause}"))?;
-    Ok((shown, text))
 }

@@ -32,6 +32,7 @@ pub(crate) struct SigGen {
 impl SigGen {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
         let project = common.project(&self.paths)?;
+        console::broken_files(project, &project.checked_files());
         let (files, crashes) = arguments::session(project).generate_signatures()?;
         let shown = |file: &Generated| paths::relative(&project.options().folder, &file.path);
         for file in files.iter().filter(|_| self.write) {
@@ -56,7 +57,7 @@ impl SigGen {
         let json = || json!({ "files": files.iter().map(entry).collect::<Value>() });
         self.presentation.print(|| files.iter().map(describe).collect(), json)?;
         if files.is_empty() {
-            console::aside("Every class and method has a signature already");
+            console::aside("No class or method was found without a signature");
         }
         Ok(console::crashes(project, &crashes))
     }

@@ -1,21 +1,24 @@
 //! `rbkind type-of`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use rbkind_diagnostics::{LineIndex, Position};
 use serde_json::json;
 
 use super::hkt::explanation_json;
+use super::one_file::{self, OpenFile};
 use crate::arguments::{Common, Presentation};
 use crate::{Status, console};
 
 #[derive(Args)]
 pub(crate) struct TypeOf {
     /// Lines and columns count from 1, and columns count characters
-    #[arg(value_name = "FILE:LINE:COL", value_parser = parse_place)]
-    place: (PathBuf, Position),
+    #[arg(value_name = "FILE:LINE:COL", value_parser = OsStringValueParser::new().try_map(parse_place))]
+    place: Place,
     /// Show the steps by which a type function gave the type
     #[arg(long)]
     explain_hkt: bool,
@@ -23,23 +26,36 @@ pub(crate) struct TypeOf {
     presentation: Presentation,
 }
 
-fn parse_place(text: &str) -> Result<(PathBuf, Position), &'static str> {
-    let mut parts = text.rsplitn(3, ':');
-    let mut number = || parts.next()?.parse().ok().filter(|&number| number > 0);
-    match (number(), number(), parts.next()) {
-        (Some(column), Some(line), Some(file)) => Ok((file.into(), Position { line, column })),
-        _ => Err("write it like lib/order.rb:12:5"),
-    }
+#[derive(Clone)]
+struct Place {
+    path: PathBuf,
+    position: Position,
+}
+
+/// The path may hold colons of its own, and need not be UTF-8.
+fn parse_place(argument: OsString) -> Result<Place, &'static str> {
+    let mut parts = argument.as_encoded_bytes().rsplitn(3, |&byte| byte == b':');
+    let mut number = || str::from_utf8(parts.next()?).ok()?.parse().ok().filter(|&it| it > 0);
+    let (Some(column), Some(line), Some(path)) = (number(), number(), parts.next()) else {
+        return Err("write it like lib/order.rb:12:5");
+    };
+    #[cfg(unix)]
+    let path = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(path);
+    #[cfg(not(unix))]
+    let path = String::from_utf8_lossy(path).into_owned();
+    Ok(Place { path: path.into(), position: Position { line, column } })
 }
 
 impl TypeOf {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
-        let (path, position @ Position { line, column }) = self.place;
-        let (session, file) = common.file(&path)?;
-        let (shown, text) = super::source_of(session.project, file)?;
-        let offset = LineIndex::new(&text).offset(position);
+        one_file::run(common, &self.place.path, |file| self.answer(file))
+    }
+
+    fn answer(&self, OpenFile { session, index, shown, text }: OpenFile) -> Result<Status> {
+        let Position { line, column } = self.place.position;
+        let offset = LineIndex::new(&text).offset(self.place.position);
         let offset = offset.with_context(|| format!("{shown} has no line {line}"))?;
-        let Some(found) = session.type_at(file, offset) else {
+        let Some(found) = session.type_at(index, offset) else {
             console::error(&format!("{shown}:{line}:{column}: there is no expression here"));
             return Ok(Status::Findings);
         };
@@ -54,7 +70,9 @@ impl TypeOf {
             format!("type: {ty}\nerased: {erased}\n{steps}")
         };
         let json = || {
-            let mut json = json!({ "file": shown, "line": line, "column": column, "type": ty, "erased": erased });
+            let mut json = json!({
+                "file": shown, "line": line, "column": column, "type": ty, "erased": erased,
+            });
             if self.explain_hkt {
                 json["explanation"] = found.reduction.as_ref().map(explanation_json).into();
             }

@@ -25,9 +25,10 @@ pub(super) fn github(findings: &[Finding]) -> String {
     let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
     let command = |Finding { path, start, end, severity, rule, message, .. }: &Finding| {
         // GitHub drops an annotation that has columns and several lines.
-        let extent = match start.line == end.line {
-            true => format!("col={},endLine={},endColumn={}", start.column, end.line, end.column),
-            false => format!("endLine={}", end.line),
+        let extent = if start.line == end.line {
+            format!("col={},endLine={},endColumn={}", start.column, end.line, end.column)
+        } else {
+            format!("endLine={}", end.line)
         };
         let level = level(*severity, ["error", "warning", "notice"]);
         let (file, title, message) = (property(path), property(rule), data(message));

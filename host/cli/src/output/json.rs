@@ -4,9 +4,11 @@ use rbkind_diagnostics::Severity;
 use rbkind_project::{Finding, Report};
 use serde_json::{Value, json};
 
-pub(super) fn report(report: &Report, is_success: bool) -> String {
+use crate::Status;
+
+pub(super) fn report(report: &Report, status: Status) -> String {
     let document = json!({
-        "success": is_success,
+        "success": status == Status::Clean,
         "error_count": report.count(Severity::Error),
         "diagnostics": report.findings.iter().map(diagnostic).collect::<Value>(),
     });

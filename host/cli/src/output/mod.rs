@@ -9,7 +9,7 @@ use clap::ValueEnum;
 use rbkind_project::{Project, Report};
 
 pub(crate) use self::text::summary;
-use crate::console;
+use crate::{Status, console};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -32,13 +32,13 @@ pub(crate) enum Format {
 }
 
 impl Format {
-    pub(crate) fn render(self, project: &Project, report: &Report, is_success: bool) -> String {
+    pub(crate) fn render(self, project: &Project, report: &Report, status: Status) -> String {
         let findings = &report.findings;
         match self {
             Self::Text if console::is_terminal() => text::snippets(project, findings),
             Self::Full => text::snippets(project, findings),
             Self::Text | Self::Concise => text::lines(findings),
-            Self::Json => json::report(report, is_success),
+            Self::Json => json::report(report, status),
             Self::Sarif => ci::sarif(findings),
             Self::Github => ci::github(findings),
             Self::Gitlab => ci::gitlab(findings),

@@ -32,7 +32,8 @@ impl Config {
         let start = common_folder(targets).unwrap_or(folder);
         let candidates = folder.ancestors().chain(start.ancestors());
         let mut files = candidates.flat_map(|folder| FILE_NAMES.map(|name| folder.join(name)));
-        if let Some(file) = files.find(|file| file.is_file()) {
+        // A broken link is found too, so that it is reported and not passed over.
+        if let Some(file) = files.find(|file| file.symlink_metadata().is_ok()) {
             return Self::read(&file);
         }
         // A home folder under version control is no Ruby project.
@@ -46,18 +47,26 @@ impl Config {
 
     /// Reads the file at an absolute path: as Rigor's if it is YAML.
     pub fn read(file: &Path) -> Result<Self, SetupError> {
-        let source = text::read(file).map_err(|error| SetupError::in_file(file, error))?;
-        let is_yaml = paths::has_extension(file, "yml") || paths::has_extension(file, "yaml");
-        let (settings, notice) = match is_yaml {
-            true => rigor::parse(file, &source)?,
-            false => (parse_toml(file, &source)?, None),
+        let source =
+            text::read_configuration(file).map_err(|error| SetupError::in_file(file, error))?;
+        let (settings, notice) = if is_yaml(file) {
+            rigor::parse(file, &source)?
+        } else {
+            (parse_toml(file, &source)?, None)
         };
         let root = file.parent().unwrap_or(file).to_owned();
         let config = Self { root, file: Some(file.to_owned()), is_project: true, settings, notice };
-        match config.settings.exclude.iter().find_map(|it| Some((it, discovery::glob(it).err()?))) {
-            Some((pattern, error)) => Err(config.error_at(pattern, error.to_string())),
-            None => Ok(config),
+        config.check_exclusions()?;
+        Ok(config)
+    }
+
+    fn check_exclusions(&self) -> Result<(), SetupError> {
+        let patterns = self.settings.exclude.iter().map(String::as_str);
+        for pattern in patterns.clone() {
+            discovery::glob(pattern).map_err(|error| self.error_at(pattern, error.to_string()))?;
         }
+        let too_complex = |_| self.error_at("exclude", "these globs are too complex".to_owned());
+        discovery::try_glob_set(patterns).map(drop).map_err(too_complex)
     }
 
     pub fn resolve(&self, path: impl AsRef<Path>) -> PathBuf {
@@ -77,7 +86,7 @@ impl Config {
 
     /// Whether it is read as Rigor's, where what rbkind lacks does not stop a run.
     pub(crate) fn is_lenient(&self) -> bool {
-        self.file.as_ref().is_some_and(|file| !paths::has_extension(file, "toml"))
+        self.file.as_deref().is_some_and(is_yaml)
     }
 
     /// An error at the place where the file spells `value`.
@@ -86,6 +95,10 @@ impl Config {
         let source = text::read(file).unwrap_or_default();
         SetupError::at(file, &source, offset_of(value, &source), message)
     }
+}
+
+fn is_yaml(file: &Path) -> bool {
+    paths::has_extension(file, "yml") || paths::has_extension(file, "yaml")
 }
 
 fn parse_toml(file: &Path, source: &str) -> Result<Settings, SetupError> {

@@ -8,7 +8,7 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use super::{Level, Profile, Settings};
-use crate::{SetupError, rules};
+use crate::{SetupError, rules, yaml};
 
 /// The keys that rbkind understands. An empty value is the same as none.
 #[derive(Default, Deserialize)]
@@ -62,10 +62,9 @@ impl TryFrom<Value> for RigorLevel {
 
 /// The settings, and one notice of all that was passed over.
 pub(super) fn parse(file: &Path, source: &str) -> Result<(Settings, Option<String>), SetupError> {
-    let invalid = |error| SetupError::in_yaml(file, &error);
-    let keys: Option<Map<String, Value>> = serde_saphyr::from_str(source).map_err(invalid)?;
+    let keys: Option<Map<String, Value>> = yaml::parse(file, source)?;
     let Some(keys) = keys else { return Ok((Settings::default(), None)) };
-    let rigor: RigorConfig = serde_saphyr::from_str(source).map_err(invalid)?;
+    let rigor: RigorConfig = yaml::parse(file, source)?;
 
     let unknown_keys = keys.keys().filter(|key| !KEYS.contains(&key.as_str()));
     let mut lacking: Vec<_> = unknown_keys.map(|key| format!("key `{key}`")).collect();
@@ -85,7 +84,18 @@ pub(super) fn parse(file: &Path, source: &str) -> Result<(Settings, Option<Strin
     let selectors = settings.disable.iter().chain(settings.severity_overrides.keys());
     lacking.extend(selectors.filter(|it| !rules::is_selector(it)).map(|it| format!("rule `{it}`")));
 
-    for (key, value) in rigor.dependencies.into_iter().flatten() {
+    lacking.extend(apply_dependencies(rigor.dependencies.unwrap_or_default(), &mut settings));
+    lacking.extend(apply_plugins(&rigor.plugins.unwrap_or_default(), &mut settings));
+
+    let name = file.file_name().unwrap_or_default().display();
+    let notice = format!("{name}: ignoring what rbkind lacks: {}", lacking.join(", "));
+    Ok((settings, (!lacking.is_empty()).then_some(notice)))
+}
+
+/// Gives what rbkind lacks.
+fn apply_dependencies(switches: Map<String, Value>, settings: &mut Settings) -> Vec<String> {
+    let mut lacking = Vec::new();
+    for (key, value) in switches {
         match (key.as_str(), value) {
             ("lightweight_hkt", Value::Bool(enabled)) => settings.hkt.enabled = enabled,
             ("warn_hkt_uri_clash", Value::Bool(true)) => {}
@@ -95,7 +105,13 @@ pub(super) fn parse(file: &Path, source: &str) -> Result<(Settings, Option<Strin
             _ => lacking.push(format!("key `dependencies.{key}`")),
         }
     }
-    for entry in rigor.plugins.iter().flatten() {
+    lacking
+}
+
+/// Gives what rbkind lacks.
+fn apply_plugins(entries: &[Value], settings: &mut Settings) -> Vec<String> {
+    let mut lacking = Vec::new();
+    for entry in entries {
         let gem = entry.get("gem").or(entry.get("id")).unwrap_or(entry);
         let gem = gem.as_str().map_or_else(|| gem.to_string(), str::to_owned);
         match bundled_plugin(&gem, entry) {
@@ -103,10 +119,7 @@ pub(super) fn parse(file: &Path, source: &str) -> Result<(Settings, Option<Strin
             None => lacking.push(format!("plugin `{gem}`")),
         }
     }
-
-    let name = file.file_name().unwrap_or_default().display();
-    let notice = format!("{name}: ignoring what rbkind lacks: {}", lacking.join(", "));
-    Ok((settings, (!lacking.is_empty()).then_some(notice)))
+    lacking
 }
 
 /// `rigor-NAME` and `rigor-NAME-core-ext` both mean the bundled plugin `NAME`.

@@ -24,9 +24,16 @@ impl Session<'_> {
             inspection: &self.analysis.inspect(file),
             types: BTreeMap::new(),
         };
-        tree.root().into_iter().for_each(|root| annotator.visit(root, true));
+        tree.root().into_iter().for_each(|root| annotator.visit(root, Role::Statement));
         annotator.types
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Statement,
+    /// Part of a larger expression, whose type is the one to show.
+    Operand,
 }
 
 struct Annotator<'a> {
@@ -40,22 +47,22 @@ struct Annotator<'a> {
 }
 
 impl Annotator<'_> {
-    fn visit(&mut self, node: NodeId, is_statement: bool) {
+    fn visit(&mut self, node: NodeId, role: Role) {
         let (tree, span) = (self.tree, self.tree.span(node));
-        let holds_statements = match tree[node] {
+        let role_of_children = match tree[node] {
             // What looks like the end of a line in here is part of a string.
-            Node::Interpolated(..) => return self.note(node, is_statement),
+            Node::Interpolated(..) => return self.note(node, role),
             Node::Def(def) => {
                 let result = self.session.analysis.result_of(Body { file: self.file, def });
                 let last_param = tree[def].params.last().map(|param| param.span.end);
                 let header_end = last_param.unwrap_or(tree[def].name_span.end);
                 let is_one_line = self.line(span.start) == self.line(span.end);
                 self.add(if is_one_line { span.end } else { header_end }, result);
-                true
+                Role::Statement
             }
             Node::If { .. } if self.line(span.start) == self.line(span.end) => {
-                self.note(node, is_statement);
-                false
+                self.note(node, role);
+                Role::Operand
             }
             Node::Sequence(_)
             | Node::Namespace(_)
@@ -65,28 +72,28 @@ impl Annotator<'_> {
             | Node::Case { .. }
             | Node::CaseIn { .. }
             | Node::While { .. }
-            | Node::For { .. } => true,
+            | Node::For { .. } => Role::Statement,
             _ => {
-                self.note(node, is_statement);
-                false
+                self.note(node, role);
+                Role::Operand
             }
         };
         tree.for_each_child(node, |child| {
             let is_name = matches!(tree[node], Node::Namespace(it) if tree[it].body != Some(child));
-            self.visit(child, holds_statements && !is_name);
+            self.visit(child, if is_name { Role::Operand } else { role_of_children });
         });
     }
 
-    fn note(&mut self, node: NodeId, is_statement: bool) {
-        if let Some(ty) = self.inspection.type_of(node).filter(|_| is_statement) {
+    fn note(&mut self, node: NodeId, role: Role) {
+        if let Some(ty) = self.inspection.type_of(node).filter(|_| role == Role::Statement) {
             self.add(self.tree.span(node).end, ty);
         }
     }
 
     fn add(&mut self, end: u32, ty: Type) {
-        let rest_of_line = self.text.get(end as usize..).and_then(|rest| rest.lines().next());
-        let rest = rest_of_line.unwrap_or_default().trim_start_matches([' ', '\t', '(', ')']);
-        if rest.is_empty() || rest.starts_with('#') {
+        let rest = self.text.get(end as usize..).unwrap_or_default();
+        let rest = rest.trim_start_matches([' ', '\t', '\r', '(', ')']);
+        if rest.is_empty() || rest.starts_with(['#', '\n']) {
             self.types.entry(self.line(end)).or_insert(ty);
         }
     }

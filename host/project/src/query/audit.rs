@@ -9,7 +9,7 @@ impl Session<'_> {
         let environment = self.project.environment();
         let mut audit = environment.library().audit();
         if audit.findings.is_empty() {
-            return (audit, Vec::new());
+            return (audit, self.project.crashes());
         }
         let (calls, crashes) = self.each_file(&self.project.checked_files(), |file| {
             let source = environment.file(file);

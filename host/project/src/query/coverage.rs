@@ -22,6 +22,14 @@ pub struct FileCoverage {
 }
 
 impl Coverage {
+    pub fn calls(&self) -> usize {
+        self.files.iter().map(|file| file.calls).sum()
+    }
+
+    pub fn typed(&self) -> usize {
+        self.files.iter().map(|file| file.typed).sum()
+    }
+
     /// The sources of untyped receivers over all files, the largest first.
     pub fn untyped_origins(&self) -> Vec<(&'static str, usize)> {
         let mut totals = BTreeMap::new();
@@ -44,15 +52,12 @@ impl Session<'_> {
             for call in inspection.calls().iter().filter(|call| call.has_explicit_receiver) {
                 tally.calls += 1;
                 if call.receiver.is_dynamic() || call.receiver == Type::TOP {
-                    *tally
-                        .untyped_origins
-                        .entry(call.untyped_origin.unwrap_or("other"))
-                        .or_default() += 1;
+                    let origin = call.untyped_origin.unwrap_or("other");
+                    *tally.untyped_origins.entry(origin).or_default() += 1;
                 } else {
                     tally.typed += 1;
                 }
             }
-            self.project.options.progress.advance();
             tally
         });
         Coverage { files, crashes }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::read_or_empty;
 use crate::paths::{absolute, names_in};
+use crate::text::{self, Unreadable};
 
 const LOCK_FILES: [&str; 2] = ["Gemfile.lock", "gems.locked"];
 const GEMFILES: [&str; 2] = ["Gemfile", "gems.rb"];
@@ -14,6 +14,8 @@ const DECLARING_CALLS: [&str; 4] =
 #[derive(Debug, Default)]
 pub(crate) struct Bundle {
     pub(super) gems: BTreeMap<String, GemSource>,
+    /// The files that could not be read.
+    pub(super) notices: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,15 +30,18 @@ pub(super) enum GemSource {
 impl Bundle {
     pub(crate) fn read(root: &Path) -> Self {
         let mut bundle = Self::default();
-        for name in LOCK_FILES {
-            bundle.read_lock(root, &read_or_empty(&root.join(name)));
+        let names = names_in(root);
+        for name in names.iter().filter(|name| LOCK_FILES.contains(&name.as_str())) {
+            let lock = bundle.or_notice(name, text::read(&root.join(name)));
+            bundle.read_lock(root, &lock);
         }
-        for name in names_in(root) {
+        for name in &names {
             if let Some(own) = name.strip_suffix(".gemspec") {
                 bundle.gems.insert(own.to_owned(), GemSource::Folder(root.to_owned()));
             }
-            if GEMFILES.contains(&name.as_str()) || name.ends_with(".gemspec") {
-                for gem in declared_gems(&read_or_empty(&root.join(name)), &DECLARING_CALLS) {
+            if declares_gems(name) {
+                let source = bundle.or_notice(name, text::read_ruby(&root.join(name)));
+                for gem in declared_gems(&source, &DECLARING_CALLS) {
                     bundle.gems.entry(gem).or_insert(GemSource::Listed);
                 }
             }
@@ -44,9 +49,16 @@ impl Bundle {
         bundle
     }
 
+    fn or_notice(&mut self, name: &str, read: Result<String, Unreadable>) -> String {
+        read.unwrap_or_else(|cause| {
+            self.notices.push(format!("the gems of {name} are not known: {cause}"));
+            String::new()
+        })
+    }
+
     /// Whether a file of this name, in the project's root, is one that [`Bundle::read`] reads.
     pub(crate) fn reads(name: &str) -> bool {
-        LOCK_FILES.contains(&name) || GEMFILES.contains(&name) || name.ends_with(".gemspec")
+        LOCK_FILES.contains(&name) || declares_gems(name)
     }
 
     pub(super) fn locked_version(&self, name: &str) -> Option<&str> {
@@ -77,6 +89,10 @@ impl Bundle {
             }
         }
     }
+}
+
+fn declares_gems(file_name: &str) -> bool {
+    GEMFILES.contains(&file_name) || file_name.ends_with(".gemspec")
 }
 
 /// The literal first argument of each line that starts with one of `calls`, on any receiver.

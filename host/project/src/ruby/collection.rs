@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::read_or_empty;
 use crate::paths::absolute;
-use crate::{SetupError, text};
+use crate::{SetupError, text, yaml};
 
 pub(crate) const LOCK_FILE: &str = "rbs_collection.lock.yaml";
 
@@ -40,8 +40,7 @@ pub(super) fn read(root: &Path) -> Result<Vec<CollectedLibrary>, SetupError> {
         return Ok(Vec::new());
     }
     let source = text::read(&file).map_err(|error| SetupError::in_file(&file, error))?;
-    let lock: Lock =
-        serde_saphyr::from_str(&source).map_err(|error| SetupError::in_yaml(&file, &error))?;
+    let lock: Lock = yaml::parse(&file, &source)?;
     let store = absolute(root, &lock.path.unwrap_or_else(|| ".gem_rbs_collection".into()));
     let libraries =
         lock.gems.into_iter().flatten().map(|LockedLibrary { name, version, source }| {

@@ -38,7 +38,7 @@ pub(crate) struct Dependencies {
 
 impl Dependencies {
     pub(crate) fn resolve(needs: &Needs, ruby: &Installation) -> Result<Self, SetupError> {
-        let mut found = Self::default();
+        let mut found = Self { notices: needs.bundle.notices.clone(), ..Self::default() };
         found.add_collection(&needs.config.root)?;
         for (name, source) in &needs.bundle.gems {
             found.add_gem(name, source, needs, ruby);
@@ -97,12 +97,10 @@ impl Dependencies {
             return;
         }
         self.wanted.push(name.to_owned());
+        if stdlib::is_standard(name) && stdlib::signatures(&ruby.rbs_root, name).is_some() {
+            return;
+        }
         let gem = match source {
-            _ if stdlib::is_standard(name)
-                && stdlib::signatures(&ruby.rbs_root, name).is_some() =>
-            {
-                return;
-            }
             GemSource::Folder(tree) if tree.starts_with(&needs.config.root) => return,
             GemSource::Folder(tree) => Some(Gem::in_tree(name, tree)),
             GemSource::Revision(it) => ruby.gems.checkout(it).map(|tree| Gem::in_tree(name, &tree)),

@@ -72,7 +72,7 @@ fn scan(source: &Path) -> Vec<PathBuf> {
     let mixed_in: BTreeSet<_> = outlines.iter().flat_map(|it| &it.mixes_in).collect();
     let is_needed =
         |it: &Outline| it.reopens_core || it.modules.iter().any(|name| mixed_in.contains(name));
-    files.into_iter().zip(&outlines).filter(|(_, it)| is_needed(it)).map(|it| it.0).collect()
+    files.into_iter().zip(&outlines).filter(|(_, it)| is_needed(it)).map(|(file, _)| file).collect()
 }
 
 fn outline(source: &str) -> Outline {

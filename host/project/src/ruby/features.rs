@@ -4,6 +4,9 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// No library has more words than this in its name.
+const MAX_NAME_PARTS: usize = 8;
+
 /// The features that are not files of the project, given its paths with forward slashes.
 pub(crate) fn foreign_features<'a>(
     features: impl Iterator<Item = &'a str>,
@@ -41,7 +44,7 @@ pub(crate) fn foreign_features<'a>(
 /// `net`, `net-http` and `net-http-post`.
 pub(super) fn library_names(feature: &str) -> impl Iterator<Item = String> {
     let ends = feature.match_indices('/').map(|(slash, _)| slash).chain([feature.len()]);
-    ends.map(|end| feature[..end].replace('/', "-"))
+    ends.take(MAX_NAME_PARTS).map(|end| feature[..end].replace('/', "-"))
 }
 
 /// As [`library_names`], with the other ways in which gems spell an underscore.
@@ -59,5 +62,11 @@ mod tests {
         let features = ["shop", "shop/redis", "redis", "till", "till/tax.rb", "./here", "json"];
         let foreign = foreign_features(features.into_iter(), files.into_iter());
         assert_eq!(Vec::from_iter(foreign), ["json", "redis"]);
+    }
+
+    #[test]
+    fn a_long_feature_has_few_library_names() {
+        assert_eq!(Vec::from_iter(library_names("net/http")), ["net", "net-http"]);
+        assert_eq!(library_names(&"a/".repeat(1000)).count(), MAX_NAME_PARTS);
     }
 }

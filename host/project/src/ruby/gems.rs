@@ -6,6 +6,9 @@ use super::bundle::declared_gems;
 use super::{read_or_empty, version_key};
 use crate::paths::names_in;
 
+/// How much of a revision Bundler puts in the name of its checkout.
+const CHECKOUT_REVISION_DIGITS: usize = 12;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Gem {
     pub(crate) name: String,
@@ -52,7 +55,7 @@ impl InstalledGems {
 
     /// Bundler's checkout of a git repository at `revision`.
     pub(super) fn checkout(&self, revision: &str) -> Option<PathBuf> {
-        let suffix = revision.get(..12)?;
+        let suffix = revision.get(..CHECKOUT_REVISION_DIGITS)?;
         self.homes.iter().map(|home| home.join("bundler/gems")).find_map(|parent| {
             names_in(&parent).iter().find(|it| it.ends_with(suffix)).map(|it| parent.join(it))
         })

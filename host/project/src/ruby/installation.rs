@@ -18,15 +18,25 @@ const SYSTEM_PREFIXES: [&str; 5] = [
     "/usr",
 ];
 
-/// The variable that moves a version manager, where it is otherwise, and where its Rubies are in it.
-const MANAGERS: [(&str, &str, &str); 7] = [
-    ("RBENV_ROOT", ".rbenv", "versions"),
-    ("ASDF_DATA_DIR", ".asdf", "installs/ruby"),
-    ("MISE_DATA_DIR", ".local/share/mise", "installs/ruby"),
-    ("rvm_path", ".rvm", "rubies"),
-    ("rvm_path", "/usr/local/rvm", "rubies"),
-    ("", ".rubies", ""),
-    ("", "/opt/rubies", ""),
+/// Where a version manager keeps its Rubies.
+struct Manager {
+    /// The variable that moves `root`.
+    variable: Option<&'static str>,
+    /// From the home folder, unless it is absolute.
+    root: &'static str,
+    /// From `root`.
+    rubies: &'static str,
+}
+
+const MANAGERS: [Manager; 7] = [
+    Manager { variable: Some("RBENV_ROOT"), root: ".rbenv", rubies: "versions" },
+    Manager { variable: Some("ASDF_DATA_DIR"), root: ".asdf", rubies: "installs/ruby" },
+    Manager { variable: Some("MISE_DATA_DIR"), root: ".local/share/mise", rubies: "installs/ruby" },
+    Manager { variable: Some("rvm_path"), root: ".rvm", rubies: "rubies" },
+    Manager { variable: Some("rvm_path"), root: "/usr/local/rvm", rubies: "rubies" },
+    // chruby.
+    Manager { variable: None, root: ".rubies", rubies: "" },
+    Manager { variable: None, root: "/opt/rubies", rubies: "" },
 ];
 
 /// What the search may know of the computer.
@@ -99,9 +109,9 @@ impl Machine<'_> {
     }
 
     fn manager_folders(&self) -> impl Iterator<Item = PathBuf> {
-        MANAGERS.iter().map(|(variable, default, rubies)| {
-            let moved = Some(variable).filter(|it| !it.is_empty()).and_then(|it| self.path(it));
-            moved.unwrap_or_else(|| self.home().join(default)).join(rubies)
+        MANAGERS.iter().map(|manager| {
+            let moved = manager.variable.and_then(|variable| self.path(variable));
+            moved.unwrap_or_else(|| self.home().join(manager.root)).join(manager.rubies)
         })
     }
 

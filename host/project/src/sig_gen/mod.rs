@@ -17,7 +17,7 @@ use rbkind_diagnostics::{Location, Severity};
 
 use self::outline::Declaration;
 use self::retreat::Retreat;
-use crate::{Crash, Project, Report, Session, SetupError};
+use crate::{Crash, Finding, Project, Report, Session, SetupError, text};
 
 /// What is generated for one Ruby file.
 pub struct Generated {
@@ -61,11 +61,8 @@ impl Session<'_> {
         }
         let mut drafts = Vec::new();
         for (path, declarations) in by_path {
-            drafts.push(Draft {
-                existing: existing_text(project, &path, &before)?,
-                path,
-                declarations,
-            });
+            let existing = existing_text(project, &path, &before)?;
+            drafts.push(Draft { path, existing, declarations });
         }
 
         let known: BTreeSet<_> = errors(&before).collect();
@@ -121,14 +118,13 @@ fn signature_path(project: &Project, file: FileIndex) -> PathBuf {
 
 fn existing_text(project: &Project, path: &Path, report: &Report) -> Result<String, SetupError> {
     let id = project.files().id(path);
-    let is_broken = |it: &crate::Finding| {
-        it.location.file == id && it.rule == rbkind_signatures::SYNTAX_ERROR.id
-    };
+    let is_broken =
+        |it: &Finding| it.location.file == id && it.rule == rbkind_signatures::SYNTAX_ERROR.id;
     if report.findings.iter().any(is_broken) {
         return Err(SetupError::in_file(path, "mend this file's syntax before adding to it"));
     }
-    match path.exists() {
-        true => std::fs::read_to_string(path).map_err(|error| SetupError::in_file(path, error)),
-        false => Ok(String::new()),
+    if !path.exists() {
+        return Ok(String::new());
     }
+    text::read_verbatim(path).map_err(|error| SetupError::in_file(path, error))
 }

@@ -4,6 +4,7 @@ use rbkind_classes::{Body, Constant, Environment, FileIndex, Lookup, Method, Sco
 use rbkind_signatures::Origin;
 use rbkind_syntax::{Call, ConstantScope, DefId, Node, NodeId, Tree};
 use rbkind_types::{Name, Side, Type, Visibility};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::method;
 use crate::{Session, query};
@@ -41,7 +42,9 @@ pub(super) fn of(session: &Session, file: FileIndex) -> Vec<Declaration> {
     let source = environment.file(file);
     let inspection = &session.analysis.inspect(file);
     let tree = &source.tree;
-    let mut outline = Outline { session, environment, file, tree, inspection, found: Vec::new() };
+    let (found, positions, added) = Default::default();
+    let mut outline =
+        Outline { session, environment, file, tree, inspection, found, positions, added };
     if let Some(root) = tree.root().filter(|_| !source.has_errors()) {
         outline.visit(root, ScopeId::TOP);
     }
@@ -55,6 +58,10 @@ struct Outline<'a> {
     tree: &'a Tree,
     inspection: &'a rbkind_infer::Inspection,
     found: Vec<Declaration>,
+    /// Where each class is in `found`.
+    positions: FxHashMap<Name, usize>,
+    /// The class, side and name of each member so far.
+    added: FxHashSet<(Name, Side, Name)>,
 }
 
 impl<'a> Outline<'a> {
@@ -91,21 +98,17 @@ impl<'a> Outline<'a> {
         if declared.is_some_and(|it| it.origin != Origin::Project) || !method::is_constant(class) {
             return None;
         }
-        if self.found.iter().all(|declaration| declaration.class != class) {
-            self.found.push(Declaration {
-                class,
-                superclass: None,
-                mixins: vec![],
-                members: vec![],
-            });
-        }
-        self.found.iter_mut().find(|declaration| declaration.class == class)
+        let position = *self.positions.entry(class).or_insert_with(|| {
+            let (mixins, members) = (Vec::new(), Vec::new());
+            self.found.push(Declaration { class, superclass: None, mixins, members });
+            self.found.len() - 1
+        });
+        Some(&mut self.found[position])
     }
 
     fn add(&mut self, class: Name, member: Member) {
-        let is_repeat = |it: &Member| (it.name, it.side) == (member.name, member.side);
-        if let Some(declaration) =
-            self.declaration(class).filter(|it| !it.members.iter().any(is_repeat))
+        if self.added.insert((class, member.side, member.name))
+            && let Some(declaration) = self.declaration(class)
         {
             declaration.members.push(member);
         }

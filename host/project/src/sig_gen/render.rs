@@ -11,6 +11,16 @@ pub(super) fn declarations(environment: &Environment, declarations: &[Declaratio
     declarations.iter().map(render).collect::<Vec<_>>().join("\n")
 }
 
+fn quoted_if_needed(name: &str) -> String {
+    let is_plain = name.is_ascii() && name != "self" && name != "self?";
+    let is_operator = !name.contains(|c: char| c.is_ascii_alphanumeric());
+    if is_plain && (is_operator || is_word(name.trim_end_matches(['?', '!', '=']))) {
+        name.to_owned()
+    } else {
+        format!("`{name}`")
+    }
+}
+
 /// Writes inside one class, which is declared at the top level by its full name.
 struct Writer<'a> {
     environment: &'a Environment,
@@ -57,15 +67,7 @@ impl Writer<'_> {
 
     fn member(&self, member: &Member) -> String {
         let receiver = if member.side == Side::Singleton { "self." } else { "" };
-        let name = member.name.as_str();
-        let is_plain = name.is_ascii() && name != "self" && name != "self?";
-        let is_operator = !name.contains(|c: char| c.is_ascii_alphanumeric());
-        let name =
-            match is_plain && (is_operator || is_word(name.trim_end_matches(['?', '!', '=']))) {
-                true => name.to_owned(),
-                false => format!("`{name}`"),
-            };
-        let ty = self.qualified(member.ty);
+        let (name, ty) = (quoted_if_needed(member.name.as_str()), self.qualified(member.ty));
         match &member.kind {
             MemberKind::Constant => format!("{name}: {}", ty.rbs()),
             MemberKind::Attribute(keyword) => format!("{keyword} {receiver}{name}: {}", ty.rbs()),

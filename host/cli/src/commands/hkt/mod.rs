@@ -15,8 +15,8 @@ use rbkind_project::Project;
 use serde_json::{Value, json};
 
 pub(super) use self::reduce::explanation_json;
-use crate::Status;
 use crate::arguments::{Common, Presentation};
+use crate::{Status, console};
 
 #[derive(Subcommand)]
 pub(crate) enum Hkt {
@@ -33,12 +33,14 @@ pub(crate) enum Hkt {
 impl Hkt {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
         let project = common.project(&[])?;
-        match self {
-            Self::List(presentation) => list::run(project, &presentation),
-            Self::Reduce(command) => command.run(project),
-            Self::Subtype(command) => command.run(project),
-            Self::Audit(presentation) => audit::run(project, &presentation),
-        }
+        let status = match self {
+            Self::List(presentation) => list::run(project, &presentation)?,
+            Self::Reduce(command) => command.run(project)?,
+            Self::Subtype(command) => command.run(project)?,
+            // It infers, so it has more crashes to report than those of loading.
+            Self::Audit(presentation) => return audit::run(project, &presentation),
+        };
+        Ok(status.max(console::crashes(project, &project.crashes())))
     }
 }
 

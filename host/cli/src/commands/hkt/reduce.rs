@@ -10,6 +10,9 @@ use serde_json::{Map, Value, json};
 use crate::arguments::Presentation;
 use crate::{Status, console};
 
+/// Only a type that fits on a line is shown with its error underlined.
+const MAX_UNDERLINED_BYTES: usize = 200;
+
 #[derive(Args)]
 pub(crate) struct Reduce {
     /// A type as in an annotation, such as 'json::value[String]'
@@ -86,8 +89,7 @@ fn parse(project: &Project, text: &str) -> Result<Type> {
     let (ty, warnings) = parsed.map_err(|error| {
         let columns = |end: u32| text[..text.floor_char_boundary(end as usize)].chars().count();
         let (start, end) = (columns(error.span.start), columns(error.span.end));
-        // Only a type that fits on a line is shown with its underline.
-        if text.len() > 200 || text.contains('\n') {
+        if text.len() > MAX_UNDERLINED_BYTES || text.contains('\n') {
             return anyhow!("{error}, at character {}", start + 1);
         }
         anyhow!("{error}\n  {text}\n  {}{}", " ".repeat(start), "^".repeat((end - start).max(1)))

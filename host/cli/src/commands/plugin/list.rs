@@ -39,7 +39,8 @@ impl List {
         let bundled = rbkind_sandbox::bundled_manifests()?;
         let host = project.plugins();
         let mut entries = Vec::new();
-        for (plugin, overlay) in host.plugins().iter().zip(host.overlays().iter().skip(1)) {
+        let after_builtins = host.overlays().iter().skip(1);
+        for (plugin, overlay) in host.plugins().iter().zip(after_builtins) {
             let uris = overlay.registrations.iter().map(|it| it.uri.as_str()).collect();
             entries.push(Entry { uris, ..Entry::loaded(plugin, project) });
         }

@@ -2,8 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use rbkind_project::config::Config;
-use rbkind_project::paths;
+use rbkind_project::{paths, text};
 
 use crate::arguments::Common;
 use crate::{Status, console};
@@ -17,10 +16,7 @@ pub(crate) struct Pin {
 impl Pin {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
         let options = common.options(&[])?;
-        let config = match &options.config_file {
-            Some(file) => Config::read(file)?,
-            None => Config::find(&options.folder, &[])?,
-        };
+        let config = options.config()?;
         let requests = config.settings.plugins.iter().enumerate();
         let listed: Vec<_> = (requests.filter(|(_, it)| it.enabled != Some(false)))
             .filter_map(|(index, request)| Some((index, request.path.as_deref()?)))
@@ -39,8 +35,7 @@ impl Pin {
         }
 
         let shown = paths::relative(&options.folder, file);
-        let mut text =
-            std::fs::read_to_string(file).with_context(|| format!("cannot read {shown}"))?;
+        let mut text = text::read_verbatim(file).with_context(|| shown.clone())?;
         let mut report = String::new();
         for (index, path) in listed {
             if self.plugins.is_empty() || self.plugins.iter().any(|wanted| names(wanted, path)) {

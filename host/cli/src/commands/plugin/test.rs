@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use rayon::prelude::*;
 use rbkind_manifest::Manifest;
-use rbkind_project::paths;
+use rbkind_project::{paths, text};
 
 use crate::cases::{self, Case, Outcome};
 use crate::{Status, console};
@@ -44,7 +44,8 @@ impl Test {
         let binary = std::env::current_exe().context("cannot find the rbkind binary")?;
         let outcomes: Vec<_> = cases.par_iter().map(|case| case.run(&binary)).collect();
         let failed = outcomes.iter().filter(|outcome| !outcome.problems.is_empty()).count();
-        let reports: String = cases.iter().zip(&outcomes).map(|(a, b)| report(a, b)).collect();
+        let reports: String =
+            cases.iter().zip(&outcomes).map(|(case, outcome)| report(case, outcome)).collect();
         console::print(&format!("{reports}{} passed, {failed} failed\n", cases.len() - failed))?;
         Ok(Status::failing_if(failed > 0))
     }
@@ -71,8 +72,7 @@ fn read_cases(folder: &Path) -> Result<Vec<Case>> {
     for page in files(&folder.join("tests")) {
         if page.extension().is_some_and(|extension| extension == "md") {
             let title = paths::relative(folder, &page);
-            let text =
-                std::fs::read_to_string(&page).with_context(|| format!("cannot read {title}"))?;
+            let text = text::read(&page).with_context(|| title.clone())?;
             cases.extend(cases::read(&title, &text));
         }
     }

@@ -1,0 +1,106 @@
+//! Input that is far beyond real use.
+
+use crate::support::{Project, Run, TYPO};
+
+fn nested(open: &str, close: &str) -> String {
+    format!("{}1{}", open.repeat(100_000), close.repeat(100_000))
+}
+
+fn each(count: usize, part: impl Fn(usize) -> String) -> String {
+    (0..count).map(part).collect()
+}
+
+fn files_with_findings(run: &Run) -> Vec<&str> {
+    run.stdout.lines().filter_map(|line| line.split(':').next()).collect()
+}
+
+#[track_caller]
+fn assert_refused(run: &Run, file: &str, cause: &str) {
+    let is_one_short_line = run.stderr.lines().count() == 1 && run.stderr.len() < 1100;
+    assert!(is_one_short_line && run.stderr.starts_with(&format!("error: {file}:")), "{run:?}");
+    assert!(run.code == 64 && run.stderr.contains(cause), "{run:?}");
+}
+
+#[test]
+fn nesting_beyond_the_limits_is_one_finding_a_file() {
+    let project = Project::new(&[
+        ("ok.rb", TYPO),
+        ("deep.rb", &nested("[", "]")),
+        ("sum.rb", &format!("1{}", " + 1".repeat(200_000))),
+        ("chain.rb", &format!("a{}", ".b".repeat(200_000))),
+        ("sig/deep.rbs", &format!("type t = {}", nested("Array[", "]"))),
+    ]);
+    let expected = ["chain.rb", "deep.rb", "ok.rb", "sig/deep.rbs", "sum.rb"];
+    assert_eq!(files_with_findings(&project.rbkind("check")), expected);
+}
+
+#[test]
+fn toml_beyond_the_limits_is_one_short_error() {
+    let cases = [
+        (format!("paths = {}", nested("[", "]")), "depth"),
+        (format!("hkt = {}", nested("{a=", "}")), "depth"),
+        (format!("{} = 1", "key".repeat(100_000)), "unknown key"),
+        (format!("exclude = ['{}']", nested("{", "}")), "glob"),
+        (format!("paths = [{}]", "1,".repeat(1 << 20)), "limit of 1 MiB"),
+    ];
+    for (text, cause) in cases {
+        let project = Project::new(&[("rbkind.toml", &text)]);
+        assert_refused(&project.rbkind("check"), "rbkind.toml", cause);
+    }
+}
+
+#[test]
+fn deep_yaml_and_alias_bombs_are_one_short_error() {
+    let level = |it| format!("a{}: &a{0} [{}]\n", it + 1, format!("*a{it},").repeat(10));
+    let bomb = format!("a0: &a0 [x]\n{}", each(12, level));
+    let readers = [
+        (".rigor.yml", "check"),
+        ("rbs_collection.lock.yaml", "check"),
+        ("known.yml", "check --baseline known.yml"),
+    ];
+    for text in [format!("a: {}", nested("[", "]")), format!("a: {}", nested("{a: ", "}")), bomb] {
+        for (name, arguments) in readers {
+            let project = Project::new(&[(name, &text)]);
+            assert_refused(&project.rbkind(arguments), name, "nested too deeply");
+        }
+    }
+}
+
+#[test]
+fn a_lock_file_or_a_require_of_any_shape_costs_nothing() {
+    let project = Project::new(&[
+        ("ok.rb", TYPO),
+        ("Gemfile.lock", &nested("[", "]")),
+        ("long.rb", &format!("require '{}'", "a/".repeat(100_000))),
+    ]);
+    assert_eq!(files_with_findings(&project.rbkind("check")), ["ok.rb"]);
+}
+
+#[test]
+fn very_long_code_is_still_checked() {
+    let array = each(100_000, |it| format!("{it},"));
+    let hash = each(100_000, |it| format!("k{it}: {it},"));
+    let ifs = each(2000, |it| format!("x = {it} if rand > 0.5\n"));
+    let arms = each(5000, |it| format!("| :s{it}"));
+    let methods = each(10_000, |it| format!("def m{it} = m{}\n", it + 1));
+    let chain = format!("class Chain\n{methods}def m10000 = 1\nend\n");
+    let project = Project::new(&[
+        ("array.rb", &format!("[{array}].lenght")),
+        ("hash.rb", &format!("{{{hash}}}.lenght")),
+        ("ifs.rb", &format!("x = 0\n{ifs}x.abz")),
+        ("methods.rb", &format!("{chain}Chain.new.m0\nChain.new.m9999.abz")),
+        ("union.rb", "Wide.any.lenght"),
+        ("sig/wide.rbs", &format!("module Wide\n def self.any: () -> (:s{arms})\nend")),
+    ]);
+    let expected = ["array.rb", "hash.rb", "ifs.rb", "methods.rb", "union.rb"];
+    assert_eq!(files_with_findings(&project.rbkind("check")), expected);
+}
+
+#[test]
+fn a_very_long_line_is_annotated_and_a_finding_on_it_is_placed() {
+    let line = format!("{}1.abz", "'é';".repeat(20_000));
+    let project = Project::new(&[("a.rb", &line)]);
+    assert_eq!(project.rbkind("annotate a.rb").stdout, format!("{line} #=> Dynamic[top]\n"));
+    let shown = project.rbkind("check --format full").stdout;
+    assert!(shown.contains("--> a.rb:1:80003\n") && shown.len() < 200, "{shown}");
+}
