@@ -7,6 +7,7 @@ use rbkind_types::{Kind, Name, Type, Verdict};
 use smallvec::SmallVec;
 
 use super::overloads::{Fit, Selection};
+use super::payloads::is_hearsay;
 use super::{Message, Plan, Target, is_trusted};
 use crate::narrow::{Implication, Knowledge};
 use crate::value::{Evidence, Value, has_nil, without_nil};
@@ -91,6 +92,8 @@ impl Walker<'_> {
                 }
             }
             false if ty == Type::TOP => Value::UNTYPED,
+            // What the library alone says, as of `unpack`'s items, is no part of the declaration.
+            false if !declared.has_variable() && is_hearsay(Value::of(ty)) => Value::of(ty),
             false if keeps_declaration(message, overload.type_params.is_empty()) => {
                 message.receiver.part(ty).without(Evidence::NIL_PROVED)
             }
