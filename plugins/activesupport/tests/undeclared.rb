@@ -33,15 +33,18 @@ end
 own = [Object, Kernel, Module, Class, NilClass, TrueClass, FalseClass, String, Symbol, Regexp, Numeric,
        Integer, Float, Rational, Enumerable, Array, Hash, Range, Set, Struct, Time, Date, DateTime, IO, File,
        Pathname, Exception, NameError, LoadError, Method, UnboundMethod, Proc, Thread, Marshal,
-       Process, Benchmark, SecureRandom, ERB::Util]
+       Process]
+# A project need not require these, so the signatures must have their own methods too.
+whole = [Benchmark, SecureRandom, ERB::Util]
 before = public_methods_by_table(own)
+whole.each { |mod| before.merge!(mod => [], mod.singleton_class => before[Module]) }
 
 require "active_support"
 require "active_support/all"
 
 files = Dir[File.join(__dir__, "../sig/*.rbs")]
 declared = files.flat_map { |file| declarations(RBS::Parser.parse_signature(File.read(file))) }
-after = public_methods_by_table(own)
+after = public_methods_by_table(own + whole)
 [ActiveSupport::Duration, ActiveSupport::TimeZone].each do |mod|
   after.merge!(public_methods_by_table([mod]))
   before.merge!(mod => Comparable.instance_methods + before[Object], mod.singleton_class => before[Object.singleton_class])
