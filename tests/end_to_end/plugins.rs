@@ -150,3 +150,44 @@ fn five_thousand_calls_into_an_endless_guest_give_one_report_for_any_workers() {
     assert_eq!(report.findings(), expected, "{report:?}");
     assert_eq!(project.rbkind("check --workers 8").stdout, report.stdout);
 }
+
+/// The output of `rbkind check` on 8 workers, and the most memory that it was seen to hold, in MiB.
+#[cfg(target_os = "linux")]
+fn check_and_watch_memory(project: &Project) -> (String, u64) {
+    let mut command = project.command(BINARY, &["check", "--workers", "8"]);
+    let report = std::fs::File::create(project.path("report.txt")).expect("a file");
+    let mut child =
+        command.stdout(report).stderr(std::process::Stdio::null()).spawn().expect("rbkind");
+    let status = format!("/proc/{}/status", child.id());
+    let peak_kib = || {
+        let status = std::fs::read_to_string(&status).ok()?;
+        status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<u64>().ok()
+    };
+    let mut peak = 0;
+    while child.try_wait().expect("a status").is_none() {
+        peak = peak.max(peak_kib().unwrap_or(0));
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    (project.read("report.txt"), peak >> 10)
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn guests_on_eight_workers_hold_the_memory_of_about_one() {
+    let config = ("rbkind.toml", "[[plugins]]\npath = \"plugin\"\n");
+    let project = with_plugin(&repository().join("tests/guests/unruly"), &[config]);
+    for file in 0..16 {
+        project.write(
+            format!("{file}.rb"),
+            format!("assert_type('{file}', Unruly.act(:hoard, {file}))"),
+        );
+    }
+    let (report, peak) = check_and_watch_memory(&project);
+    assert!(report.is_empty() && peak < 300, "{peak} MiB: {report}");
+
+    (0..16)
+        .for_each(|file| project.write(format!("{file}.rb"), format!("Unruly.act(:grow, {file})")));
+    let (report, peak) = check_and_watch_memory(&project);
+    assert!(report.lines().count() == 1 && report.contains("[plugin.failed]"), "{report}");
+    assert!(peak < 450, "{peak} MiB");
+}

@@ -14,12 +14,19 @@ const GUEST_FOLDERS: [&str; 2] = ["plugins", "tests/guests"];
 const SHARED_SOURCES: [&str; 3] = ["sdk/Cargo.toml", "sdk/src", "wit"];
 const SECTION: &str = "rbkind-sources";
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    BuildStale,
+    BuildAll,
+    Check,
+}
+
 fn main() -> Result<()> {
     let arguments: Vec<_> = env::args().skip(1).collect();
-    let (is_check, is_forced) = match arguments.join(" ").as_str() {
-        "" => (false, false),
-        "--check" => (true, false),
-        "--force" => (false, true),
+    let mode = match arguments.join(" ").as_str() {
+        "" => Mode::BuildStale,
+        "--force" => Mode::BuildAll,
+        "--check" => Mode::Check,
         _ => bail!("usage: scripts/build-guests [--check | --force]"),
     };
     let root = env::current_dir()?;
@@ -34,12 +41,12 @@ fn main() -> Result<()> {
         let committed = plugin.join("plugin.wasm");
         let stamp = stamp(&guest)?;
         let is_current = fs::read(&committed).is_ok_and(|bytes| bytes.ends_with(&stamp));
-        if is_check {
+        if mode == Mode::Check {
             let fresh =
                 fresh_dir.join(plugin.file_name().unwrap_or_default()).with_extension("wasm");
             write_if_changed(&fresh, &builder.build(&guest)?)?;
             stale.extend((!is_current).then(|| committed.display().to_string()));
-        } else if is_forced || !is_current {
+        } else if mode == Mode::BuildAll || !is_current {
             write_if_changed(&committed, &[builder.build(&guest)?, stamp].concat())?;
             println!("built {}", committed.display());
         }

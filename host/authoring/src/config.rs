@@ -21,10 +21,8 @@ pub fn with_pin(config: &str, index: usize, digest: &str) -> Result<String, Auth
         }
     }
     let edited = document.to_string();
-    Ok(match config.contains("\r\n") {
-        true => edited.replace("\r\n", "\n").replace('\n', "\r\n"),
-        false => edited,
-    })
+    let has_crlf = config.contains("\r\n");
+    Ok(if has_crlf { edited.replace("\r\n", "\n").replace('\n', "\r\n") } else { edited })
 }
 
 /// A test case's `config`, made to load the plugin in `folder`. A table with the plugin's id as its

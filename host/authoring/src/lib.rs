@@ -60,7 +60,7 @@ pub fn read_manifest(folder: &Path) -> Result<Manifest, AuthoringError> {
     if !path.is_file() {
         return Err(AuthoringError::NotAPlugin(folder.to_owned()));
     }
-    let text = std::fs::read_to_string(&path).map_err(AuthoringError::at(&path))?;
+    let bytes = std::fs::read(&path).map_err(AuthoringError::at(&path))?;
     let shown = path.strip_prefix(".").unwrap_or(&path);
-    Ok(Manifest::parse(FileId::new(&shown.to_string_lossy()), &text)?)
+    Ok(Manifest::from_bytes(FileId::new(&shown.to_string_lossy()), &bytes)?)
 }

@@ -2,6 +2,7 @@
 
 #![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 
+mod encoding;
 mod lines;
 mod location;
 mod rule;
@@ -9,6 +10,7 @@ mod suggest;
 
 use std::borrow::Cow;
 
+pub use encoding::wide_encoding;
 pub use lines::{LineIndex, Position};
 pub use location::{FileId, Location, Span};
 pub use rule::{Rule, Severity};

@@ -111,6 +111,15 @@ pub(crate) enum Receivers {
     Several(Vec<String>),
 }
 
+impl Receivers {
+    pub(crate) fn as_slice(&self) -> &[String] {
+        match self {
+            Self::One(receiver) => std::slice::from_ref(receiver),
+            Self::Several(receivers) => receivers,
+        }
+    }
+}
+
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "expected true, false, a number, a string or a \":symbol\"")]
 pub(crate) enum Literal {
@@ -140,4 +149,14 @@ pub(crate) struct ContractEntry {
     pub method: Located<String>,
     /// A method type, such as `(String) -> Integer`.
     pub signature: Option<Located<String>>,
+}
+
+impl ContractEntry {
+    /// As a line of a Markdown list.
+    pub(crate) fn as_item(&self) -> String {
+        let paths: Vec<_> = self.paths.iter().map(|path| format!("`{}`", path.value)).collect();
+        let signature = self.signature.as_ref().map(|it| format!(": {}", it.value));
+        let (method, signature) = (&self.method.value, signature.unwrap_or_default());
+        format!("- Every class under {} must define `{method}{signature}`.\n", paths.join(", "))
+    }
 }

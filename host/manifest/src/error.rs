@@ -30,11 +30,26 @@ impl ManifestError {
             unknown_key(message)
         } else if let Some(key) = message.strip_prefix("missing field ") {
             (format!("the key {key} is missing"), Some("add it to this table".to_owned()))
+        } else if message.contains("recursion") {
+            ("its tables or lists are nested too deeply".to_owned(), None)
         } else {
-            (message.to_owned(), None)
+            (in_toml_words(message), None)
         };
         Self::new(location, text, cause, cure)
     }
+}
+
+/// serde names Rust's types, which a manifest's author does not see.
+fn in_toml_words(message: &str) -> String {
+    const WORDS: [(&str, &str); 6] = [
+        ("expected u8", "expected a whole number from 0 to 255"),
+        ("expected a sequence", "expected a list"),
+        ("expected a map", "expected a table"),
+        ("type: sequence", "type: list"),
+        ("type: map", "type: table"),
+        ("unknown variant", "unknown value"),
+    ];
+    WORDS.iter().fold(message.to_owned(), |message, (rust, toml)| message.replace(rust, toml))
 }
 
 /// Rewords serde's "unknown field `a`, expected one of `b`, `c`".

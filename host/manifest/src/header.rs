@@ -20,6 +20,7 @@ pub struct Header {
     #[schemars(with = "String")]
     pub version: Version,
     /// The versions of the plugin interface that it works with, such as "^0.1".
+    #[serde(deserialize_with = "range")]
     #[schemars(with = "String")]
     pub api: Located<VersionReq>,
     /// One line for `rbkind plugin list`.
@@ -41,7 +42,7 @@ pub struct Header {
     #[serde(default)]
     pub always_on: bool,
     /// Other plugins that it needs, each with a range of versions.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "ranges")]
     #[schemars(with = "BTreeMap<String, String>")]
     pub requires: BTreeMap<String, Located<VersionReq>>,
     /// Classes whose methods are not a closed set.
@@ -56,6 +57,34 @@ fn version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Version, D::Err
             "`{text}` is not a version; write three numbers, as in \"1.2.0\""
         ))
     })
+}
+
+/// A range of versions, with an error that says how to write one.
+struct Range(VersionReq);
+
+impl<'de> Deserialize<'de> for Range {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        let message = format!("`{text}` is not a range of versions; write one like \"^0.1\"");
+        text.parse().map(Self).map_err(|_| de::Error::custom(message))
+    }
+}
+
+impl From<Located<Range>> for Located<VersionReq> {
+    fn from(Located { value: Range(value), span }: Located<Range>) -> Self {
+        Self { value, span }
+    }
+}
+
+fn range<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Located<VersionReq>, D::Error> {
+    Located::<Range>::deserialize(deserializer).map(Into::into)
+}
+
+fn ranges<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<BTreeMap<String, Located<VersionReq>>, D::Error> {
+    let ranges = BTreeMap::<String, Located<Range>>::deserialize(deserializer)?;
+    Ok(ranges.into_iter().map(|(id, range)| (id, range.into())).collect())
 }
 
 /// What the plugin asks to be allowed to do.

@@ -14,11 +14,11 @@ use std::sync::Arc;
 pub use error::ManifestError;
 pub use header::{Capabilities, Header, Level, RuleEntry};
 pub use located::Located;
-use rbkind_diagnostics::{FileId, Location, Span};
+use rbkind_diagnostics::{FileId, Location, Span, wide_encoding};
 use rbkind_hooks::{Overlay, Source};
 use schemars::JsonSchema;
 use serde::Deserialize;
-pub use validate::{GlobError, is_plugin_id, is_uri, parse_glob, stays_inside};
+pub use validate::{GlobError, MAX_GLOBS, is_plugin_id, is_uri, parse_glob, stays_inside};
 
 use crate::declarations::{
     ContractEntry, DeclarationEntry, DefinitionEntry, ImplEntry, OverrideEntry, RegistrationEntry,
@@ -74,6 +74,26 @@ struct Document {
     protocol_contracts: Vec<ContractEntry>,
 }
 
+impl Document {
+    /// rbkind itself reports a broken contract, so the plugin need not describe that rule.
+    fn describe_protocol_rule(&mut self) {
+        const NAME: &str = "protocol";
+        let Some(first) = self.protocol_contracts.first() else { return };
+        if self.rules.iter().any(|rule| rule.name.value == NAME) {
+            return;
+        }
+        let contracts: String =
+            self.protocol_contracts.iter().map(ContractEntry::as_item).collect();
+        self.rules.push(RuleEntry {
+            name: Located { value: NAME.to_owned(), span: first.method.span },
+            level: Level::Error,
+            documentation: format!(
+                "A class lacks a method that the plugin requires, or has one that cannot fit.\n\n{contracts}"
+            ),
+        });
+    }
+}
+
 /// The ways into a plugin's code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Hook {
@@ -102,9 +122,21 @@ impl Manifest {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
         let document =
             toml::from_str(text).map_err(|error| ManifestError::from_toml(file, text, &error))?;
-        let manifest = Self { file, text: text.into(), document };
+        let mut manifest = Self { file, text: text.into(), document };
         manifest.validate()?;
+        manifest.document.describe_protocol_rule();
         Ok(manifest)
+    }
+
+    /// As [`Manifest::parse`], for a file as it was saved. Stray bytes pass in comments and strings.
+    pub fn from_bytes(file: FileId, bytes: &[u8]) -> Result<Self, ManifestError> {
+        let cause = match wide_encoding(bytes) {
+            Some(encoding) => format!("this file is saved as {encoding}"),
+            None if bytes.contains(&0) => "this file holds binary data".to_owned(),
+            None => return Self::parse(file, &String::from_utf8_lossy(bytes)),
+        };
+        let cure = Some("save it as UTF-8 text".to_owned());
+        Err(ManifestError::new(file.at(Span::default()), "", cause, cure))
     }
 
     pub fn json_schema() -> schemars::Schema {

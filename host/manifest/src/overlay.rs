@@ -9,7 +9,7 @@ use rbkind_hooks::{
 use rbkind_types::{Name, Type, Variance};
 
 use crate::declarations::{
-    ContractEntry, DeclarationEntry, DefinitionEntry, ImplEntry, Literal, OverrideEntry, Receivers,
+    ContractEntry, DeclarationEntry, DefinitionEntry, ImplEntry, Literal, OverrideEntry,
     RegistrationEntry, TraitEntry, VarianceWord,
 };
 use crate::located::without_quotes;
@@ -98,11 +98,7 @@ impl Manifest {
             None if entry.delegate => OverrideResult::Delegate,
             None => OverrideResult::Callback,
         };
-        let receivers = match &entry.receiver.value {
-            Receivers::One(receiver) => std::slice::from_ref(receiver),
-            Receivers::Several(receivers) => receivers,
-        };
-        each(receivers, |receiver| ReturnOverride {
+        each(entry.receiver.as_slice(), |receiver| ReturnOverride {
             receiver: self.payload_at(receiver, self.find(receiver, entry.receiver.span)),
             methods: names(&entry.methods),
             condition: condition(entry),

@@ -99,6 +99,11 @@ fn each_mistake_has_its_place_and_cure() {
             "prepare = true",
             "5:11: a prepare hook needs a component; add `component = \"plugin.wasm\"` to [plugin]",
         ),
+        (
+            "requires.shapes = \"new\"",
+            "5:19: `new` is not a range of versions; write one like \"^0.1\"",
+        ),
+        ("[hkt_impls]", "5:1: invalid type: table, expected a list"),
         ("[[hkt_impls]]\ntrait = \"Monad\"", "5:1: the key `for` is missing; add it to this table"),
     ];
     for (rest, expected) in cases {
@@ -109,8 +114,52 @@ fn each_mistake_has_its_place_and_cure() {
 #[test]
 fn deep_nesting_is_an_error_and_no_overflow() {
     let error = parse(&format!("gems = {}", "[".repeat(100_000))).unwrap_err();
-    assert_eq!(error.position.line, 5);
+    assert_eq!(
+        (error.position.line, &*error.cause),
+        (5, "its tables or lists are nested too deeply")
+    );
     let glob = "{a,".repeat(100_000) + &"}".repeat(100_000);
     let error = parse(&format!("[capabilities]\nread = ['{glob}']")).unwrap_err();
     assert_eq!(error.cause, "a glob is over 1024 bytes long");
+}
+
+#[test]
+fn what_is_not_utf8_text_says_why() {
+    let read = |bytes: &[u8]| Manifest::from_bytes(FileId::new("plugin.toml"), bytes);
+    let cause = |bytes: &[u8]| read(bytes).unwrap_err().cause;
+    let wide = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    assert_eq!(cause(&wide(&format!("\u{feff}{HEADER}"))), "this file is saved as UTF-16");
+    assert_eq!(cause(&wide(HEADER)), "this file is saved as UTF-16");
+    assert_eq!(cause(b"\x7fELF\x02\0\0\xc0"), "this file holds binary data");
+    assert_eq!(cause(&HEADER.as_bytes()[..21]), "the key `version` is missing");
+    assert_eq!(read(&[b"# caf\xe9\n", HEADER.as_bytes()].concat()).unwrap().id(), "units");
+}
+
+#[test]
+fn lists_that_would_multiply_are_refused() {
+    let list = |length: usize| format!("[{}]", "'a',".repeat(length));
+    let overriding = |receivers, methods| {
+        let (receivers, methods) = (list(receivers), list(methods));
+        format!("[[return_overrides]]\nreceiver = {receivers}\nmethods = {methods}\ntype = 'nil'")
+    };
+    let cases = [
+        (format!("signature_paths = {}", list(1001)), "it lists over 1000 paths and globs"),
+        (format!("[capabilities]\nread = {}", list(1001)), "it lists over 1000 paths and globs"),
+        (overriding(257, 1), "a return override has over 256 receivers"),
+        (overriding(200, 501), "it overrides over 100000 methods"),
+    ];
+    for (rest, cause) in cases {
+        assert_eq!(parse(&rest).unwrap_err().cause, cause);
+    }
+    assert_eq!(parse(&overriding(200, 500)).unwrap().overlay().return_overrides.len(), 200);
+}
+
+#[test]
+fn a_contract_describes_its_own_rule() {
+    let contract =
+        "[[protocol_contracts]]\npaths = ['app/**']\nmethod = 'call'\nsignature = '() -> nil'";
+    let manifest = parse(contract).unwrap();
+    let [rule] = manifest.rules() else { panic!() };
+    assert_eq!(rule.name.value, "protocol");
+    assert!(rule.documentation.ends_with("under `app/**` must define `call: () -> nil`.\n"));
 }

@@ -34,6 +34,11 @@ pub fn stays_inside(path: &str) -> bool {
 
 /// The glob compiler recurses into braces, so it must not be given a long pattern.
 const MAX_GLOB_BYTES: usize = 1024;
+/// How many files, folders and globs a manifest, or one plugin's `allow_read`, may list.
+pub const MAX_GLOBS: usize = 1000;
+/// An override is copied for each of its receivers, so these two bound what a manifest can become.
+const MAX_RECEIVERS: usize = 256;
+const MAX_OVERRIDDEN_METHODS: usize = 100_000;
 
 #[derive(Debug, thiserror::Error)]
 pub enum GlobError {
@@ -56,17 +61,41 @@ impl Manifest {
         let document = &self.document;
         let header = &document.plugin;
         self.check_name(&header.id)?;
+        self.check_sizes()?;
         document.rules.iter().try_for_each(|rule| self.check_name(&rule.name))?;
         for path in header.component.iter().chain(&header.signature_paths) {
             self.check_inside(path, "the plugin's folder")?;
         }
-        let contract_paths = document.protocol_contracts.iter().flat_map(|it| &it.paths);
-        contract_paths.chain(&document.capabilities.read).try_for_each(|it| self.check_glob(it))?;
+        self.globs().try_for_each(|it| self.check_glob(it))?;
         document.hkt_registrations.iter().try_for_each(|it| self.check_registration(it))?;
         document.hkt_definitions.iter().try_for_each(|it| self.check_definition(it))?;
         document.return_overrides.iter().try_for_each(|it| self.check_override(it))?;
         document.declaration_callbacks.iter().try_for_each(|it| self.check_declaration(it))?;
         Hook::ALL.into_iter().try_for_each(|hook| self.check_has_code_for(hook))
+    }
+
+    fn globs(&self) -> impl Iterator<Item = &Located<String>> {
+        let contract_paths = self.document.protocol_contracts.iter().flat_map(|it| &it.paths);
+        contract_paths.chain(&self.document.capabilities.read)
+    }
+
+    fn check_sizes(&self) -> Checked {
+        if let Some(excess) =
+            self.header().signature_paths.iter().chain(self.globs()).nth(MAX_GLOBS)
+        {
+            let cause = format!("it lists over {MAX_GLOBS} paths and globs");
+            return Err(self.error(excess.span, cause, "name their folders"));
+        }
+        let mut overridden = 0;
+        for entry in &self.document.return_overrides {
+            let (receivers, span) = (entry.receiver.as_slice().len(), entry.receiver.span);
+            let cause = || format!("a return override has over {MAX_RECEIVERS} receivers");
+            self.require(receivers <= MAX_RECEIVERS, span, cause, "split it, or name an ancestor")?;
+            overridden += receivers * entry.methods.len();
+            let cause = || format!("it overrides over {MAX_OVERRIDDEN_METHODS} methods");
+            self.require(overridden <= MAX_OVERRIDDEN_METHODS, span, cause, "declare them in RBS")?;
+        }
+        Ok(())
     }
 
     fn require(

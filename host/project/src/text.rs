@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::Encoding;
+use rbkind_diagnostics::wide_encoding;
 
 /// The size beyond which a file is not read.
 #[derive(Clone, Copy, Debug)]
@@ -99,12 +100,10 @@ fn with_line_feeds(text: String) -> Result<String, Unreadable> {
 }
 
 fn without_mark(mut bytes: Vec<u8>) -> Result<Vec<u8>, Unreadable> {
+    if let Some(encoding) = wide_encoding(&bytes) {
+        return Err(Unreadable::Wide(encoding));
+    }
     match bytes[..] {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Err(Unreadable::Wide("UTF-32")),
-        [0xff, 0xfe, ..]
-        | [0xfe, 0xff, ..]
-        | [1..=0xff, 0, 1..=0xff, 0, ..]
-        | [0, 1..=0xff, 0, 1..=0xff, ..] => Err(Unreadable::Wide("UTF-16")),
         [0xef, 0xbb, 0xbf, ..] => Ok(bytes.split_off(3)),
         _ => Ok(bytes),
     }

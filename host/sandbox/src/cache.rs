@@ -13,6 +13,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 
 const MAX_AGE: Duration = Duration::from_secs(30 * 24 * 60 * 60);
+/// Anything larger is damaged, and is not read to find that out.
+const MAX_ENTRY_BYTES: u64 = 256 << 20;
 
 pub fn default_cache_dir() -> Option<PathBuf> {
     Some(etcetera::choose_base_strategy().ok()?.cache_dir().join("rbkind"))
@@ -56,10 +58,10 @@ impl Cache {
 
     pub(crate) fn get(&self, key: Digest) -> Option<Vec<u8>> {
         let path = self.folder()?.join(key.to_string());
-        let mut checksum = path.is_file().then(|| fs::read(path).ok())??;
-        let contents = (checksum.len() >= size_of::<Digest>())
-            .then(|| checksum.split_off(size_of::<Digest>()))?;
-        (Digest::of([key.as_bytes(), &contents]).as_bytes() == checksum).then_some(contents)
+        path.metadata().ok().filter(|it| it.is_file() && it.len() <= MAX_ENTRY_BYTES)?;
+        let entry = fs::read(path).ok()?;
+        let (checksum, contents) = entry.split_at_checked(size_of::<Digest>())?;
+        (Digest::of([key.as_bytes(), contents]).as_bytes() == checksum).then(|| contents.to_vec())
     }
 
     pub(crate) fn put(&self, key: Digest, contents: &[u8]) {
@@ -88,7 +90,10 @@ fn write_entry(folder: &Path, key: Digest, contents: &[u8]) -> io::Result<()> {
     draft.write_all(Digest::of([key.as_bytes(), contents]).as_bytes())?;
     draft.write_all(contents)?;
     draft.persist(folder.join(key.to_string()))?;
+    remove_old_entries(folder)
+}
 
+fn remove_old_entries(folder: &Path) -> io::Result<()> {
     for entry in fs::read_dir(folder)?.flatten() {
         if entry.metadata()?.modified()?.elapsed().is_ok_and(|age| age > MAX_AGE) {
             fs::remove_file(entry.path())?;
@@ -98,9 +103,13 @@ fn write_entry(folder: &Path, key: Digest, contents: &[u8]) -> io::Result<()> {
 }
 
 #[cfg(unix)]
+#[expect(unsafe_code, reason = "the standard library does not tell the user's id")]
 fn is_writable_by_others(folder: &Path) -> bool {
-    use std::os::unix::fs::PermissionsExt;
-    folder.metadata().is_ok_and(|metadata| metadata.permissions().mode() & 0o022 != 0)
+    use std::os::unix::fs::MetadataExt;
+    const GROUP_OR_OTHERS_WRITE: u32 = 0o022;
+    // SAFETY: it takes nothing and cannot fail.
+    let user = unsafe { libc::geteuid() };
+    folder.metadata().is_ok_and(|it| it.uid() != user || it.mode() & GROUP_OR_OTHERS_WRITE != 0)
 }
 
 #[cfg(not(unix))]

@@ -5,7 +5,6 @@
 //! once, so whether the budget runs out is the same in any order. Which calls were answered before
 //! it ran out is not, so the pipeline then starts again with the callback off.
 
-use std::hash::Hash;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -14,18 +13,16 @@ use rbkind_types::{Type, Verdict};
 use rustc_hash::FxHashMap;
 
 use crate::failure::Failure;
+use crate::question::Question;
+use crate::request::Limits;
 use crate::runtime::Finished;
 
 /// What a call may cost without touching the budget, so that the budget fits a project of any size.
 const FREE_FUEL_PER_CALL: u64 = 1_000_000;
+/// What it may cost on top of that for parsing long literals.
+const MAX_FREE_PARSING_FUEL: u64 = 10_000_000;
 /// The budget covers this many calls that fail at a limit.
 const COSTLY_FAILURES: u64 = 4;
-
-/// The arguments of a callback.
-pub(crate) trait Question: Eq + Hash {
-    /// What a failure's message says that it was asked about.
-    fn subject(&self) -> String;
-}
 
 pub(crate) struct Callback<Q, A> {
     memo: Mutex<FxHashMap<Q, Arc<Entry<A>>>>,
@@ -127,7 +124,7 @@ impl Ledger {
         let failure = finished.result.as_ref().err();
         account.spent += match failure {
             Some(failure) if failure.is_costly() => self.budget / COSTLY_FAILURES,
-            _ => finished.cost.saturating_sub(FREE_FUEL_PER_CALL),
+            _ => finished.cost.saturating_sub(free_fuel(question)),
         };
         let overdrawn = (account.spent > self.budget).then_some(&Failure::RunBudget);
         if let Some(fatal) = failure.filter(|it| it.is_fatal()).or(overdrawn) {
@@ -138,6 +135,11 @@ impl Ledger {
             account.failure = account.failure.take().into_iter().chain([report]).min();
         }
     }
+}
+
+fn free_fuel(question: &impl Question) -> u64 {
+    let parsing = question.literal_bytes() as u64 * Limits::FUEL_PER_INPUT_BYTE;
+    FREE_FUEL_PER_CALL + parsing.min(MAX_FREE_PARSING_FUEL)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -65,7 +65,7 @@ impl Folder {
                 let kind = entry.file_type()?;
                 if kind.is_file() || kind.is_symlink() && self.0.is_file(&child) {
                     files.push(child);
-                } else if kind.is_dir() && !child.ends_with(".git") && enter(&child) {
+                } else if kind.is_dir() && !Path::new(&child).ends_with(".git") && enter(&child) {
                     pending.push(child);
                 }
             }

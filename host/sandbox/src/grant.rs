@@ -5,13 +5,13 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use globset::{GlobSet, GlobSetBuilder};
-use rbkind_manifest::{Manifest, parse_glob, stays_inside};
+use rbkind_manifest::{Manifest, stays_inside};
 use serde::{Deserialize, Serialize};
 
 use crate::cache::Digest;
 use crate::failure::Failure;
 use crate::folder::{Folder, cause, tidy};
+use crate::patterns::{Patterns, fixed_prefix};
 use crate::text;
 
 /// A file is readable if the manifest asks for it and the project allows it.
@@ -38,22 +38,6 @@ impl Grant {
     }
 }
 
-/// Matches what each pattern names as a glob, as a file, or as a folder.
-fn matcher<'a>(patterns: impl IntoIterator<Item = &'a str>) -> GlobSet {
-    let mut set = GlobSetBuilder::new();
-    for pattern in patterns.into_iter().filter(|pattern| stays_inside(pattern)) {
-        let pattern = tidy(pattern);
-        let literal = globset::escape(&pattern);
-        let under = if literal.is_empty() { "**".to_owned() } else { format!("{literal}/**") };
-        for spelling in [&pattern, &literal, &under] {
-            if let Ok(glob) = parse_glob(spelling) {
-                set.add(glob);
-            }
-        }
-    }
-    set.build().unwrap_or_default()
-}
-
 /// What a hook asked for.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
 pub(crate) enum Access {
@@ -74,8 +58,8 @@ impl Access {
 /// The files of one run of a prepare hook.
 pub(crate) struct Reader {
     root: io::Result<Folder>,
-    asked: GlobSet,
-    allowed: Option<GlobSet>,
+    asked: Patterns,
+    allowed: Option<Patterns>,
     bytes_left: u64,
     /// Each access with the digest of its answer.
     pub observations: BTreeMap<Access, Digest>,
@@ -87,11 +71,10 @@ pub(crate) type Answer<T> = Result<T, String>;
 
 impl Reader {
     pub(crate) fn new(root: &Path, grant: &Grant, read_mib: u64) -> Self {
-        let matcher = |patterns: &Vec<String>| matcher(patterns.iter().map(String::as_str));
         Self {
             root: Folder::open(root),
-            asked: matcher(&grant.asked),
-            allowed: grant.allowed.as_ref().map(matcher),
+            asked: Patterns::new(&grant.asked),
+            allowed: grant.allowed.as_deref().map(Patterns::new),
             bytes_left: read_mib << 20,
             observations: BTreeMap::new(),
             texts: BTreeMap::new(),
@@ -159,8 +142,8 @@ impl Reader {
         let enter = |folder: &str| !is_flat || depth(folder) < depth(&pattern);
         // A missing folder must look like one that is not granted.
         let mut files = root.files(&prefix, enter).unwrap_or_default();
-        let wanted = matcher([pattern.as_str()]);
-        files.retain(|path| wanted.is_match(path) && self.check(path).is_ok());
+        let wanted = Patterns::new(&[&pattern]);
+        files.retain(|path| wanted.matches(path) && self.check(path).is_ok());
         Ok(files)
     }
 
@@ -172,9 +155,9 @@ impl Reader {
     }
 
     fn check(&self, path: &str) -> Result<(), &'static str> {
-        if !self.asked.is_match(path) {
+        if !self.asked.matches(path) {
             Err("the plugin's manifest does not ask for it in [capabilities]")
-        } else if self.allowed.as_ref().is_some_and(|allowed| !allowed.is_match(path)) {
+        } else if self.allowed.as_ref().is_some_and(|allowed| !allowed.matches(path)) {
             Err("the project does not allow it; add it to the plugin's `allow_read`")
         } else {
             Ok(())
@@ -185,10 +168,4 @@ impl Reader {
 /// No path and no file gives these parts, the first of which is empty.
 fn refusal_digest(refusal: &str) -> Digest {
     Digest::of([&[], refusal.as_bytes()])
-}
-
-/// The leading parts of a glob that hold no wildcard.
-fn fixed_prefix(pattern: &str) -> String {
-    let is_fixed = |part: &&str| !part.contains(['*', '?', '[', '{']);
-    pattern.split('/').take_while(is_fixed).collect::<Vec<_>>().join("/")
 }

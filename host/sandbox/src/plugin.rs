@@ -9,16 +9,16 @@ use rbkind_manifest::{Hook, Manifest};
 use rbkind_types::{Name, Type};
 
 use crate::cache::Cache;
-use crate::callback::{Callback, Ledger, Question};
+use crate::callback::{Callback, Ledger};
 use crate::failure::{Failure, PLUGIN_FAILED};
 use crate::grant::Grant;
 use crate::load::{Entry, LoadError, Package, Selected};
+use crate::question::{Application, Question};
 use crate::request::Limits;
 use crate::runtime::{
     BodyExport, Code, DeclarationExport, Export, Facts, Finished, Refusal, ReturnExport,
     Surroundings, Unfrozen,
 };
-use crate::text::printable;
 use crate::wire::{self, Decoder, FlatValue};
 
 pub struct Plugin {
@@ -35,7 +35,7 @@ pub struct Plugin {
     pub(crate) facts: Facts,
     is_pinned: bool,
     code: OnceLock<Result<Code, Refusal>>,
-    bodies: Callback<(Name, Vec<Type>), Type>,
+    bodies: Callback<Application, Type>,
     calls: Callback<CallSite, CallOpinion>,
     declarations: Callback<Declaration, Additions>,
 }
@@ -113,17 +113,20 @@ impl Plugin {
         arguments: &[Type],
         oracle: &mut dyn Oracle,
     ) -> Option<Type> {
-        self.bodies.answer(&(uri, arguments.to_vec()), oracle, |oracle| {
+        let application = Application { uri, arguments: arguments.to_vec() };
+        self.bodies.answer(&application, oracle, |oracle| {
             let params =
                 (uri.as_str().into(), arguments.iter().copied().map(wire::encode).collect());
-            self.run::<BodyExport, _>(self.surroundings(oracle), params, |it, ty| it.ty(&ty))
+            let surroundings = self.surroundings_for(&application, oracle);
+            self.run::<BodyExport, _>(surroundings, params, |decoder, ty| decoder.ty(&ty))
         })
     }
 
     pub(crate) fn call(&self, call: &CallSite, oracle: &mut dyn Oracle) -> Option<CallOpinion> {
         self.calls.answer(call, oracle, |oracle| {
             let params = (wire::encode_call(call),);
-            self.run::<ReturnExport, _>(self.surroundings(oracle), params, |decoder, opinion| {
+            let surroundings = self.surroundings_for(call, oracle);
+            self.run::<ReturnExport, _>(surroundings, params, |decoder, opinion| {
                 decoder.opinion(&opinion, call)
             })
         })
@@ -132,10 +135,20 @@ impl Plugin {
     pub(crate) fn declaration(&self, declaration: &Declaration) -> Option<Additions> {
         self.declarations.answer(declaration, &mut Unfrozen, |oracle| {
             let params = (wire::encode_declaration(declaration),);
-            self.run::<DeclarationExport, _>(self.surroundings(oracle), params, |decoder, added| {
+            let surroundings = self.surroundings_for(declaration, oracle);
+            self.run::<DeclarationExport, _>(surroundings, params, |decoder, added| {
                 decoder.additions(&added, declaration.class)
             })
         })
+    }
+
+    fn surroundings_for<'a>(
+        &'a self,
+        question: &impl Question,
+        oracle: &'a mut dyn Oracle,
+    ) -> Surroundings<'a> {
+        let limits = self.limits.for_callback(question.literal_bytes());
+        Surroundings { limits, ..self.surroundings(oracle) }
     }
 
     pub(crate) fn surroundings<'a>(&'a self, oracle: &'a mut dyn Oracle) -> Surroundings<'a> {
@@ -187,23 +200,5 @@ impl Plugin {
         let location = self.entry.as_ref().and_then(|it| it.locate(&[])).unwrap_or(self.home());
         let message = format!("plugin `{}`: its {} {what_happened}", self.id, hook.description());
         Diagnostic::new(&PLUGIN_FAILED, location, message)
-    }
-}
-
-impl Question for (Name, Vec<Type>) {
-    fn subject(&self) -> String {
-        self.0.to_string()
-    }
-}
-
-impl Question for CallSite {
-    fn subject(&self) -> String {
-        printable(self.method.as_str())
-    }
-}
-
-impl Question for Declaration {
-    fn subject(&self) -> String {
-        printable(self.method.as_str())
     }
 }

@@ -96,7 +96,7 @@ impl<'a> Converter<'a> {
     }
 
     fn convert(mut self, given: wit::Contribution) -> Result<Prepared, Failure> {
-        Decoder::count_findings(given.diagnostics.len())?;
+        Decoder::check_finding_count(given.diagnostics.len())?;
         let mut decoder = Decoder::new(self.plugin.limits.for_prepare().output_bytes());
         let additions = Overlay {
             registrations: decoder.each(&given.registrations, |d, it| self.registration(d, it))?,

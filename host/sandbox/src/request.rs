@@ -49,6 +49,11 @@ impl Default for Limits {
 
 impl Limits {
     const CEILING_FACTOR: u64 = 4;
+    const PREPARE_FUEL_FACTOR: u64 = 5;
+    const PREPARE_OUTPUT_FACTOR: u64 = 16;
+    const RUN_FUEL_FACTOR: u64 = 40;
+    /// What a hook earns for each byte of text that it is given to parse.
+    pub(crate) const FUEL_PER_INPUT_BYTE: u64 = 4_000;
 
     /// The first key that is set above its ceiling, with that ceiling.
     pub(crate) fn above_ceiling(self) -> Option<(&'static str, u64)> {
@@ -69,12 +74,22 @@ impl Limits {
 
     /// The prepare hook runs once and may describe a whole schema, so it gets more.
     pub(crate) fn for_prepare(self) -> Self {
-        Self { fuel: self.fuel * 5, output_mib: self.output_mib * 16, ..self }
+        Self {
+            fuel: self.fuel * Self::PREPARE_FUEL_FACTOR,
+            output_mib: self.output_mib * Self::PREPARE_OUTPUT_FACTOR,
+            ..self
+        }
+    }
+
+    /// A callback may have to parse the String literals that it is given, which can triple its fuel.
+    pub(crate) fn for_callback(self, literal_bytes: usize) -> Self {
+        let earned = literal_bytes as u64 * Self::FUEL_PER_INPUT_BYTE;
+        Self { fuel: self.fuel + earned.min(2 * self.fuel), ..self }
     }
 
     /// What all the calls of one callback may cost in a run.
     pub(crate) fn run_fuel(self) -> u64 {
-        self.fuel * 40
+        self.fuel * Self::RUN_FUEL_FACTOR
     }
 
     pub(crate) fn memory_bytes(self) -> usize {

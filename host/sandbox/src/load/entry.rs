@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use rbkind_diagnostics::{FileId, LineIndex, Location, Span};
-use toml::de::DeTable;
+use rustc_hash::FxHashMap;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
 
 use super::LoadError;
 use crate::{LoadOptions, PluginRequest, text};
@@ -37,12 +39,29 @@ pub(crate) struct Entry {
     index: usize,
     /// Its name or path, which is all that is known of it until its manifest is read.
     label: String,
+    spans: OnceLock<Spans>,
+}
+
+/// Where a TOML value is written and, if it is a table, each of its own.
+#[derive(Default)]
+struct Spans {
+    whole: Span,
+    by_key: FxHashMap<String, Spans>,
+}
+
+impl Spans {
+    fn of(value: &Spanned<DeValue<'_>>) -> Self {
+        let entries = value.get_ref().as_table().into_iter().flatten();
+        let by_key = entries.map(|(key, inner)| (key.get_ref().to_string(), Self::of(inner)));
+        Self { whole: value.span().into(), by_key: by_key.collect() }
+    }
 }
 
 impl Entry {
     pub(super) fn new(file: Arc<ConfigFile>, index: usize, request: &PluginRequest) -> Self {
         let label = request.name.clone().or_else(|| request.path.clone());
-        Self { file, index, label: label.unwrap_or_else(|| format!("#{}", index + 1)) }
+        let label = label.unwrap_or_else(|| format!("#{}", index + 1));
+        Self { file, index, label, spans: OnceLock::new() }
     }
 
     pub(super) fn label(&self) -> &str {
@@ -52,13 +71,20 @@ impl Entry {
     /// The value that `keys` lead to from the table, or the last one on the way that is there.
     pub(crate) fn locate(&self, keys: &[&str]) -> Option<Location> {
         let (file, text) = self.file.contents()?;
+        let table = self.spans.get_or_init(|| self.find_in(text));
+        let value = keys.iter().try_fold(table, |it, &key| it.by_key.get(key).ok_or(it));
+        Some(file.at(value.unwrap_or_else(|last| last).whole))
+    }
+
+    /// In a configuration that is not TOML, all that can be found is the label.
+    fn find_in(&self, text: &str) -> Spans {
         let in_toml = DeTable::parse(text).ok().and_then(|document| {
-            let table = document.get_ref().get("plugins")?.get_ref().get(self.index)?;
-            let value = keys.iter().fold(table, |it, &key| it.get_ref().get(key).unwrap_or(it));
-            Some(Span::from(value.span()))
+            Some(Spans::of(document.get_ref().get("plugins")?.get_ref().get(self.index)?))
         });
-        let by_label = || text.find(&self.label).map(|at| Span::new(at, at + self.label.len()));
-        Some(file.at(in_toml.or_else(by_label).unwrap_or_default()))
+        in_toml.unwrap_or_else(|| {
+            let label = text.find(&self.label).map(|at| Span::new(at, at + self.label.len()));
+            Spans { whole: label.unwrap_or_default(), ..Spans::default() }
+        })
     }
 
     pub(super) fn error(&self, keys: &[&str], cause: String, cure: &str) -> LoadError {

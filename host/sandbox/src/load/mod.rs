@@ -9,7 +9,7 @@ mod package;
 use std::sync::Arc;
 
 use rbkind_diagnostics::nearest;
-use rbkind_manifest::parse_glob;
+use rbkind_manifest::{MAX_GLOBS, parse_glob};
 
 use self::bundled::BUNDLES;
 pub use self::bundled::{bundled_manifests, bundled_names};
@@ -85,6 +85,10 @@ fn check_request(request: &PluginRequest, entry: &Entry) -> Result<(), LoadError
     if let Some((key, ceiling)) = request.limits.above_ceiling() {
         let cause = format!("`limits.{key}` is above its ceiling");
         return Err(entry.error(&["limits", key], cause, &format!("set at most {ceiling}")));
+    }
+    if request.allow_read.len() > MAX_GLOBS {
+        let cause = format!("`allow_read` has over {MAX_GLOBS} entries");
+        return Err(entry.error(&["allow_read"], cause, "name their folders"));
     }
     match request.allow_read.iter().find_map(|pattern| parse_glob(pattern).err()) {
         Some(error) => {

@@ -19,6 +19,8 @@ use crate::{INTERFACE_VERSIONS, LoadOptions, PluginRequest, text};
 
 const MAX_MANIFEST_BYTES: u64 = 1 << 20;
 const MAX_FILE_BYTES: u64 = 16 << 20;
+/// A file that is only digested, such as a source or a fixture.
+const MAX_PINNED_FILE_BYTES: u64 = 64 << 20;
 const MAX_SIGNATURE_BYTES: usize = 64 << 20;
 
 pub(crate) struct Package {
@@ -50,10 +52,10 @@ impl Package {
             entry.error(&["path"], cause, "give the plugin's folder, relative to this file")
         };
         let folder = Folder::open(&absolute).map_err(unreadable)?;
-        let text = text::decode(&folder.read(FILE_NAME, MAX_MANIFEST_BYTES).map_err(unreadable)?);
+        let bytes = folder.read(FILE_NAME, MAX_MANIFEST_BYTES).map_err(unreadable)?;
 
         let shown = absolute.strip_prefix(root).unwrap_or(&absolute).join(FILE_NAME);
-        let manifest = Manifest::parse(file_id(&shown), &text)
+        let manifest = Manifest::from_bytes(file_id(&shown), &bytes)
             .map_err(|error| LoadError::from_manifest(entry.label(), &error))?;
         Ok(Self { folder: Some(absolute), ..Self::assemble(manifest, &Files::OnDisk(folder))? })
     }
@@ -90,7 +92,7 @@ impl Package {
                 paths.extend(folder.files(&path, |_| true)?);
             }
             let each = paths.iter().map(|path| {
-                Ok(Digest::of([path.as_bytes(), &folder.read(path, 4 * MAX_FILE_BYTES)?]))
+                Ok(Digest::of([path.as_bytes(), &folder.read(path, MAX_PINNED_FILE_BYTES)?]))
             });
             let digests = each.collect::<io::Result<Vec<_>>>()?;
             Ok(Digest::of(digests.iter().map(Digest::as_bytes)).to_string())

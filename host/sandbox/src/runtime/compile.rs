@@ -17,6 +17,7 @@ use crate::cache::{Cache, Digest};
 use crate::text::printable;
 
 const MAX_COMPILE_TIME: Duration = Duration::from_secs(60);
+const COMPILER_STACK_BYTES: usize = 16 << 20;
 
 /// Why a component cannot be used. Each reads on from its file name.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -125,7 +126,10 @@ fn cached(engine: &Engine, bytes: &[u8], cache: &Cache) -> Result<Component, Ref
 /// Compiles on threads of its own. On the caller's pool, a worker that waited here could take up
 /// another file, which would then wait for this same component for ever.
 fn compile(engine: &Engine, bytes: &[u8]) -> Result<Component, Refusal> {
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(16 << 20).panic_handler(drop).build();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .stack_size(COMPILER_STACK_BYTES)
+        .panic_handler(drop)
+        .build();
     let pool = pool.map_err(|error| Refusal::Unfit(error.to_string()))?;
     let (engine, bytes) = (engine.clone(), bytes.to_vec());
     let (sender, receiver) = mpsc::channel();

@@ -1,10 +1,12 @@
 //! The process's one wasmtime engine, made on first use.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 use std::thread;
 use std::time::Duration;
 
 use wasmtime::{Config, Engine};
+
+use super::memory;
 
 const GUEST_STACK_BYTES: usize = 512 << 10;
 const TICK: Duration = Duration::from_millis(250);
@@ -30,7 +32,7 @@ fn start() -> wasmtime::Result<Engine> {
         .memory_init_cow(false)
         .memory_reservation(0)
         .memory_guard_size(0)
-        .memory_reservation_for_growth(128 << 10);
+        .with_host_memory(Arc::new(memory::Creator));
     let engine = Engine::new(&config)?;
 
     let clock = engine.clone();

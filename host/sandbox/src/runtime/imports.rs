@@ -8,7 +8,9 @@ use wasmtime::{Engine, Result, StoreContextMut};
 
 use super::State;
 use crate::failure::Failure;
+use crate::folder::tidy;
 use crate::grant::Answer;
+use crate::request::Limits;
 use crate::text::printable;
 use crate::wire::{self, FlatType, FlatValue, encode};
 
@@ -20,8 +22,7 @@ const CALL_FUEL: u64 = 2_000;
 const NODE_FUEL: u64 = 200;
 const READ_FUEL: u64 = 100_000;
 const LIST_FUEL: u64 = 10_000_000;
-/// What a prepare hook earns for parsing.
-const FUEL_PER_BYTE_READ: u64 = 2_000;
+const DISPLAY_BYTE_FUEL: u64 = 10;
 const MAX_PATH_BYTES: usize = 1024;
 const MAX_LOG_LINES: usize = 1000;
 const NOT_PREPARE: &str = "only the prepare hook can read files";
@@ -84,7 +85,7 @@ fn reduce(mut store: Context<'_>, (ty,): (FlatType,)) -> Result<(FlatType,)> {
 
 fn display(mut store: Context<'_>, (ty,): (FlatType,)) -> Result<(String,)> {
     let text = receive(&mut store, &ty)?.to_string();
-    charge(&mut store, text.len() as u64 * 10)?;
+    charge(&mut store, text.len() as u64 * DISPLAY_BYTE_FUEL)?;
     Ok((text,))
 }
 
@@ -95,18 +96,20 @@ fn read_file(mut store: Context<'_>, (path,): (String,)) -> Result<(Answer<Vec<u
         return Ok((Err(NOT_PREPARE.to_owned()),));
     };
     let answer = reader.read(&path)?;
-    let earned = answer.as_ref().map_or(0, Vec::len) as u64 * FUEL_PER_BYTE_READ;
+    let earned = answer.as_ref().map_or(0, Vec::len) as u64 * Limits::FUEL_PER_INPUT_BYTE;
     store.set_fuel(store.get_fuel()? + earned)?;
     Ok((answer,))
 }
 
 fn list_files(mut store: Context<'_>, (pattern,): (String,)) -> Result<(Answer<Vec<String>>,)> {
     check_path(&pattern)?;
-    charge(&mut store, LIST_FUEL)?;
-    Ok((match &mut store.data_mut().surroundings.reader {
+    let answer = match &mut store.data_mut().surroundings.reader {
         Some(reader) => reader.list(&pattern),
         None => Err(NOT_PREPARE.to_owned()),
-    },))
+    };
+    let names_one_file = answer.as_ref().is_ok_and(|paths| *paths == [tidy(&pattern)]);
+    charge(&mut store, if names_one_file { READ_FUEL } else { LIST_FUEL })?;
+    Ok((answer,))
 }
 
 fn check_path(path: &str) -> Result<(), Failure> {

@@ -1,31 +1,49 @@
 //! The limits on memory, tables and nesting.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use wasmtime::ResourceLimiter;
 
 use crate::failure::Failure;
 
+/// Only one thread at a time has guests with more memory than this, so that the process's peak does
+/// not grow with the number of workers.
+pub(super) const LARGE_BYTES: usize = 8 << 20;
 const MAX_NESTING: usize = 32;
 const MAX_TABLE_ELEMENTS: usize = 100_000;
 /// Of each of core instances, tables and memories. A component from the SDK has three at most.
 const MAX_PARTS: usize = 16;
 
+/// Its holder always gets to release it: nothing that a guest can ask waits for another guest.
+static LARGE_TURN: Mutex<()> = Mutex::new(());
+
 // A guest's `reduce` can start another guest on the same thread. Such calls share one limit.
 thread_local! {
     static LIVE_CALLS: Cell<usize> = const { Cell::new(0) };
     static LIVE_MEMORY: Cell<usize> = const { Cell::new(0) };
+    static CURRENT_LIMIT: Cell<usize> = const { Cell::new(0) };
+    static TURN: RefCell<Option<MutexGuard<'static, ()>>> = const { RefCell::new(None) };
+    static WAITED: Cell<Duration> = const { Cell::new(Duration::ZERO) };
+}
+
+/// The limit of the call whose memory is being made or grown on this thread.
+pub(super) fn current_limit() -> usize {
+    CURRENT_LIMIT.get()
 }
 
 pub(super) struct Meter {
     limit: usize,
     memory: usize,
+    /// What [`WAITED`] was when it was last looked at.
+    waited: Duration,
 }
 
 impl Meter {
     pub(super) fn new(limit: usize) -> Self {
         LIVE_CALLS.set(LIVE_CALLS.get() + 1);
-        Self { limit, memory: 0 }
+        Self { limit, memory: 0, waited: WAITED.get() }
     }
 
     pub(super) fn check_nesting(&self) -> Result<(), Failure> {
@@ -35,12 +53,28 @@ impl Meter {
     pub(super) fn memory(&self) -> usize {
         self.memory
     }
+
+    /// How long the call has waited for other threads since this was last asked.
+    pub(super) fn take_time_waited(&mut self) -> Duration {
+        WAITED.get() - std::mem::replace(&mut self.waited, WAITED.get())
+    }
 }
 
 impl Drop for Meter {
     fn drop(&mut self) {
         LIVE_CALLS.set(LIVE_CALLS.get() - 1);
         LIVE_MEMORY.set(LIVE_MEMORY.get() - self.memory);
+        if LIVE_MEMORY.get() <= LARGE_BYTES {
+            TURN.set(None);
+        }
+    }
+}
+
+fn wait_for_turn() {
+    if TURN.with_borrow(Option::is_none) {
+        let started = Instant::now();
+        TURN.set(Some(LARGE_TURN.lock().unwrap_or_else(PoisonError::into_inner)));
+        WAITED.set(WAITED.get() + started.elapsed());
     }
 }
 
@@ -56,6 +90,10 @@ impl ResourceLimiter for Meter {
         if live > self.limit {
             return Err(Failure::Memory.into());
         }
+        if live > LARGE_BYTES {
+            wait_for_turn();
+        }
+        CURRENT_LIMIT.set(self.limit);
         LIVE_MEMORY.set(live);
         self.memory += growth;
         Ok(true)

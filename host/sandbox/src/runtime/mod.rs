@@ -3,14 +3,17 @@
 mod compile;
 mod engine;
 mod imports;
+mod memory;
 mod meter;
+
+use std::time::Duration;
 
 use rbkind_hooks::Oracle;
 use rbkind_manifest::Hook;
 use rbkind_types::{Type, Verdict};
 use rustc_hash::FxHashMap;
-use wasmtime::Store;
 use wasmtime::component::{ComponentExportIndex, ComponentNamedList, InstancePre, Lift, Lower};
+use wasmtime::{Store, UpdateDeadline};
 
 pub(crate) use self::compile::Refusal;
 use self::meter::Meter;
@@ -22,6 +25,8 @@ use crate::wire::{Decoder, FlatType, FlatValue, wit};
 
 /// Fuel for each byte that a guest makes the host keep, which bounds a run's total.
 const FUEL_PER_OUTPUT_BYTE: u64 = 32;
+/// A call's memory counts as one unit of fuel for this many bytes.
+const MEMORY_BYTES_PER_FUEL: u64 = 4;
 
 pub(crate) type Facts = FxHashMap<String, Vec<u8>>;
 
@@ -141,6 +146,12 @@ fn with_store<T>(
     store.limiter(|state| &mut state.meter);
     store.set_hostcall_fuel(limits.output_bytes());
     store.set_epoch_deadline(engine::ticks_in(limits.time()));
+    store.epoch_deadline_callback(|mut store| {
+        Ok(match store.data_mut().meter.take_time_waited() {
+            Duration::ZERO => UpdateDeadline::Interrupt,
+            waited => UpdateDeadline::Continue(engine::ticks_in(waited)),
+        })
+    });
 
     let result = store.data().meter.check_nesting().and_then(|()| {
         store.set_fuel(limits.fuel)?;
@@ -148,7 +159,7 @@ fn with_store<T>(
     });
     let state = store.data();
     let cost = limits.fuel.saturating_sub(store.get_fuel().unwrap_or(0))
-        + state.meter.memory() as u64 / 4
+        + state.meter.memory() as u64 / MEMORY_BYTES_PER_FUEL
         + state.decoder.spent() as u64 * FUEL_PER_OUTPUT_BYTE;
     Finished { result, cost }
 }

@@ -95,13 +95,19 @@ impl Table {
 
     fn callable(&mut self, callable: &Callable) -> wit::Callable {
         let params = &callable.params;
-        let keywords = params.keywords.iter().map(|keyword| match keyword.required {
-            true => (Parameter::RequiredKeyword(owned(keyword.name)), keyword.ty),
-            false => (Parameter::OptionalKeyword(owned(keyword.name)), keyword.ty),
+        let keywords = params.keywords.iter().map(|keyword| {
+            let kind = if keyword.required {
+                Parameter::RequiredKeyword
+            } else {
+                Parameter::OptionalKeyword
+            };
+            (kind(owned(keyword.name)), keyword.ty)
         });
-        let block = callable.block.map(|block| match block.required {
-            true => (Parameter::RequiredBlock, block.ty),
-            false => (Parameter::OptionalBlock, block.ty),
+        let block = callable.block.map(|block| {
+            (
+                if block.required { Parameter::RequiredBlock } else { Parameter::OptionalBlock },
+                block.ty,
+            )
         });
         let parameters = (params.required.iter().map(|&ty| (Parameter::Required, ty)))
             .chain(params.optional.iter().map(|&ty| (Parameter::Optional, ty)))

@@ -73,7 +73,7 @@ impl Decoder {
         opinion: &wit::Opinion,
         call: &CallSite,
     ) -> Decoded<CallOpinion> {
-        Self::count_findings(opinion.findings.len())?;
+        Self::check_finding_count(opinion.findings.len())?;
         Ok(CallOpinion {
             outcome: match &opinion.outcome {
                 wit::Outcome::Declared => Outcome::Declared,
@@ -112,11 +112,11 @@ impl Decoder {
         items.iter().map(|item| decode(self, item)).collect()
     }
 
-    pub(crate) fn count_findings(count: usize) -> Decoded<()> {
-        match count {
-            0..=MAX_FINDINGS => Ok(()),
-            _ => Err(Failure::invalid(format!("over {MAX_FINDINGS} diagnostics at once"))),
+    pub(crate) fn check_finding_count(count: usize) -> Decoded<()> {
+        if count > MAX_FINDINGS {
+            return Err(Failure::invalid(format!("over {MAX_FINDINGS} diagnostics at once")));
         }
+        Ok(())
     }
 
     pub(crate) fn rule(&mut self, rule: &str) -> Decoded<String> {

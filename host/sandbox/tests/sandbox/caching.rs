@@ -56,8 +56,10 @@ fn prepare_is_recalled_until_one_of_its_inputs_changes() {
 fn damaged_entries_are_rebuilt() {
     let project = project();
     fact(&project, GRANT, "width");
-    let damages: [fn(&mut Vec<u8>); 2] = [
-        |bytes| bytes.truncate(7),
+    let damages: [fn(&mut Vec<u8>); 4] = [
+        |bytes| bytes.clear(),
+        |bytes| bytes.truncate(bytes.len() / 2),
+        |bytes| bytes.fill(0xff),
         |bytes| {
             let middle = bytes.len() / 2;
             bytes[middle] ^= 0xff;

@@ -105,6 +105,19 @@ fn an_unmet_requirement_is_located_in_the_manifest() {
 }
 
 #[test]
+fn a_manifest_is_read_as_people_save_it() {
+    let project = Project::new();
+    let text = "\u{feff}[plugin]\r\nid = 'a'\r\nversion = '1.2.0'\r\napi = '^0.1'";
+    project.write("a/plugin.toml", text);
+    assert_eq!(ids(&project.load("a", "")), ["shapes", "a"]);
+    project.write("a/plugin.toml", Vec::from_iter(text.encode_utf16().flat_map(u16::to_be_bytes)));
+    assert_eq!(
+        project.refusal(&listing(&["a"])),
+        "a/plugin.toml:1:1: plugin `a`: this file is saved as UTF-16; save it as UTF-8 text"
+    );
+}
+
+#[test]
 fn a_cycle_is_spelt_out() {
     let project = Project::new();
     write_manifest(&project, "a", "requires.b = '*'");
@@ -134,7 +147,7 @@ fn a_digest_covers_every_file_but_cargos_output() {
     let project = Project::new();
     write_manifest(&project, "a", "signature_paths = ['target/sig']");
     project.write("a/target/sig/a.rbs", "");
-    for file in ["a/README.md", "a/src/lib.rs", "a/target/sig/a.rbs"] {
+    for file in ["a/README.md", "a/vendor.git/a", "a/src/lib.rs", "a/target/sig/a.rbs"] {
         let digest = digest_of(&project.path(""), "a").unwrap();
         let pin = format!("sha256 = {digest:?}");
         project.write("a/target/release/junk", file);
@@ -168,6 +181,8 @@ fn a_bad_component_is_refused_by_name() {
         (Vec::new(), "is not WebAssembly"),
         (b"\0asm\x01\0\0\0".to_vec(), "is a core module, not a component"),
         (real[..real.len() / 2].to_vec(), "is not a valid component"),
+        ([EMPTY, &[0xfe; 100_000]].concat(), "is not a valid component"),
+        (Vec::from_iter((0..=u8::MAX).rev()), "is not WebAssembly"),
         (vec![0; 17 << 20], "it is over the limit of 16 MiB"),
         (EMPTY.to_vec(), "lacks the export `prepare` that its prepare hook needs"),
         (importing("wasi:cli/environment@0.2.0"), "imports `wasi:cli/environment@0.2.0`, which"),

@@ -167,6 +167,17 @@ fn thousands_of_costly_calls_switch_the_callback_off_in_any_order() {
 }
 
 #[test]
+fn a_long_literal_earns_the_fuel_to_parse_it() {
+    let host = unruly("limits.fuel = 10_000_000");
+    let dawdle_over = |text: &str| {
+        let arguments = [Type::symbol("dawdle"), Type::string(text)];
+        TestOracle::new(&host).apply("unruly::act", &arguments)
+    };
+    assert_eq!(dawdle_over("short"), None);
+    assert!(dawdle_over(&"long".repeat(2000)).is_some());
+}
+
+#[test]
 fn one_endless_call_repeated_is_paid_for_once() {
     let host = unruly(LIMITS);
     assert!((0..5000).all(|_| reduce(&host, "spin", 0).is_none()));

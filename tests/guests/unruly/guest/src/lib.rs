@@ -103,8 +103,12 @@ fn act(misdeed: &str, number: i64) -> Result<FlatType, String> {
         "recurse" => vec![Node::Integer(recurse(1))],
         "recurse_with_frames" => vec![Node::Integer(recurse_with_frames(1))],
         "grow" => loop {
-            std::arch::wasm32::memory_grow(0, 256);
+            grow_by(16);
         },
+        "hoard" => {
+            grow_by(64);
+            vec![Node::Integer(number)]
+        }
         "trap" => std::arch::wasm32::unreachable(),
         "flood_calls" => loop {
             host::fact("key");
@@ -142,6 +146,13 @@ fn act(misdeed: &str, number: i64) -> Result<FlatType, String> {
         }
         _ => vec![Node::Nil],
     })
+}
+
+/// Writes to the memory too, or the system would not have to provide it.
+fn grow_by(mebibytes: usize) {
+    let mut block = Vec::<u8>::with_capacity(mebibytes << 20);
+    block.spare_capacity_mut().iter_mut().step_by(4096).for_each(|byte| _ = byte.write(1));
+    std::mem::forget(black_box(block));
 }
 
 /// Uses only the machine's stack.
