@@ -1,5 +1,7 @@
 //! graphql-client: from `parse` to the response of `query`.
 
+use std::collections::BTreeMap;
+
 use rbkind_sdk::{Call, Contribution, Field, Host, Opinion, Type};
 
 use crate::config::Config;
@@ -75,14 +77,14 @@ pub fn parse(host: &dyn Host, call: &Call) -> Opinion {
     if !typer.conflicts.is_empty() {
         return refusal(typer.conflicts);
     }
-    let mut constants: Vec<Field> = Vec::new();
+    let mut constants = BTreeMap::new();
     for (name, definition) in definitions {
         // An anonymous definition is itself the result.
         let Some(name) = name else { return Opinion::returns(definition) };
-        let key = Type::Symbol(name.text.clone());
-        constants.retain(|constant| constant.key != key);
-        constants.push(Field::required(key, definition));
+        constants.insert(&name.text, definition);
     }
+    let constants =
+        constants.into_iter().map(|(name, ty)| Field::required(Type::Symbol(name.clone()), ty));
     Opinion::returns(Type::instance(MODULE, [Type::shape(constants)]))
 }
 

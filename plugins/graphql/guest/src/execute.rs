@@ -38,12 +38,10 @@ pub fn execute(host: &dyn Host, call: &Call) -> Opinion {
 fn visible_query(call: &Call) -> Option<(usize, &str)> {
     let (position, query) = match call.arguments.first() {
         Some(query) => (0, query),
-        None => call
-            .keywords
-            .iter()
-            .map(|it| &it.1)
-            .enumerate()
-            .find(|it| call.keywords[it.0].0 == "query")?,
+        None => {
+            let position = call.keywords.iter().position(|(name, _)| name == "query")?;
+            (position, &call.keywords[position].1)
+        }
     };
     if let Type::String(text) = query { Some((position, text)) } else { None }
 }

@@ -1,5 +1,10 @@
 //! Spelling: Ruby's form of a name, and the name that was probably meant.
 
+/// Among more names than this, none is suggested.
+pub const MAX_CANDIDATES: usize = 8_000;
+/// Measuring a distance is costly, so only this many of the likely names are measured.
+const MAX_MEASURED: usize = 200;
+
 /// As ActiveSupport's `underscore`, by which graphql-client names its readers.
 pub fn snake_case(name: &str) -> String {
     let bytes = name.as_bytes();
@@ -26,15 +31,44 @@ pub fn is_name(text: &str) -> bool {
 
 /// The candidate that is closest to `name`, case and underscores aside, if any is close.
 pub fn nearest<'a>(name: &str, candidates: &[&'a str]) -> Option<&'a str> {
+    if candidates.len() > MAX_CANDIDATES {
+        return None;
+    }
     let letters = |text: &str| text.replace('_', "").to_ascii_lowercase();
-    let wanted = letters(name);
+    let (wanted, outline) = (letters(name), Outline::of(name));
     let tolerance = (wanted.len() / 3).clamp(1, 3);
-    let distances = candidates.iter().filter_map(|&candidate| {
-        let other = letters(candidate);
-        (other.len().abs_diff(wanted.len()) <= tolerance)
-            .then(|| (strsim::osa_distance(&wanted, &other), candidate))
-    });
+    let bounds = candidates.iter().map(|&it| (Outline::of(it).least_distance(outline), it));
+    let mut likely: Vec<_> = bounds.filter(|&(least, _)| least <= tolerance).collect();
+    if likely.len() > MAX_MEASURED {
+        likely.select_nth_unstable(MAX_MEASURED);
+        likely.truncate(MAX_MEASURED);
+    }
+    let distances = likely.iter().map(|&(_, it)| (strsim::osa_distance(&wanted, &letters(it)), it));
     distances.min().filter(|&(distance, _)| distance <= tolerance).map(|(_, candidate)| candidate)
+}
+
+/// Enough of a name to rule most candidates out.
+#[derive(Clone, Copy, Default)]
+struct Outline {
+    length: usize,
+    /// A bit for each letter and digit that it has.
+    letters: u64,
+}
+
+impl Outline {
+    fn of(name: &str) -> Self {
+        name.bytes().filter(|&byte| byte != b'_').fold(Self::default(), |outline, byte| Self {
+            length: outline.length + 1,
+            letters: outline.letters | 1 << (byte.to_ascii_uppercase() % 64),
+        })
+    }
+
+    /// One edit changes the length by at most one, and adds at most one letter and removes one.
+    fn least_distance(self, other: Self) -> usize {
+        let (added, removed) = (other.letters & !self.letters, self.letters & !other.letters);
+        let letters = added.count_ones().max(removed.count_ones());
+        self.length.abs_diff(other.length).max(letters as usize)
+    }
 }
 
 /// The end of a message about the unknown `name`. It is empty if nothing is close.

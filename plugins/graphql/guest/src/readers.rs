@@ -105,8 +105,6 @@ fn raw(ty: &Type) -> Type {
 
 /// What the gem's lists and enum values have beyond Array's and String's methods.
 pub fn extension(call: &Call) -> Opinion {
-    match call.method.ends_with('?') && call.declared_result.is_untyped() {
-        true => Opinion::returns(Type::boolean()),
-        false => Opinion::default(),
-    }
+    let is_predicate = call.method.ends_with('?') && call.declared_result.is_untyped();
+    if is_predicate { Opinion::returns(Type::boolean()) } else { Opinion::default() }
 }

@@ -5,10 +5,14 @@ use std::collections::{HashMap, HashSet};
 use rbkind_sdk::{Contribution, Field, Origin, Type};
 
 use crate::names::snake_case;
-use crate::schema::{Kind, TypeDeclaration, TypeRef, builtin_scalar, is_builtin, literals};
+use crate::schema::{Kind, TypeDeclaration, TypeRef, builtin_scalar, enum_type, is_builtin};
 
 /// The manifest registers it.
 const RESULT: &str = "graphql::result";
+/// rbkind refuses a type of over 100,000 nodes. The two others are the most that each part takes.
+const MAX_NODES: usize = 90_000;
+const FIELD_NODES: usize = 6;
+const LIST_NODES: usize = 3;
 
 /// Defines the URIs, and gives those of the scalars that `scalars` maps, by name.
 pub fn register(
@@ -63,6 +67,9 @@ fn body(ty: &TypeDeclaration, uris: &HashMap<&str, String>) -> Type {
         Field { key: Type::String(key.clone()), value, required }
     };
     match ty.kind {
+        Kind::Object | Kind::Input if most_nodes(ty) > MAX_NODES => {
+            Type::hash(Type::string(), Type::untyped())
+        }
         Kind::Object => sorted_shape(ty.fields.iter().map(|(key, it)| field(key, &it.ty, true))),
         Kind::Input => {
             // The usual introspection query leaves these out, and both formats must agree.
@@ -70,9 +77,15 @@ fn body(ty: &TypeDeclaration, uris: &HashMap<&str, String>) -> Type {
             sorted_shape(current.map(|it| field(&it.name, &it.ty, it.is_required())))
         }
         _ if ty.members.is_empty() => Type::untyped(),
-        Kind::Enum => literals(&ty.members),
+        Kind::Enum => enum_type(&ty.members),
+        _ if ty.members.len() > MAX_NODES => Type::untyped(),
         _ => Type::union(ty.members.iter().map(|member| named(member))),
     }
+}
+
+fn most_nodes(ty: &TypeDeclaration) -> usize {
+    let written = ty.fields.iter().map(|(_, it)| &it.ty).chain(ty.inputs.iter().map(|it| &it.ty));
+    written.map(|it| FIELD_NODES + LIST_NODES * TypeRef(it).list_depth()).sum()
 }
 
 /// Dumps of one schema list fields in different orders, and must give one registry.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use apollo_parser::cst::{self, CstNode};
-use apollo_parser::{Error, Lexer, Parser, SyntaxNode, TokenKind};
+use apollo_parser::{Error, Lexer, Parser, SyntaxNode, Token, TokenKind};
 
 /// How deep brackets of any kind may nest.
 pub const MAX_NESTING: usize = 256;
@@ -52,10 +52,30 @@ impl Word {
 
 /// The document, or its first syntax error. [`check_nesting`] comes first.
 pub fn parse(text: &str, dialect: Dialect) -> Result<cst::Document, Problem> {
+    // The parser reads on past every error, which is costly in a text of some other kind.
+    let text = first_stray_token(text).and_then(|end| text.get(..end)).unwrap_or(text);
     parse_strictly(text, dialect).or_else(|problem| match standardise(text, dialect) {
         standard if standard == text => Err(problem),
         standard => parse_strictly(&standard, dialect),
     })
+}
+
+/// The end of the text's first token, if no definition starts like that.
+fn first_stray_token(text: &str) -> Option<usize> {
+    const KEYWORDS: &str = "directive enum extend fragment input interface mutation query scalar \
+        schema subscription type union";
+    let is_trivia = |token: &Token<'_>| {
+        matches!(token.kind(), TokenKind::Whitespace | TokenKind::Comment | TokenKind::Comma)
+    };
+    match Lexer::new(text).find(|token| !token.as_ref().is_ok_and(is_trivia))? {
+        Ok(token) => {
+            let can_start = matches!(token.kind(), TokenKind::LCurly | TokenKind::StringValue)
+                || KEYWORDS.split(' ').any(|keyword| keyword == token.data());
+            (!can_start).then(|| token.index() + token.data().len())
+        }
+        // The gems let a string hold a line break.
+        Err(error) => (!error.data().starts_with('"')).then(|| error.index() + error.data().len()),
+    }
 }
 
 fn parse_strictly(text: &str, dialect: Dialect) -> Result<cst::Document, Problem> {
@@ -74,6 +94,9 @@ fn parse_strictly(text: &str, dialect: Dialect) -> Result<cst::Document, Problem
 
 fn describe(error: &Error, text: &str) -> Problem {
     let cause = error.message().trim_end_matches('.');
+    if error.is_limit() {
+        return too_deep(error.index());
+    }
     if error.is_eof() {
         let end = text.trim_end().len();
         let message = match end {
@@ -92,7 +115,8 @@ fn describe(error: &Error, text: &str) -> Problem {
 
 /// The parser names tokens as its own source does, and repeats the one that it found.
 fn in_plain_words(cause: &str) -> String {
-    const TOKENS: [(&str, &str); 7] = [
+    const TOKENS: [(&str, &str); 8] = [
+        ("a StringValue, Name or OperationDefinition", "a definition"),
         ("L_CURLY", "`{`"),
         ("R_CURLY", "`}`"),
         ("L_PAREN", "`(`"),
@@ -117,11 +141,13 @@ pub fn check_nesting(text: &str, dialect: Dialect) -> Result<(), Problem> {
     let tokens = Lexer::new(text).flatten();
     match first_too_deep(tokens.filter_map(|it| Some((it.index(), it.data().bytes().next()?)))) {
         None => Ok(()),
-        Some(start) => Err(Problem {
-            message: format!("brackets are nested more than {MAX_NESTING} deep"),
-            at: start..start + 1,
-        }),
+        Some(start) => Err(too_deep(start)),
     }
+}
+
+fn too_deep(start: usize) -> Problem {
+    let message = format!("brackets are nested more than {MAX_NESTING} deep");
+    Problem { message, at: start..start + 1 }
 }
 
 fn first_too_deep(bytes: impl Iterator<Item = (usize, u8)>) -> Option<usize> {

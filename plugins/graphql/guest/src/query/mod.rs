@@ -19,16 +19,28 @@ use crate::syntax::{Dialect, Problem, check_nesting};
 const MAX_PROBLEMS: usize = 20;
 /// A longer query would use up a callback's fuel, so it counts as one that cannot be seen.
 const MAX_BYTES: usize = 100 << 10;
+const MAX_TOKENS: usize = 20_000;
 
 /// The document, if it can be checked and nothing is wrong with it.
 pub fn read(schema: &Schema<'_>, text: &str, dialect: Dialect) -> Result<Document, Vec<Problem>> {
     check_nesting(text, dialect).map_err(|problem| vec![problem])?;
-    if text.len() > MAX_BYTES {
+    if text.len() > MAX_BYTES || rough_token_count(text) > MAX_TOKENS {
         return Err(Vec::new());
     }
     let document = Document::parse(text, dialect).map_err(|problem| vec![problem])?;
     let problems = validate::validate(schema, &document, dialect);
     if problems.is_empty() { Ok(document) } else { Err(problems) }
+}
+
+/// Words and punctuation, those in strings and comments too.
+fn rough_token_count(text: &str) -> usize {
+    let mut was_in_word = false;
+    let starts_token = |byte: &u8| {
+        let is_in_word = byte.is_ascii_alphanumeric() || b"_.".contains(byte);
+        let continues_word = std::mem::replace(&mut was_in_word, is_in_word) && is_in_word;
+        !continues_word && !byte.is_ascii_whitespace()
+    };
+    text.bytes().filter(starts_token).count()
 }
 
 /// `argument` is the position of the query among a call's arguments, counting its keywords too.

@@ -1,10 +1,10 @@
 //! The type of a valid query's data.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use rbkind_sdk::{Field, Shape, Type};
 
-use super::collect::{Occurrence, Scope, collect};
+use super::collect::{OBJECT_TYPES_PER_STEP, Occurrence, Scope, collect};
 use super::document::{Document, Fragment, Operation, Selection, are_same_arguments};
 use crate::readers;
 use crate::schema::{Kind, NamedType, Schema, TypeRef, literals};
@@ -17,10 +17,14 @@ const MAX_SEPARATE_ARMS: usize = 8;
 
 /// A few fragments can select exponentially many fields. So a result is built within a budget, in
 /// roughly nodes of the type, and if that runs out it is built again with fewer levels of objects
-/// and lists. What lies below them is untyped.
+/// and lists. What lies below them is untyped. The definitions of one document share it.
 const BUDGET: usize = 24_000;
+/// What all the attempts on one document may spend, those that run out included. It fits the fuel of
+/// one callback.
+const EFFORT: usize = BUDGET * 3 / 2;
 const DEPTHS: [usize; 3] = [60, 6, 2];
 const FIELD_COST: usize = 3;
+const LIST_COST: usize = 3;
 
 struct OverBudget;
 
@@ -28,14 +32,26 @@ pub struct Typer<'a> {
     schema: &'a Schema<'a>,
     document: &'a Document,
     dialect: Dialect,
+    /// What is left of [`BUDGET`], and of [`EFFORT`].
     budget: usize,
+    effort: usize,
+    /// What the current attempt may still spend.
+    allowance: usize,
     /// Fields that share a key and cannot be merged. They show only once fragments are flattened.
     pub conflicts: Vec<Problem>,
 }
 
 impl<'a> Typer<'a> {
     pub fn new(schema: &'a Schema<'a>, document: &'a Document, dialect: Dialect) -> Self {
-        Self { schema, document, dialect, budget: 0, conflicts: Vec::new() }
+        Self {
+            schema,
+            document,
+            dialect,
+            budget: BUDGET,
+            effort: EFFORT,
+            allowance: 0,
+            conflicts: Vec::new(),
+        }
     }
 
     pub fn operation(&mut self, operation: &'a Operation) -> Type {
@@ -49,15 +65,23 @@ impl<'a> Typer<'a> {
 
     fn definition(&mut self, parent: &str, selections: &'a [Selection]) -> Type {
         let scopes = [Scope { selections, parent: parent.into(), is_conditional: false }];
-        let within_budget = DEPTHS.into_iter().find_map(|depth| {
-            self.budget = BUDGET;
-            self.named(parent, &scopes, depth).ok()
-        });
-        within_budget.unwrap_or_else(Type::untyped)
+        for depth in DEPTHS {
+            // A third is kept back, so that a shallower attempt can follow.
+            let granted = self.budget.min(self.effort - self.effort / 3);
+            self.allowance = granted;
+            if let Ok(ty) = self.named(parent, &scopes, depth) {
+                let spent = granted - self.allowance;
+                self.budget -= spent;
+                self.effort -= spent;
+                return ty;
+            }
+            self.effort -= granted;
+        }
+        Type::untyped()
     }
 
     fn spend(&mut self, cost: usize) -> Result<(), OverBudget> {
-        self.budget = self.budget.checked_sub(cost).ok_or(OverBudget)?;
+        self.allowance = self.allowance.checked_sub(cost).ok_or(OverBudget)?;
         Ok(())
     }
 
@@ -69,8 +93,9 @@ impl<'a> Typer<'a> {
     ) -> Result<Type, OverBudget> {
         match self.schema.named_type(name) {
             Some(ty) if !ty.kind.is_composite() => {
-                self.spend(ty.members.len())?;
-                Ok(self.schema.leaf(name, &ty))
+                let leaf = self.schema.leaf(name, &ty);
+                self.spend(leaf.arms().len().saturating_sub(1))?;
+                Ok(leaf)
             }
             Some(ty) if depth > 0 && !ty.members.is_empty() => {
                 self.composite(name, &ty, scopes, depth - 1)
@@ -86,16 +111,17 @@ impl<'a> Typer<'a> {
         scopes: &[Scope<'a>],
         depth: usize,
     ) -> Result<Type, OverBudget> {
-        let collected = collect(self.schema, self.document, scopes, &ty.members);
-        self.spend(collected.cost * (1 + ty.members.len() / 64))?;
+        self.spend(ty.members.len() / OBJECT_TYPES_PER_STEP)?;
+        let collected = collect(self.schema, self.document, scopes, &ty.members, self.allowance);
+        self.spend(collected.cost)?;
         let occurrences = &collected.occurrences;
         // graphql-client adds `__typename` where it needs it, and where nothing is selected.
         let adds_typename = self.dialect == Dialect::Client
             && (ty.kind != Kind::Object || scopes.iter().any(|it| it.selections.is_empty()));
 
         let mut arms = Vec::new();
-        for Group { object_types, members } in groups(&ty.members, occurrences) {
-            let selected: Vec<_> = members.iter().map(|&index| &occurrences[index]).collect();
+        for Group { object_types, selected } in groups(&ty.members, occurrences) {
+            let selected: Vec<_> = selected.iter().map(|&index| &occurrences[index]).collect();
             let mut fields = self.fields(&object_types, &selected, depth)?;
             let typename = Type::String(TYPENAME.to_owned());
             if adds_typename && !fields.iter().any(|field| field.key == typename) {
@@ -103,14 +129,11 @@ impl<'a> Typer<'a> {
                 fields.insert(0, Field::required(typename, literals(object_types.iter().copied())));
             }
             let shape = Shape { fields, open: collected.has_unseen_fields };
-            let arm = match (self.dialect, &object_types[..]) {
+            arms.push(match (self.dialect, &object_types[..]) {
                 (Dialect::Client, [only]) => readers::object(only, shape),
                 (Dialect::Client, _) => readers::object(name, shape),
                 _ => Type::Shape(shape),
-            };
-            if !arms.contains(&arm) {
-                arms.push(arm);
-            }
+            });
         }
         Ok(Type::union(arms))
     }
@@ -133,12 +156,14 @@ impl<'a> Typer<'a> {
         for twins in by_key {
             self.spend(FIELD_COST * twins.len())?;
             let is_mergeable = twins[1..].iter().all(|twin| self.merges(twins[0], twin));
+            let value = if is_mergeable {
+                self.value(object_types, &twins, depth)?
+            } else {
+                Type::untyped()
+            };
             fields.push(Field {
                 key: Type::String(twins[0].field.key.text.clone()),
-                value: match is_mergeable {
-                    true => self.value(object_types, &twins, depth)?,
-                    false => Type::untyped(),
-                },
+                value,
                 required: twins.iter().any(|twin| !twin.is_conditional),
             });
         }
@@ -171,6 +196,7 @@ impl<'a> Typer<'a> {
             })
         });
         let ty = TypeRef(&definition.ty);
+        self.spend(LIST_COST * ty.list_depth())?;
         let depth = depth.saturating_sub(ty.list_depth());
         Ok(ty.around(self.named(ty.name(), &scopes.collect::<Vec<_>>(), depth)?))
     }
@@ -198,19 +224,24 @@ impl<'a> Typer<'a> {
 /// Object types that share an arm, and the positions of the occurrences that apply to them.
 struct Group<'a> {
     object_types: Vec<&'a String>,
-    members: Vec<usize>,
+    selected: Vec<usize>,
 }
 
 fn groups<'a>(object_types: &'a [String], occurrences: &[Occurrence<'_>]) -> Vec<Group<'a>> {
     let are_separate = object_types.len() <= MAX_SEPARATE_ARMS
         && occurrences.iter().any(|it| it.field.name.text == TYPENAME);
+    let mut applying = vec![Vec::new(); object_types.len()];
+    for (index, occurrence) in occurrences.iter().enumerate() {
+        occurrence.applies_to.iter().for_each(|&position| applying[position].push(index));
+    }
     let mut groups: Vec<Group<'_>> = Vec::new();
-    for (position, name) in object_types.iter().enumerate() {
-        let members =
-            (0..occurrences.len()).filter(|&it| occurrences[it].applies[position]).collect();
-        match groups.iter_mut().find(|group| !are_separate && group.members == members) {
+    let mut positions = BTreeMap::new();
+    for (name, selected) in object_types.iter().zip(&applying) {
+        let next = groups.len();
+        let position = if are_separate { next } else { *positions.entry(selected).or_insert(next) };
+        match groups.get_mut(position) {
             Some(group) => group.object_types.push(name),
-            None => groups.push(Group { object_types: vec![name], members }),
+            None => groups.push(Group { object_types: vec![name], selected: selected.clone() }),
         }
     }
     groups

@@ -10,6 +10,9 @@ use crate::names::hint;
 use crate::schema::{Kind, NamedType, Schema, TypeRef};
 use crate::syntax::{Dialect, Problem, Word};
 
+/// How many of a union's or interface's types are searched for a field that it lacks itself.
+const MAX_OWNERS_SEARCHED: usize = 500;
+
 pub fn validate(schema: &Schema<'_>, document: &Document, dialect: Dialect) -> Vec<Problem> {
     let references = References::default();
     let mut validator = Validator { schema, document, dialect, references, problems: Vec::new() };
@@ -181,7 +184,7 @@ impl<'a> Validator<'a> {
         let Some(parent) = parent.filter(|&parent| parent != on) else { return };
         let composite = |name| self.schema.named_type(name).filter(|it| it.kind.is_composite());
         if let (Some(inner), Some(outer)) = (composite(on), composite(parent))
-            && !inner.members.iter().any(|member| outer.has_member(member))
+            && !inner.shares_member_with(&outer)
         {
             self.report(word, &|| format!("a fragment on `{on}` can never apply to `{parent}`"));
         }
@@ -190,8 +193,8 @@ impl<'a> Validator<'a> {
 
 fn unknown_field(schema: &Schema<'_>, parent: &str, name: &str) -> String {
     let members = schema.named_type(parent).filter(|ty| ty.kind != Kind::Object);
-    let owner =
-        members.iter().flat_map(|ty| &ty.members).find(|it| schema.field(it, name).is_some());
+    let mut owners = members.iter().flat_map(|ty| &ty.members).take(MAX_OWNERS_SEARCHED);
+    let owner = owners.find(|it| schema.field(it, name).is_some());
     let hint = match owner {
         Some(owner) => format!("; select it inside `... on {owner} {{ … }}`"),
         None => schema.field_hint(parent, name),

@@ -9,8 +9,8 @@ use rbkind_sdk::{Contribution, Host, Type};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Definitions, Directive, Field, NamedType, builtin_scalar, literals};
-use crate::names::hint;
+use super::{Definitions, Directive, Field, NamedType, builtin_scalar, enum_type};
+use crate::names::{MAX_CANDIDATES, hint};
 
 /// The builtin type that holds the query root's own introspection fields.
 const META_FIELDS: &str = "__Root";
@@ -26,20 +26,26 @@ pub fn store(schema: Definitions, scalar_uris: &HashMap<String, String>, into: &
     fn put(into: &mut Contribution, parts: &[&str], value: &impl Serialize) {
         into.fact(key(parts), postcard::to_allocvec(value).unwrap_or_default());
     }
+    /// The names are only for hints, so a list that is too long for one is left out.
+    fn put_names(into: &mut Contribution, parts: &[&str], names: Vec<&str>) {
+        if names.len() <= MAX_CANDIDATES {
+            put(into, parts, &names);
+        }
+    }
     for (operation, root) in &schema.roots {
         put(into, &["root", operation], root);
     }
     for (name, directive) in &schema.directives {
         put(into, &["directive", name], directive);
     }
-    put(into, &[DIRECTIVE_NAMES], &Vec::from_iter(schema.directives.iter().map(|it| &*it.0)));
-    put(into, &[TYPE_NAMES], &Vec::from_iter(schema.types.iter().map(|it| it.name())));
+    put_names(into, &[DIRECTIVE_NAMES], schema.directives.iter().map(|it| &*it.0).collect());
+    put_names(into, &[TYPE_NAMES], schema.types.iter().map(|it| it.name()).collect());
     for ty in schema.types {
         let name = &ty.name.word.text;
         for (field_name, field) in &ty.fields {
             put(into, &["field", name, field_name], field);
         }
-        put(into, &["fields", name], &Vec::from_iter(ty.fields.iter().map(|it| &*it.0)));
+        put_names(into, &["fields", name], ty.fields.iter().map(|it| &*it.0).collect());
         let uri = scalar_uris.get(name).cloned();
         let named = NamedType { kind: ty.kind, members: ty.members, inputs: ty.inputs, uri };
         put(into, &["type", name], &named);
@@ -53,6 +59,7 @@ pub struct Schema<'a> {
     host: &'a dyn Host,
     types: Cache<NamedType>,
     fields: Cache<Field>,
+    directives: Cache<Directive>,
     scalars: RefCell<HashMap<String, Type>>,
 }
 
@@ -62,6 +69,7 @@ impl<'a> Schema<'a> {
             host,
             types: Cache::default(),
             fields: Cache::default(),
+            directives: Cache::default(),
             scalars: RefCell::default(),
         }
     }
@@ -84,8 +92,8 @@ impl<'a> Schema<'a> {
             .or_else(|| own(META_FIELDS).filter(|_| self.root("query").as_deref() == Some(parent)))
     }
 
-    pub fn directive(&self, name: &str) -> Option<Directive> {
-        self.read(&key(&["directive", name]))
+    pub fn directive(&self, name: &str) -> Option<Rc<Directive>> {
+        self.cached(&self.directives, key(&["directive", name]))
     }
 
     /// The Ruby type of a scalar's or an enum's values.
@@ -96,7 +104,7 @@ impl<'a> Schema<'a> {
                 .or_insert_with(|| self.host.reduce(&Type::app(uri, [])))
                 .clone(),
             None if ty.members.is_empty() => builtin_scalar(name).unwrap_or_else(Type::untyped),
-            None => literals(&ty.members),
+            None => enum_type(&ty.members),
         }
     }
 
@@ -113,8 +121,8 @@ impl<'a> Schema<'a> {
     }
 
     fn hint(&self, name: &str, key: &str) -> String {
-        let names: Vec<String> = self.read(key).unwrap_or_default();
-        hint(name, names.iter().map(String::as_str))
+        let fact = self.host.fact(key).unwrap_or_default();
+        hint(name, postcard::from_bytes::<Vec<&str>>(&fact).unwrap_or_default())
     }
 
     fn cached<T: DeserializeOwned>(&self, cache: &Cache<T>, key: String) -> Option<Rc<T>> {

@@ -49,12 +49,8 @@ fn unreadable(error: &dyn std::error::Error) -> Fault {
 
 fn read(path: &str, bytes: &[u8], into: &mut Declarations) -> Result<(), Fault> {
     let located = |Problem { message, at }| Fault { message, origin: in_file(path, at) };
-    let is_wide = matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, ..] | [_, 0, ..]);
-    if is_wide {
-        return Err(config::fault(
-            "schema",
-            format!("{path} is UTF-16 or binary; save it as UTF-8"),
-        ));
+    if let Some(what) = why_not_text(bytes) {
+        return Err(config::fault("schema", format!("{path} {what}; save it as UTF-8 text")));
     }
     // Names are ASCII, so a legacy code page can only be in descriptions and comments.
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
@@ -63,4 +59,25 @@ fn read(path: &str, bytes: &[u8], into: &mut Declarations) -> Result<(), Fault> 
     let is_json = path.ends_with(".json")
         || text.trim_start().strip_prefix('{').is_some_and(|it| it.trim_start().starts_with('"'));
     if is_json { introspection::read(&text, into) } else { sdl::read(&text, into) }.map_err(located)
+}
+
+fn why_not_text(bytes: &[u8]) -> Option<&'static str> {
+    const SNIFFED_BYTES: usize = 1024;
+    const MAX_CONTROLS: usize = 16;
+    let start = &bytes[..bytes.len().min(SNIFFED_BYTES)];
+    let is_control = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    match start {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Some("is UTF-32"),
+        [0xff, 0xfe, ..]
+        | [0xfe, 0xff, ..]
+        | [1..=0xff, 0, 1..=0xff, 0, ..]
+        | [0, 1..=0xff, 0, 1..=0xff, ..] => Some("is UTF-16"),
+        // A description may quote a control character, but text has no more than a few.
+        _ if start.contains(&0)
+            || start.iter().filter(|it| is_control(it)).count() > MAX_CONTROLS =>
+        {
+            Some("holds binary data")
+        }
+        _ => None,
+    }
 }

@@ -15,6 +15,8 @@ pub use load::load;
 
 /// Lists nested deeper than this are untyped.
 const MAX_LIST_DEPTH: usize = 16;
+/// An enum with more values than this is any String.
+const MAX_ENUM_LITERALS: usize = 5_000;
 
 /// Why the schema cannot be used.
 #[derive(Debug)]
@@ -65,6 +67,12 @@ pub struct NamedType {
 impl NamedType {
     pub fn has_member(&self, name: &str) -> bool {
         self.members.binary_search_by(|member| member.as_str().cmp(name)).is_ok()
+    }
+
+    pub fn shares_member_with(&self, other: &Self) -> bool {
+        let is_smaller = self.members.len() <= other.members.len();
+        let (few, many) = if is_smaller { (self, other) } else { (other, self) };
+        few.members.iter().any(|member| many.has_member(member))
     }
 }
 
@@ -153,4 +161,9 @@ pub fn is_builtin(name: &str) -> bool {
 /// The union of the names as String literals.
 pub fn literals<'a>(names: impl IntoIterator<Item = &'a String>) -> Type {
     Type::union(names.into_iter().cloned().map(Type::String))
+}
+
+/// The Ruby type of an enum with these values.
+pub fn enum_type(values: &[String]) -> Type {
+    if values.len() > MAX_ENUM_LITERALS { Type::string() } else { literals(values) }
 }
