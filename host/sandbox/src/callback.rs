@@ -101,6 +101,10 @@ impl Ledger {
         account.off_since == Some(account.run)
     }
 
+    pub(crate) fn is_off(&self) -> bool {
+        self.current_run().is_none()
+    }
+
     pub(crate) fn start_run(&self) {
         let mut account = lock(&self.account);
         account.run += 1;

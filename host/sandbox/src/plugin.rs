@@ -117,7 +117,7 @@ impl Plugin {
         self.bodies.answer(&application, oracle, |oracle| {
             let params =
                 (uri.as_str().into(), arguments.iter().copied().map(wire::encode).collect());
-            let surroundings = self.surroundings_for(&application, oracle);
+            let surroundings = self.surroundings_for(&application, &self.bodies.ledger, oracle);
             self.run::<BodyExport, _>(surroundings, params, |decoder, ty| decoder.ty(&ty))
         })
     }
@@ -125,7 +125,7 @@ impl Plugin {
     pub(crate) fn call(&self, call: &CallSite, oracle: &mut dyn Oracle) -> Option<CallOpinion> {
         self.calls.answer(call, oracle, |oracle| {
             let params = (wire::encode_call(call),);
-            let surroundings = self.surroundings_for(call, oracle);
+            let surroundings = self.surroundings_for(call, &self.calls.ledger, oracle);
             self.run::<ReturnExport, _>(surroundings, params, |decoder, opinion| {
                 decoder.opinion(&opinion, call)
             })
@@ -135,7 +135,8 @@ impl Plugin {
     pub(crate) fn declaration(&self, declaration: &Declaration) -> Option<Additions> {
         self.declarations.answer(declaration, &mut Unfrozen, |oracle| {
             let params = (wire::encode_declaration(declaration),);
-            let surroundings = self.surroundings_for(declaration, oracle);
+            let surroundings =
+                self.surroundings_for(declaration, &self.declarations.ledger, oracle);
             self.run::<DeclarationExport, _>(surroundings, params, |decoder, added| {
                 decoder.additions(&added, declaration.class)
             })
@@ -145,10 +146,11 @@ impl Plugin {
     fn surroundings_for<'a>(
         &'a self,
         question: &impl Question,
+        ledger: &'a Ledger,
         oracle: &'a mut dyn Oracle,
     ) -> Surroundings<'a> {
         let limits = self.limits.for_callback(question.literal_bytes());
-        Surroundings { limits, ..self.surroundings(oracle) }
+        Surroundings { limits, ledger: Some(ledger), ..self.surroundings(oracle) }
     }
 
     pub(crate) fn surroundings<'a>(&'a self, oracle: &'a mut dyn Oracle) -> Surroundings<'a> {
@@ -158,6 +160,7 @@ impl Plugin {
             config: &self.config,
             facts: &self.facts,
             oracle,
+            ledger: None,
             reader: None,
         }
     }

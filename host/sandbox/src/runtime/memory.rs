@@ -56,6 +56,9 @@ impl Memory {
             Self::Large { mapping, size } if new_size <= mapping.len() => *size = new_size,
             _ => {
                 let mut mapping = MmapMut::map_anon(new_size.max(meter::current_limit()))?;
+                // Only a hint: it spares most of the page faults.
+                #[cfg(target_os = "linux")]
+                mapping.advise(memmap2::Advice::HugePage).ok();
                 let old_size = self.byte_size();
                 // SAFETY: the old memory has that many initialised bytes, and the new one has more.
                 unsafe { self.as_ptr().copy_to_nonoverlapping(mapping.as_mut_ptr(), old_size) };

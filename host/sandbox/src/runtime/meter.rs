@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use wasmtime::ResourceLimiter;
 
+use crate::callback::Ledger;
 use crate::failure::Failure;
 
 /// Only one thread at a time has guests with more memory than this, so that the process's peak does
@@ -33,17 +34,18 @@ pub(super) fn current_limit() -> usize {
     CURRENT_LIMIT.get()
 }
 
-pub(super) struct Meter {
+pub(super) struct Meter<'a> {
     limit: usize,
     memory: usize,
     /// What [`WAITED`] was when it was last looked at.
     waited: Duration,
+    ledger: Option<&'a Ledger>,
 }
 
-impl Meter {
-    pub(super) fn new(limit: usize) -> Self {
+impl<'a> Meter<'a> {
+    pub(super) fn new(limit: usize, ledger: Option<&'a Ledger>) -> Self {
         LIVE_CALLS.set(LIVE_CALLS.get() + 1);
-        Self { limit, memory: 0, waited: WAITED.get() }
+        Self { limit, memory: 0, waited: WAITED.get(), ledger }
     }
 
     pub(super) fn check_nesting(&self) -> Result<(), Failure> {
@@ -60,7 +62,7 @@ impl Meter {
     }
 }
 
-impl Drop for Meter {
+impl Drop for Meter<'_> {
     fn drop(&mut self) {
         LIVE_CALLS.set(LIVE_CALLS.get() - 1);
         LIVE_MEMORY.set(LIVE_MEMORY.get() - self.memory);
@@ -78,7 +80,7 @@ fn wait_for_turn() {
     }
 }
 
-impl ResourceLimiter for Meter {
+impl ResourceLimiter for Meter<'_> {
     fn memory_growing(
         &mut self,
         current: usize,
@@ -92,6 +94,10 @@ impl ResourceLimiter for Meter {
         }
         if live > LARGE_BYTES {
             wait_for_turn();
+            // The calls that queued up behind the last straw need not each run to their limit.
+            if self.ledger.is_some_and(Ledger::is_off) {
+                return Err(Failure::RunBudget.into());
+            }
         }
         CURRENT_LIMIT.set(self.limit);
         LIVE_MEMORY.set(live);

@@ -17,6 +17,7 @@ use wasmtime::{Store, UpdateDeadline};
 
 pub(crate) use self::compile::Refusal;
 use self::meter::Meter;
+use crate::callback::Ledger;
 use crate::failure::Failure;
 use crate::grant::Reader;
 use crate::request::Limits;
@@ -72,6 +73,8 @@ pub(crate) struct Surroundings<'a> {
     pub config: &'a FlatValue,
     pub facts: &'a Facts,
     pub oracle: &'a mut dyn Oracle,
+    /// Only a callback has one.
+    pub ledger: Option<&'a Ledger>,
     /// Only the prepare hook has one.
     pub reader: Option<&'a mut Reader>,
 }
@@ -93,7 +96,7 @@ struct State {
     /// Not really `'static`: see [`with_store`].
     surroundings: Surroundings<'static>,
     decoder: Decoder,
-    meter: Meter,
+    meter: Meter<'static>,
     lines_logged: usize,
 }
 
@@ -140,7 +143,8 @@ fn with_store<T>(
     // is private, copies no reference out of it.
     let surroundings =
         unsafe { std::mem::transmute::<Surroundings<'_>, Surroundings<'static>>(surroundings) };
-    let (decoder, meter) = (Decoder::new(limits.output_bytes()), Meter::new(limits.memory_bytes()));
+    let decoder = Decoder::new(limits.output_bytes());
+    let meter = Meter::new(limits.memory_bytes(), surroundings.ledger);
     let state = State { surroundings, decoder, meter, lines_logged: 0 };
     let mut store = Store::new(code.instance.engine(), state);
     store.limiter(|state| &mut state.meter);
