@@ -102,7 +102,7 @@ local function session()
   type_in({ "row = Store.row", "row[:nam]" })
   expect_diagnostics(ruby, { "1:4 call.unknown-key" })
 
-  -- An edit that changes a class without adding a `def` counts after a pause.
+  -- An edit that changes a class without adding a `def` counts too.
   type_in({ "class Till", "end", "Till.new.cash" })
   expect_diagnostics(ruby, { "2:9 call.undefined-method" })
   type_in({ "class Till; attr_reader :cash", "end", "Till.new.cash" })

@@ -6,11 +6,12 @@ use rbkind_diagnostics::{FileId, Location};
 use rbkind_hkt::{Memo, Reducer};
 use rbkind_hooks::Fact;
 use rbkind_signatures::Library;
-use rbkind_syntax::{DefId, NodeId, SourceFile};
+use rbkind_syntax::{DefId, Node, NodeId, SourceFile};
 use rbkind_types::{Lattice, Name, Side};
 use rustc_hash::FxHashSet;
 
-use crate::model::{Binding, ClassId, Constant, Doubt, Model, Resolved, TableId};
+use crate::load::Extent;
+use crate::model::{Binding, Constant, Doubt, Model, Resolved, TableId};
 use crate::queries::Indexes;
 use crate::{Body, DefContext, FileIndex, ScopeId, load, namespaces, ownership};
 
@@ -49,19 +50,38 @@ impl Environment {
             (file, is_foreign)
         });
         let mut model = Model::new(library, files);
-        namespaces::declare(&mut model);
+        let files = model.file_indices();
+        namespaces::declare(&mut model, files);
         model.open_plugin_receivers();
-        load::run(&mut model);
+        load::run(&mut model, Extent::Program);
         ownership::open_partial_classes(&mut model, &surroundings.unseen_gems);
-
-        let tables = model.classes.len() * 2;
         Self {
+            indexes: Indexes::new(&model),
             model,
             unseen_gems: surroundings.unseen_gems.clone(),
             gem_doubt: gem_doubt(&surroundings.unseen_gems),
-            indexes: Indexes::new(tables),
             memo: Memo::default(),
         }
+    }
+
+    /// Puts in another version of one file, and runs only that file's class bodies again.
+    ///
+    /// The result is close to a new environment, and errs towards knowing less: a class, mixin or
+    /// generated method that the edit removed is still there, and other files' calls of an edited
+    /// macro are not repeated.
+    pub fn revise(&mut self, file: FileIndex, source: Arc<SourceFile>) {
+        let model = &mut self.model;
+        model.replace_source(file, source);
+        namespaces::declare(model, [file]);
+        load::run(model, Extent::File(file));
+        ownership::open_partial_classes(model, &self.unseen_gems);
+        self.indexes = Indexes::new(model);
+        self.memo = Memo::default();
+    }
+
+    /// The files in which a panic cut a class body short. Their classes count as open.
+    pub fn crashed_files(&self) -> impl Iterator<Item = FileId> {
+        self.model.files.iter().filter(|file| file.has_crashed).map(|file| file.source.id)
     }
 
     pub fn library(&self) -> &Library {
@@ -165,7 +185,7 @@ impl Environment {
         let Some(site) = sites.first() else { return declared };
         let tree = self.model.tree(site.file);
         let node = match tree[site.node] {
-            rbkind_syntax::Node::Namespace(namespace) => tree[namespace].path,
+            Node::Namespace(namespace) => tree[namespace].path,
             _ => site.node,
         };
         Some(self.model.location(site.file, node))
@@ -195,8 +215,7 @@ impl Environment {
             .iter()
             .map(|link| link.table.class)
             .filter(|&it| it != class);
-        let recorded =
-            std::iter::once(class).chain(others).flat_map(|it: ClassId| &self.model[it].facts);
+        let recorded = std::iter::once(class).chain(others).flat_map(|it| &self.model[it].facts);
         recorded.filter(|(by, _)| *by == plugin).map(|&(_, fact)| fact).collect()
     }
 

@@ -2,7 +2,8 @@
 //!
 //! [`Environment::new`] names every class (`namespaces`), runs the class bodies in a small
 //! abstract interpreter (`load`), and decides which classes the project sees only a part of
-//! (`ownership`). The result is a `model`, which `queries` read.
+//! (`ownership`). The result is a `model`, which `queries` read. What cannot be understood opens a
+//! class, and is never reported.
 
 #![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 
@@ -13,13 +14,8 @@ mod namespaces;
 mod ownership;
 mod places;
 mod queries;
-mod replace;
 
 pub use environment::{Environment, Surroundings};
 pub use model::{Constant, Doubt, Lookup, Method, Source};
 pub use places::{Body, DefContext, FileIndex, ScopeId, Site};
 pub use queries::{InstanceVariable, Writer};
-use rbkind_diagnostics::Rule;
-
-/// What cannot be understood opens a class and is never reported.
-pub static RULES: &[&Rule] = &[];

@@ -6,6 +6,9 @@ use rbkind_types::Name;
 use crate::model::{Binding, ClassId, Gap, Model};
 use crate::{FileIndex, ScopeId, Site};
 
+/// Real code settles in two or three rounds; the cap keeps a contrived chain linear.
+const MAX_ROUNDS: usize = 16;
+
 /// A definition that waits for the namespace it goes in.
 #[derive(Clone, Copy)]
 struct Pending {
@@ -30,9 +33,9 @@ enum Effort {
     Implied,
 }
 
-pub(crate) fn declare(model: &mut Model) {
+pub(crate) fn declare(model: &mut Model, files: impl IntoIterator<Item = FileIndex>) {
     let mut pending = Vec::new();
-    for file in model.file_indices() {
+    for file in files {
         let (entry, declarations) = (&model[file], &model[file].source.declarations);
         pending.extend((0..).zip(&declarations.namespaces).map(|(index, nested)| Pending {
             file,
@@ -50,8 +53,7 @@ pub(crate) fn declare(model: &mut Model) {
     is_placed[ScopeId::TOP.index()] = true;
     let mut naming = Naming { model, is_placed };
     pending.retain(|&it| !naming.place(it, Effort::Unqualified));
-    // Real code settles in two or three rounds; the cap keeps a contrived chain linear.
-    for _ in 0..16 {
+    for _ in 0..MAX_ROUNDS {
         let before = pending.len();
         pending.retain(|&it| !naming.place(it, Effort::Resolved));
         if pending.len() == before {

@@ -32,8 +32,8 @@ pub(crate) fn open_partial_classes(model: &mut Model, unseen_gems: &[String]) {
     let mut verdicts = vec![None; model.classes.len()];
     for class in model.class_ids() {
         let verdict = evidence.verdict(model, class, &mut verdicts);
-        let sources = || model[class].bodies.iter().map(|site| &model[site.file].source);
-        if sources().any(|source| source.has_errors()) && !class.is_universal() {
+        let is_damaged = model[class].bodies.iter().any(|site| model[site.file].is_damaged());
+        if is_damaged && !class.is_universal() {
             model[class].open(Gap::Unseen);
         } else if model[class].is_from_library() {
             // The signatures of a native class leave out the compiled helpers that its Ruby calls.
@@ -160,7 +160,7 @@ impl Evidence {
         if class.bodies.is_empty() {
             return class.origin != Some(Origin::Project);
         }
-        if class.bodies.iter().any(|site| model[site.file].is_foreign) {
+        if class.bodies.iter().any(|site| model.is_foreign(site)) {
             return true;
         }
         if class.bodies.iter().any(|&site| is_definition(model, site)) {
@@ -224,7 +224,7 @@ fn is_definition(model: &Model, site: Site) -> bool {
 /// Whether a file that is named after the class declares it.
 fn has_home(model: &Model, class: ClassId) -> bool {
     let class = &model[class];
-    class.bodies.iter().filter(|site| !model[site.file].is_foreign).any(|site| {
+    class.bodies.iter().filter(|site| !model.is_foreign(site)).any(|site| {
         let mut segments = model[site.file].source.id.path().rsplit('/');
         let stem = segments.next().unwrap_or_default().trim_end_matches(".rb");
         folded(stem).eq(folded(class.short_name()))
@@ -237,7 +237,7 @@ fn core_extensions(model: &Model) -> FxHashSet<ClassId> {
     let hosts = model.classes.iter().filter(|class| class.is_from_library());
     let mixins = hosts.flat_map(|class| class.mixins());
     let is_foreign =
-        |&module: &ClassId| model[module].bodies.iter().any(|site| model[site.file].is_foreign);
+        |&module: &ClassId| model[module].bodies.iter().any(|site| model.is_foreign(site));
     let direct = mixins.map(|mixin| mixin.module).filter(is_foreign);
     direct
         .flat_map(|module| model.module_chain(module))

@@ -52,10 +52,11 @@ impl Published {
         let changes = by_file.into_iter().filter_map(|(path, diagnostics)| {
             let open = workspace.documents.get(&path);
             let uri = open.map(|it| it.uri.clone()).or_else(|| convert::uri(&path))?;
-            match diagnostics.is_empty() {
-                true => self.0.remove(&path),
-                false => self.0.insert(path),
-            };
+            if diagnostics.is_empty() {
+                self.0.remove(&path);
+            } else {
+                self.0.insert(path);
+            }
             Some(PublishDiagnosticsParams { uri, diagnostics, version: open.map(|it| it.version) })
         });
         (changes.collect(), crashes)

@@ -7,6 +7,7 @@ mod convert;
 mod diagnostics;
 mod requests;
 mod server;
+mod settling;
 mod workspace;
 
 use anyhow::Result;

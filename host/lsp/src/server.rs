@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use anyhow::Result;
-use crossbeam_channel::{after, never, select_biased};
+use crossbeam_channel::{never, select_biased};
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as notifications, Notification as _};
 use lsp_types::request::{self as requests, Request as _};
@@ -14,15 +13,14 @@ use rbkind_project::{Options, Project, Watcher, workers};
 
 use crate::convert;
 use crate::diagnostics::Published;
+use crate::settling::Settling;
 use crate::workspace::{Document, Workspace};
-
-/// How long the typing must pause before a provisional project is settled.
-const PAUSE: Duration = Duration::from_millis(400);
 
 pub(crate) struct Server<'a> {
     connection: &'a Connection,
     workspace: Workspace,
     published: Published,
+    settling: Settling,
     /// `None` where the system allows no more watches; saving a file then still reloads.
     watcher: Option<Watcher>,
     /// The documents whose diagnostics are out of date, the most urgent last.
@@ -41,6 +39,7 @@ impl<'a> Server<'a> {
             connection,
             workspace: Workspace::new(options, has_root),
             published: Published::default(),
+            settling: Settling::default(),
             watcher,
             unchecked: Vec::new(),
             needs_publishing: true,
@@ -55,9 +54,8 @@ impl<'a> Server<'a> {
             while self.needs_publishing && self.connection.receiver.is_empty() {
                 self.guarded(Self::publish_next);
             }
-            let is_provisional =
-                self.workspace.project.as_ref().is_some_and(Project::is_provisional);
-            let pause = if is_provisional { after(PAUSE) } else { never() };
+            let (due, settled) =
+                (self.settling.due(self.workspace.project.as_ref()), self.settling.result());
             select_biased! {
                 recv(self.connection.receiver) -> message => match message {
                     Ok(Message::Request(request)) if self.connection.handle_shutdown(&request)? => {
@@ -74,7 +72,11 @@ impl<'a> Server<'a> {
                     let burst = self.watcher.as_ref().zip(path.ok()).map(|(it, path)| it.burst(path));
                     burst.into_iter().flatten().for_each(|path| self.changed_on_disk(path));
                 }
-                recv(pause) -> _ => self.guarded(Self::settle).unwrap_or_default(),
+                recv(settled) -> result => {
+                    let project = result.ok().and_then(|it| it.map_err(|fault| self.log(fault)).ok());
+                    self.adopt(project);
+                }
+                recv(due) -> _ => self.guarded(Self::start_settling).unwrap_or_default(),
             }
         }
     }
@@ -94,6 +96,8 @@ impl<'a> Server<'a> {
                 server.call::<requests::GotoDefinition>(request, Workspace::definition)
             }
             requests::Completion::METHOD => {
+                // It edits the project, to make the unfinished line whole.
+                server.settling.outdate();
                 server.call::<requests::Completion>(request, Workspace::completion)
             }
             _ => Response::new_err(request.id, ErrorCode::MethodNotFound as i32, request.method),
@@ -149,20 +153,30 @@ impl<'a> Server<'a> {
             version,
         });
         self.workspace.set_document(path.clone(), document);
+        self.settling.outdate();
         self.recheck_documents();
         self.unchecked.sort_by_key(|other| *other == path);
     }
 
     fn changed_on_disk(&mut self, path: PathBuf) {
         if self.workspace.changed_on_disk(&path) {
+            self.settling.outdate();
             self.recheck_documents();
         }
     }
 
-    fn settle(&mut self) {
+    fn start_settling(&mut self) {
         self.update();
-        self.workspace.project.iter_mut().for_each(Project::settle);
-        self.recheck_documents();
+        self.workspace.project.iter().for_each(|project| self.settling.start(project));
+    }
+
+    fn adopt(&mut self, settled: Option<Project>) {
+        if let (Some(settled), Some(project)) =
+            (self.settling.finish(settled), &mut self.workspace.project)
+        {
+            project.replace(settled);
+            self.recheck_documents();
+        }
     }
 
     /// An edit in one file can change the findings of any other.

@@ -34,7 +34,9 @@ impl Project {
     pub fn crashes(&self) -> Vec<Crash> {
         let ruby = self.sources.files.iter().chain(&self.foundation.extensions);
         let in_ruby = ruby.filter_map(|file| file.crash.as_ref());
-        in_ruby.chain(&self.foundation.crashes).cloned().collect()
+        let in_class_body = |file| Crash { file, message: "panicked in a class body".to_owned() };
+        let in_class_bodies = self.environment.crashed_files().map(in_class_body);
+        in_ruby.chain(&self.foundation.crashes).cloned().chain(in_class_bodies).collect()
     }
 }
 

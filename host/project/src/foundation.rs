@@ -16,6 +16,7 @@ use crate::sources::{Parsed, RubyFile};
 use crate::{Crash, Options, SetupError, Step};
 
 pub(crate) struct Foundation {
+    pub(crate) ruby: Installation,
     pub(crate) library: Arc<Library>,
     pub(crate) plugins: Arc<PluginHost>,
     pub(crate) dependencies: Dependencies,
@@ -36,7 +37,7 @@ pub(crate) struct Site<'a> {
     pub(crate) config: &'a Config,
     pub(crate) options: &'a Options,
     pub(crate) bundle: &'a Bundle,
-    pub(crate) ruby: &'a Installation,
+    pub(crate) ruby: Installation,
     pub(crate) sources: &'a [RubyFile],
     pub(crate) earlier: &'a Parsed<'a>,
     /// To use in place of loading them.
@@ -50,7 +51,7 @@ enum Loaded {
 }
 
 impl Site<'_> {
-    pub(crate) fn build(&self) -> Result<Foundation, SetupError> {
+    pub(crate) fn build(self) -> Result<Foundation, SetupError> {
         let dependencies = self.dependencies()?;
         let (project_signatures, walker) = self.project_signatures()?;
         let (loaded, plugins) = rayon::join(
@@ -73,6 +74,7 @@ impl Site<'_> {
         }
         Ok(Foundation {
             library: Arc::new(self.freeze(parsed, &plugins)),
+            ruby: self.ruby,
             plugins,
             dependencies,
             extensions,
@@ -94,7 +96,7 @@ impl Site<'_> {
         let required = sources.clone().flat_map(|it| &it.requires).map(|it| it.as_str());
         let features = foreign_features(required, sources.map(|it| it.id.path()));
         let needs = Needs { config: self.config, bundle: self.bundle, features: &features };
-        Dependencies::resolve(&needs, self.ruby)
+        Dependencies::resolve(&needs, &self.ruby)
     }
 
     /// The files, and the walker that found them.

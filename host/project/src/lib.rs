@@ -7,6 +7,7 @@ mod baseline;
 pub mod config;
 mod crash;
 mod discovery;
+mod editing;
 mod error;
 mod files;
 mod foundation;

@@ -1,4 +1,4 @@
-//! A loaded project, and how it follows edits.
+//! A loaded project.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -11,20 +11,20 @@ use rbkind_signatures::Origin;
 
 use crate::config::{self, Config};
 use crate::discovery::{is_ruby, is_signature};
+use crate::editing::Lag;
 use crate::files::Files;
 use crate::foundation::{Foundation, Site};
-use crate::ruby::{Bundle, Dependencies, Installation, Machine};
-use crate::sources::{Parsed, RubyFile, Sources};
+use crate::ruby::{Bundle, Dependencies, Machine};
+use crate::sources::{Parsed, Sources};
 use crate::{Options, Session, SetupError, paths};
 
 pub struct Project {
     pub(crate) options: Options,
     pub(crate) config: Config,
     pub(crate) sources: Sources,
-    pub(crate) foundation: Foundation,
-    ruby: Installation,
-    environment: Environment,
-    is_provisional: bool,
+    pub(crate) foundation: Arc<Foundation>,
+    pub(crate) environment: Environment,
+    pub(crate) lag: Lag,
 }
 
 /// What was found for a project, for people to look at.
@@ -45,7 +45,7 @@ impl Project {
         Self::load_reusing(options, &Parsed::default(), None)
     }
 
-    fn load_reusing(
+    pub(crate) fn load_reusing(
         options: Options,
         earlier: &Parsed,
         plugins: Option<&Arc<PluginHost>>,
@@ -63,81 +63,53 @@ impl Project {
             config: &config,
             options: &options,
             bundle: &bundle,
-            ruby: &ruby,
+            ruby,
             sources: &sources.files,
             earlier,
             plugins,
         };
-        let foundation = site.build()?;
-        let environment = freeze(&sources.files, &foundation);
-        Ok(Self { options, config, sources, foundation, ruby, environment, is_provisional: false })
+        let foundation = Arc::new(site.build()?);
+        Ok(Self::freeze(options, config, sources, foundation))
+    }
+
+    pub(crate) fn freeze(
+        options: Options,
+        config: Config,
+        sources: Sources,
+        foundation: Arc<Foundation>,
+    ) -> Self {
+        let surroundings = Surroundings {
+            unseen_gems: foundation.unseen_gems.clone(),
+            foreign_files: foundation.extensions.iter().map(|file| file.source.id).collect(),
+        };
+        let files = sources.files.iter().chain(&foundation.extensions);
+        let files = files.map(|file| file.source.clone()).collect();
+        let environment = Environment::new(foundation.library.clone(), files, &surroundings);
+        Self { options, config, sources, foundation, environment, lag: Lag::None }
     }
 
     /// The project as it is on disk now, under `options`. Only Ruby that changed is parsed again.
     pub fn reloaded(&self, options: Options) -> Result<Self, SetupError> {
-        Self::load_reusing(options, &self.parsed(), None)
+        Self::load_reusing(options, &parsed(&self.sources, &self.foundation), None)
     }
 
     /// The same project and plugins, without anything that the plugins' callbacks have answered.
     pub(crate) fn refrozen(&self) -> Result<Self, SetupError> {
         self.plugins().start_run();
-        Self::load_reusing(self.options.clone(), &self.parsed(), Some(&self.foundation.plugins))
-    }
-
-    fn parsed(&self) -> Parsed<'_> {
-        let files = self.sources.files.iter().chain(&self.foundation.extensions);
-        files.map(|file| (file.path.as_path(), file)).collect()
-    }
-
-    /// Puts `text` in place of a file, or with `None` goes back to the disk. Most edits to Ruby
-    /// redo that one file. After an error the project is as it was, but keeps the text.
-    pub fn edit(&mut self, path: &Path, text: Option<Arc<str>>) -> Result<(), SetupError> {
-        match text {
-            Some(text) => self.options.buffers.insert(path.to_owned(), text),
-            None => self.options.buffers.remove(path),
-        };
-        if let Some(index) = self.index_of(path) {
-            let new = RubyFile::load(self.files(), path.to_owned(), &Parsed::default());
-            let old = &mut self.sources.files[index.index()];
-            if old.needs_the_same_as(&new)
-                && (path.exists() || self.options.buffers.contains_key(path))
-            {
-                let is_replaced = self.environment.replace_file(index, new.source.clone());
-                *old = new.checked_if(old.is_checked);
-                self.plugins().start_run();
-                self.is_provisional = true;
-                if !is_replaced {
-                    self.settle();
-                }
-                return Ok(());
-            }
-        } else {
-            let is_new = !path.exists() && (is_ruby(path) || is_signature(path));
-            if !is_new && !self.foundation.project_signatures.iter().any(|it| it == path) {
-                return Ok(());
-            }
-        }
-        self.reload()
-    }
-
-    /// Whether an edit was answered without running the class bodies again. Until
-    /// [`Project::settle`], a changed `include` or macro call does not count.
-    pub fn is_provisional(&self) -> bool {
-        self.is_provisional
-    }
-
-    pub fn settle(&mut self) {
-        if std::mem::take(&mut self.is_provisional) {
-            let environment = freeze(&self.sources.files, &self.foundation);
-            drop_elsewhere(std::mem::replace(&mut self.environment, environment));
-        }
+        let earlier = parsed(&self.sources, &self.foundation);
+        Self::load_reusing(self.options.clone(), &earlier, Some(&self.foundation.plugins))
     }
 
     /// After an error the project is as it was.
     pub fn reload(&mut self) -> Result<(), SetupError> {
-        let fresh = self.reloaded(self.options.clone())?;
-        drop_elsewhere(std::mem::replace(self, fresh));
+        self.replace(self.reloaded(self.options.clone())?);
         Ok(())
+    }
+
+    /// The old one is freed on another thread, which takes longer than an editor should wait.
+    pub fn replace(&mut self, new: Self) {
+        let old = std::mem::replace(self, new);
+        rayon::spawn(move || drop(old));
     }
 
     pub fn session(&self) -> Session<'_> {
@@ -174,14 +146,15 @@ impl Project {
     }
 
     pub fn inventory(&self) -> Inventory<'_> {
-        let Foundation { dependencies, unseen_gems, project_signatures, .. } = &self.foundation;
+        let Foundation { ruby, dependencies, unseen_gems, project_signatures, .. } =
+            &*self.foundation;
         let libraries = |wanted| {
             let of_origin = dependencies.signatures.iter().filter(|(_, it)| it.1 == wanted);
             of_origin.map(|(name, _)| name.as_str()).collect()
         };
         Inventory {
-            ruby: self.ruby.prefix.as_deref(),
-            rbs_root: &self.ruby.rbs_root,
+            ruby: ruby.prefix.as_deref(),
+            rbs_root: &ruby.rbs_root,
             standard_libraries: libraries(Origin::Stdlib),
             gems_with_signatures: libraries(Origin::Gem),
             installed_gems: dependencies.installed.keys().map(String::as_str).collect(),
@@ -264,61 +237,7 @@ impl Project {
     }
 }
 
-fn freeze(sources: &[RubyFile], foundation: &Foundation) -> Environment {
-    let surroundings = Surroundings {
-        unseen_gems: foundation.unseen_gems.clone(),
-        foreign_files: foundation.extensions.iter().map(|file| file.source.id).collect(),
-    };
-    let files = sources.iter().chain(&foundation.extensions).map(|file| file.source.clone());
-    Environment::new(foundation.library.clone(), files.collect(), &surroundings)
-}
-
-/// Freeing a large project takes longer than an editor should wait.
-fn drop_elsewhere(old: impl Send + 'static) {
-    rayon::spawn(move || drop(old));
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::Tree;
-
-    const SHOP: &str = "class Shop
-  def initialize = @name = 1
-  def name = @name
-  LIMIT = 1
-  Line = Struct.new(:sku) do
-    def label = 1
-  end
-end
-";
-
-    fn messages(project: &Project) -> Vec<String> {
-        project.session().check().findings.into_iter().map(|finding| finding.message).collect()
-    }
-
-    #[test]
-    fn an_edit_gives_what_a_fresh_load_gives() {
-        let probes = "dump_type(Shop.new.name)\ndump_type(Shop::LIMIT)\n\
-                      dump_type(Shop::Line.new.label)\nShop.new.owner\n";
-        let tree = Tree::new(&[("shop.rb", SHOP), ("use.rb", probes)]);
-        let mut project =
-            Project::load(Options { folder: tree.path(""), ..Options::default() }).unwrap();
-        // Each edit, and whether it is exact before it is settled.
-        let edits = [
-            (SHOP.replace("= 1", "= [:a, 2.5].first.to_s"), true),
-            (SHOP.replace("  LIMIT", "  def owner = 1\n  LIMIT"), true),
-            (SHOP.to_owned(), true),
-            (SHOP.replace("  LIMIT", "  attr_reader :owner\n  LIMIT"), false),
-        ];
-        for (text, is_exact) in edits {
-            let before = messages(&project);
-            project.edit(&tree.path("shop.rb"), Some(text.into())).unwrap();
-            let fresh = messages(&Project::load(project.options.clone()).unwrap());
-            assert_ne!(before, fresh);
-            assert_eq!(messages(&project) == fresh, is_exact);
-            project.settle();
-            assert_eq!(messages(&project), fresh);
-        }
-    }
+pub(crate) fn parsed<'a>(sources: &'a Sources, foundation: &'a Foundation) -> Parsed<'a> {
+    let files = sources.files.iter().chain(&foundation.extensions);
+    files.map(|file| (file.path.as_path(), file)).collect()
 }

@@ -10,7 +10,6 @@ pub static ALL: LazyLock<Vec<&'static Rule>> = LazyLock::new(|| {
         rbkind_syntax::RULES,
         rbkind_hkt::RULES,
         rbkind_signatures::RULES,
-        rbkind_classes::RULES,
         rbkind_infer::RULES,
         rbkind_sandbox::RULES,
     ]

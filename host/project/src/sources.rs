@@ -27,6 +27,7 @@ pub(crate) struct RubyFile {
 /// Files that were parsed before, to be taken over where they have not changed.
 pub(crate) type Parsed<'a> = FxHashMap<&'a Path, &'a RubyFile>;
 
+#[derive(Clone)]
 pub(crate) struct Sources {
     /// In the order of their paths, whichever of them are checked.
     pub(crate) files: Vec<RubyFile>,
@@ -85,13 +86,14 @@ fn scope(config: &Config, options: &Options) -> Result<(Vec<PathBuf>, Vec<PathBu
 
 impl RubyFile {
     pub(crate) fn load(files: Files, path: PathBuf, earlier: &Parsed) -> Self {
-        let (id, stamp) = (files.id(&path), files.stamp(&path));
+        let id = files.id(&path);
         if let Some(&same) = earlier.get(path.as_path())
-            && (same.source.id, &same.stamp) == (id, &stamp)
-            && stamp.is_some()
+            && same.source.id == id
+            && same.is_current(files)
         {
             return same.clone();
         }
+        let stamp = files.stamp(&path);
         let parse = || match files.read(&path) {
             Ok(text) => SourceFile::parse(id, &text),
             Err(cause) => {
@@ -109,6 +111,11 @@ impl RubyFile {
 
     pub(crate) fn checked_if(self, is_checked: bool) -> Self {
         Self { is_checked, ..self }
+    }
+
+    /// Whether `files` still has the text that was parsed.
+    pub(crate) fn is_current(&self, files: Files) -> bool {
+        self.stamp.is_some() && self.stamp == files.stamp(&self.path)
     }
 
     /// Whether the signatures and plugins chosen for one version of a file suit the other.

@@ -5,6 +5,7 @@ use std::io;
 use std::num::NonZeroUsize;
 use std::panic::{self, AssertUnwindSafe};
 
+use crossbeam_channel::Receiver;
 use rbkind_syntax::STACK_SIZE;
 
 thread_local! {
@@ -30,12 +31,24 @@ pub fn run<T: Send>(
     })
 }
 
+/// Runs `work` on the pool, guarded, and does not wait for it.
+pub fn spawn<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Receiver<Result<T, String>> {
+    let (sender, receiver) = crossbeam_channel::bounded(1);
+    rayon::spawn(move || drop(sender.send(guard(work))));
+    receiver
+}
+
 /// A guarded panic is reported with its file, so the usual message would only repeat it.
 fn keep_guarded_panics() {
     let report_unguarded = panic::take_hook();
-    panic::set_hook(Box::new(move |panic| match IS_GUARDED.get() {
-        true => LAST_PANIC.set(Some(panic.to_string().replace('\n', " "))),
-        false => report_unguarded(panic),
+    panic::set_hook(Box::new(move |panic| {
+        if IS_GUARDED.get() {
+            LAST_PANIC.set(Some(panic.to_string().replace('\n', " ")));
+        } else {
+            report_unguarded(panic);
+        }
     }));
 }
 

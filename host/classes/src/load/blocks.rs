@@ -59,8 +59,7 @@ impl Loader<'_> {
     fn scope_block(&mut self, closure: &Closure, frame: &mut Frame) {
         if self.is_static(frame) {
             let owner = frame.definee.table();
-            frame.scope =
-                self.model.add_scope(Scope { parent: frame.scope, namespace: None, owner });
+            frame.scope = self.model.add_scope(Scope { owner, ..Scope::inside(frame.scope) });
             if let Some(earlier) =
                 self.model.body_scopes.insert((frame.file, closure.node), frame.scope)
                 && self.model[earlier].owner != owner
@@ -119,7 +118,6 @@ impl Loader<'_> {
         if self.is_inert(closure) {
             let block = &self.tree(closure.frame.file)[closure.block];
             closure.has_run.set(true);
-
             closure.frame.variables.forget(&block.assigns);
             return self.forget_mutated(closure);
         }

@@ -1,11 +1,12 @@
 //! Loading one class: its superclass, then each of its bodies.
 
-use rbkind_syntax::{ConstantScope, Namespace, Node, NodeId};
+use rbkind_syntax::{ConstantScope, Factory, Namespace, Node, NodeId};
 use rbkind_types::Name;
 
 use super::frame::{Access, Code, Frame, Target};
+use super::invoke::MAX_DEPTH;
 use super::value::Value;
-use super::{Certainty, FUEL, Loader, Postponed, Progress, Run};
+use super::{Certainty, Loader, Postponed, Progress, Run};
 use crate::model::{Binding, ClassId, Gap};
 use crate::{ScopeId, Site};
 
@@ -22,10 +23,12 @@ impl Loader<'_> {
         }
         self.progress[class.index()] = Progress::Loading;
         self.nesting += 1;
-        let bodies = self.model[class].bodies.clone();
-        self.with_run(Run::new(FUEL), |this| this.link_superclass(class, &bodies));
+        let mut bodies = self.model[class].bodies.clone();
+        bodies.retain(|site| self.extent.covers(site.file));
+        let first = bodies.first().map_or(Run::IDLE, |site| Run::of(site.file));
+        self.with_run(first, |this| this.link_superclass(class, &bodies));
         for site in bodies {
-            self.with_run(Run::new(FUEL), |this| this.load_body(class, site));
+            self.with_run(Run::of(site.file), |this| this.load_body(class, site));
         }
         self.nesting -= 1;
         self.progress[class.index()] = Progress::Loaded;
@@ -64,7 +67,7 @@ impl Loader<'_> {
         let value = match tree[site.node] {
             Node::Constant(..) => self.constant(site, Some(class)),
             Node::SelfRef => self.frame_at(site).this,
-            _ if rbkind_syntax::Factory::at(tree, site.node).is_some() => {
+            _ if Factory::at(tree, site.node).is_some() => {
                 self.evaluate(site.node, &mut self.frame_at(site))
             }
             _ => Value::Unknown,
@@ -84,7 +87,7 @@ impl Loader<'_> {
             && lineage.enumerate().all(|(depth, it)| it != class && depth < MAX_INHERITANCE);
         self.model
             .set_superclass(class, Some(if is_sound { superclass } else { ClassId::UNSEEN_CLASS }));
-        if self.is_loaded(superclass) || self.postpone(Postponed::InheritedHook(class)).is_some() {
+        if self.is_loaded(superclass) || !self.postpone(Postponed::InheritedHook(class)) {
             self.run_inherited_hook(class);
         }
     }
@@ -183,9 +186,9 @@ impl Loader<'_> {
         if !self.constants.contains_key(&site) {
             self.constants.insert(site, Value::Unknown);
             self.nesting += 1;
-            // No fuel for macros: they have their effects when the assignment itself runs.
+            // No macro is entered: they have their effects when the assignment itself runs.
             let run =
-                Run { certainty: Certainty::Eventual, depth: usize::MAX / 2, ..Run::new(FUEL) };
+                Run { certainty: Certainty::Eventual, depth: MAX_DEPTH, ..Run::of(site.file) };
             let value =
                 self.with_run(run, |this| this.evaluate(site.node, &mut this.frame_at(site)));
             self.nesting -= 1;

@@ -13,6 +13,7 @@ use super::frame::{Code, Frame, Target};
 use super::value::{Closure, Value};
 use super::{Certainty, Loader, Postponed};
 use crate::model::{ClassId, Gap, Lookup, Method, Source, TableId};
+use crate::{Body, Site};
 
 /// A call with its parts evaluated.
 #[derive(Clone)]
@@ -31,7 +32,7 @@ pub(super) struct Message {
 
 impl Message {
     pub(super) fn closure(&self) -> Option<&Rc<Closure>> {
-        if let Value::Closure(closure) = &self.block { Some(closure) } else { None }
+        self.block.closure()
     }
 
     pub(super) fn argument(&self, index: usize) -> &Value {
@@ -137,7 +138,7 @@ impl Loader<'_> {
     }
 
     /// A def by which a class of the project's replaces one of Module's or Kernel's methods.
-    fn own_version(&mut self, message: &Message) -> Option<(crate::Body, TableId)> {
+    fn own_version(&mut self, message: &Message) -> Option<(Body, TableId)> {
         if !self.macros.has_name(message.name) && !matches!(message.receiver, Value::Instance(_)) {
             return None;
         }
@@ -146,7 +147,7 @@ impl Loader<'_> {
         (!owner.class.is_universal()).then_some((body, owner))
     }
 
-    pub(super) fn def_of(&self, method: Method<'_>) -> Option<(crate::Body, TableId)> {
+    pub(super) fn def_of(&self, method: Method<'_>) -> Option<(Body, TableId)> {
         let Source::Def(body) = method.source else { return None };
         Some((body, self.model.class_named(method.owner)?.table(method.side)))
     }
@@ -169,7 +170,7 @@ impl Loader<'_> {
             && matches!(tree[node], Node::Constant(..))
         {
             let search = self.model.search_constants();
-            if search.at(crate::Site { file: frame.file, node, scope: frame.scope }).is_none() {
+            if search.at(Site { file: frame.file, node, scope: frame.scope }).is_none() {
                 self.open_by_macro(class.instance(), frame);
             }
         }
@@ -213,33 +214,34 @@ impl Loader<'_> {
                 Some((body, _)) => {
                     !is_declaration || !self.may_reach_unseen(body, &message.receiver)
                 }
-                // The signatures of a library do not say what its macros define.
-                None if method.source == Source::None => {
-                    method.signature.is_some_and(|it| it.origin == Origin::Core || it.is_attribute)
-                }
-                None => {
-                    self.model.is_from_object(method)
-                        || !self.rival_macros.contains(&(method.owner, method.name))
-                }
+                None => self.defines_nothing(method),
             },
             _ if !is_declaration && !is_macro || self.is_generated(&message) => true,
-            _ => match self.postpone(Postponed::Call(frame.clone(), message.clone())) {
-                Some(_) => false,
-                None => return None,
-            },
+            _ => {
+                if self.postpone(Postponed::Call(frame.clone(), message.clone())) {
+                    return None;
+                }
+                false
+            }
         };
-        let name = message.name.as_str();
-        let is_harmless = name.ends_with(['=', '?'])
-            || name.starts_with("require")
-            || name.ends_with("_constant");
         if let Value::Class(table) = message.receiver
             && !is_understood
-            && !is_harmless
+            && !sounds_harmless(message.name.as_str())
             && (is_declaration || message.is_to_self && self.run.certainty < Certainty::Eventual)
         {
             self.open_by_macro(table, frame);
         }
         Some(Value::Unknown)
+    }
+
+    /// Whether a method that has no def to follow can be trusted to be no macro.
+    fn defines_nothing(&self, method: Method<'_>) -> bool {
+        if method.source == Source::None {
+            // The signatures of a library do not say what its macros define.
+            return method.signature.is_some_and(|it| it.origin == Origin::Core || it.is_attribute);
+        }
+        self.model.is_from_object(method)
+            || !self.rival_macros.contains(&(method.owner, method.name))
     }
 
     /// Whether the method is one that a macro or a string has defined by name.
@@ -266,7 +268,7 @@ impl Loader<'_> {
     }
 
     /// Whether a class method, which defines nothing itself, may call a macro that cannot be seen.
-    fn may_reach_unseen(&self, body: crate::Body, receiver: &Value) -> bool {
+    fn may_reach_unseen(&self, body: Body, receiver: &Value) -> bool {
         let Some(table) = table_answering(receiver) else { return false };
         let chain = self.model.chain(table);
         let tree = self.tree(body.file);
@@ -286,6 +288,11 @@ impl Loader<'_> {
             self.open(Target::Table(table.class.singleton()), Gap::Computed, frame);
         }
     }
+}
+
+/// A setter, a question, `require_dependency` or `private_constant` makes no methods.
+fn sounds_harmless(name: &str) -> bool {
+    name.ends_with(['=', '?']) || name.starts_with("require") || name.ends_with("_constant")
 }
 
 /// The table whose chain answers calls on `receiver`.

@@ -37,11 +37,7 @@ impl Loader<'_> {
         match message.name.as_str() {
             "included" | "prepended" => {
                 self.concerns.entry(module).or_default().blocks.push(block.clone());
-                let scope = self.model.add_scope(Scope {
-                    parent: block.frame.scope,
-                    namespace: None,
-                    owner: None,
-                });
+                let scope = self.model.add_scope(Scope::inside(block.frame.scope));
                 self.model.body_scopes.insert((block.frame.file, block.node), scope);
                 // It may have no includer in sight, or one that cannot be told.
                 let unknown = Rebinding::class_body(Value::Unknown);

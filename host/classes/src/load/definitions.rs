@@ -6,8 +6,8 @@ use rbkind_types::{Name, Side, Visibility};
 use super::frame::{Access, Code, Frame, Target};
 use super::value::{Text, Value, name_in, names_in};
 use super::{Certainty, Loader};
-use crate::Body;
 use crate::model::{DefOwner, Definition, Entry, Gap, HOLE, Names, Source, TableId};
+use crate::{Body, ScopeId};
 
 const ALWAYS_PRIVATE: [&str; 5] =
     ["initialize", "initialize_clone", "initialize_copy", "initialize_dup", "respond_to_missing?"];
@@ -42,6 +42,7 @@ impl Loader<'_> {
             definition,
             visibility: Visibility::Public,
             is_conditional: self.run.certainty > Certainty::Certain,
+            is_written_out: self.run.depth == 0,
             scope: frame.scope,
             location: self.model.location(frame.file, node),
         }
@@ -107,7 +108,7 @@ impl Loader<'_> {
         let methods = &mut self.model[table].methods;
         if let Some(&earlier) = methods.get(&name) {
             let is_superseded = earlier.scope == entry.scope
-                && entry.scope != crate::ScopeId::TOP
+                && entry.scope != ScopeId::TOP
                 && !entry.is_conditional;
             let is_real =
                 !matches!(earlier.definition, Definition::Inherited | Definition::Undefined);

@@ -1,11 +1,11 @@
 //! Forwardable's macros, and the `delegate :name, to: :other` that many libraries share.
 
 use rbkind_syntax::Reflection;
-use rbkind_types::{Name, Visibility};
+use rbkind_types::Name;
 
 use super::Loader;
 use super::calls::Message;
-use super::frame::{Frame, Target};
+use super::frame::{Access, Frame, Target};
 use super::value::{Value, names_in};
 use crate::model::{HOLE, Source};
 
@@ -74,10 +74,7 @@ impl Loader<'_> {
             }
             if !to_singleton {
                 // They are defined from a string, so a `private` above does not reach them.
-                let frame = Frame {
-                    default_access: super::frame::Access::Plain(Visibility::Public),
-                    ..frame.clone()
-                };
+                let frame = Frame { default_access: Access::PUBLIC, ..frame.clone() };
                 self.define(target, &name, source, message.node, &frame);
             }
             defined.push(Value::symbol(&name));

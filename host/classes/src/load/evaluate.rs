@@ -6,7 +6,6 @@ use std::rc::Rc;
 use rbkind_syntax::{
     Arms, BlockId, Factory, Interpolation, Jump, List, NamespaceKind, Node, NodeId, Tree,
 };
-
 use rbkind_types::Name;
 
 use super::frame::Frame;

@@ -10,7 +10,12 @@ use super::evaluate::closure;
 use super::frame::{Frame, Target};
 use super::value::{Value, names_in};
 use crate::Site;
-use crate::model::{ClassId, Definition, Gap, HOLE, Source};
+use crate::model::{Binding, ClassId, Definition, Entry, Gap, HOLE, Source};
+
+// Old signatures leave out much of Struct, and have no Data at all.
+const STRUCT_METHODS: &str = "[] []= deconstruct deconstruct_keys dig each each_pair length members \
+                              size to_a to_h values values_at";
+const DATA_METHODS: &str = "deconstruct deconstruct_keys members to_h with";
 
 impl Loader<'_> {
     /// Loads the class of `Name = Struct.new(…)` or its kin.
@@ -25,7 +30,7 @@ impl Loader<'_> {
         if receiver.as_class().is_some_and(|it| self.model[it].container != ClassId::OBJECT) {
             // A namesake of the core class, so the constant holds who knows what.
             let key = (self.model[class].container, Name::new(self.model[class].short_name()));
-            self.model.constants.insert(key, crate::model::Binding::Unknown);
+            self.model.constants.insert(key, Binding::Unknown);
             return self.model[class].open(Gap::Unseen);
         }
         let arguments = self.items(&tree[call.arguments], &mut frame);
@@ -109,37 +114,15 @@ impl Loader<'_> {
             define(singleton, name, Source::Opaque);
         }
 
-        // Old signatures leave out much of Struct, and have no Data at all.
-        let shared = ["members", "to_h", "deconstruct", "deconstruct_keys"];
-        let own: &[&str] = if is_struct {
-            &[
-                "[]",
-                "[]=",
-                "dig",
-                "each",
-                "each_pair",
-                "length",
-                "size",
-                "to_a",
-                "values",
-                "values_at",
-            ]
-        } else {
-            &["with"]
-        };
-
-        for name in shared.iter().chain(own) {
+        let own = if is_struct { STRUCT_METHODS } else { DATA_METHODS };
+        for name in own.split(' ') {
             if self.find(&Value::Instance(record), Name::new(name)).found().is_none() {
                 self.define(instance, name, Source::Opaque, message.node, frame);
             }
         }
         // `Struct.new` makes a class, but its subclasses get the ordinary `new` back.
         let new = self.entry(Definition::Copy(ClassId::CLASS.instance()), message.node, frame);
-        self.insert(
-            record.singleton(),
-            Name::NEW,
-            crate::model::Entry { is_conditional: false, ..new },
-        );
+        self.insert(record.singleton(), Name::NEW, Entry { is_conditional: false, ..new });
         record
     }
 }

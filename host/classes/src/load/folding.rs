@@ -114,12 +114,10 @@ fn list_method(list: &Value, items: &[Value], method: &str, arguments: &[Value])
 fn hash_method(hash: &Value, pairs: &[(Value, Value)], method: &str, arguments: &[Value]) -> Value {
     match (method, arguments) {
         ("[]" | "delete", [key]) => hash.at(key),
-        ("fetch", [key, default]) => {
-            match pairs.iter().all(|(it, _)| it.equals(key) == Some(false)) {
-                true => default.clone(),
-                false => hash.at(key),
-            }
+        ("fetch", [key, default]) if pairs.iter().all(|(it, _)| it.equals(key) == Some(false)) => {
+            default.clone()
         }
+        ("fetch", [key, _]) => hash.at(key),
         ("keys", []) => Value::list(pairs.iter().map(|(key, _)| key.clone())),
         ("values", []) => Value::list(pairs.iter().map(|(_, value)| value.clone())),
         ("merge", [Value::Hash(more)]) if pairs.len() + more.len() < 1024 => {

@@ -15,7 +15,7 @@ use crate::Body;
 use crate::model::{ClassId, TableId};
 
 /// How many macros and blocks may be running inside each other.
-const MAX_DEPTH: usize = 12;
+pub(super) const MAX_DEPTH: usize = 12;
 const MAX_ITERATOR_NODES: usize = 24;
 
 impl Loader<'_> {
@@ -108,8 +108,7 @@ impl Loader<'_> {
             let method = self.model.search(&chain[position + 1..], name).found()?;
             Some((activation, self.def_of(method).filter(|&(body, _)| self.macros.contains(body))?))
         });
-        let literal =
-            if let Value::Closure(closure) = &block { Some(closure.clone()) } else { None };
+        let literal = block.closure().cloned();
         let result = next.map(|(activation, (body, owner))| {
             let arguments = arguments.unwrap_or_else(|| activation.arguments.clone());
             let block = if matches!(block, Value::Nil) { activation.block.clone() } else { block };

@@ -3,14 +3,13 @@
 use rbkind_hooks::MixinKind;
 use rbkind_syntax::{Node, Reflection};
 use rbkind_types::{Callable, Name, Params, Side, Type, Visibility};
-
 use rustc_hash::FxHashSet;
 
 use super::calls::Message;
 use super::frame::{Code, Frame, Target};
 use super::value::Value;
-use super::{Certainty, Loader, Postponed};
-use crate::model::{ClassId, Mixin, Source, TableId};
+use super::{Certainty, Extent, Loader, Postponed};
+use crate::model::{ClassId, Gap, Mixin, Source, TableId};
 
 /// One module going into one table.
 #[derive(Clone, Copy)]
@@ -179,10 +178,14 @@ impl Loader<'_> {
     pub(super) fn mix_in(&mut self, mixing: Mixing) {
         self.load(mixing.module);
         let is_new = self.link(mixing, self.run.certainty == Certainty::Certain);
-        if is_new
-            && (self.is_loaded(mixing.module)
-                || self.postpone(Postponed::MixinHooks(mixing)).is_some())
-        {
+        if !is_new {
+            return;
+        }
+        if self.extent != Extent::Program && !self.model[mixing.module].bodies.is_empty() {
+            // The blocks that a concern keeps for its includers ended with the first load.
+            self.model[mixing.table.class].open(Gap::Computed);
+        }
+        if self.is_loaded(mixing.module) || !self.postpone(Postponed::MixinHooks(mixing)) {
             self.run_mixin_hooks(mixing);
         }
     }

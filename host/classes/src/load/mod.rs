@@ -20,10 +20,11 @@ mod invoke;
 mod macros;
 mod mixins;
 mod plugins;
+mod program;
 mod reflection;
 mod value;
 
-use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
 use rbkind_syntax::{SourceFile, Tree};
@@ -32,56 +33,39 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::calls::Message;
 use self::concerns::Concern;
-use self::frame::{Code, Frame, Target};
+use self::frame::{Frame, Target};
 use self::macros::Macros;
 use self::mixins::Mixing;
 use self::value::Value;
-use crate::model::{ClassId, DefOwner, Gap, Model, TableId};
+use crate::model::{Class, ClassId, Model, TableId};
 use crate::{Body, FileIndex, ScopeId, Site};
 
 /// How many expressions one class body may evaluate in macros and unrolled loops.
 const FUEL: u32 = 200_000;
-/// The same, for a method that is run with unknown arguments.
-const RUNTIME_FUEL: u32 = 2_000;
 
-pub(crate) fn run(model: &mut Model) {
+/// Whose code is run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Program,
+    /// Against a model in which all other files are loaded.
+    File(FileIndex),
+}
+
+impl Extent {
+    fn covers(self, file: FileIndex) -> bool {
+        self == Self::Program || self == Self::File(file)
+    }
+}
+
+pub(crate) fn run(model: &mut Model, extent: Extent) {
     let sources: Vec<Arc<SourceFile>> = model.files.iter().map(|it| it.source.clone()).collect();
-    let mut loader = Loader {
-        sources: &sources,
-        macros: Macros::find(&sources, &model.library),
-        filters: plugins::Filters::of(&model.library),
-        mutated: (sources.iter())
-            .flat_map(|source| source.declarations.mutated.iter().copied())
-            .collect(),
-        progress: vec![Progress::Waiting; model.classes.len()],
-        model,
-        run: Run::new(FUEL),
-        nesting: 0,
-        constants: FxHashMap::default(),
-        concerns: FxHashMap::default(),
-        extenders: FxHashMap::default(),
-        single_forwarders: Vec::new(),
-        scattered: Vec::new(),
-        has_blind_mixin: false,
-        postponed: Some(VecDeque::new()),
-        inherited_aliases: Vec::new(),
-        called: FxHashSet::default(),
-        entered: FxHashSet::default(),
-        unfollowed: FxHashSet::default(),
-        calls_made: FxHashSet::default(),
-        rival_macros: FxHashSet::default(),
-        class_lists: FxHashMap::default(),
-    };
-    loader.load_program();
-    loader.finish_postponed();
-    loader.run_remaining_macros();
-    loader.open_patched_classes();
-    loader.scatter_leftovers();
+    Loader::new(model, &sources, extent).load_program();
 }
 
 struct Loader<'a> {
     model: &'a mut Model,
     sources: &'a [Arc<SourceFile>],
+    extent: Extent,
     macros: Macros,
     filters: plugins::Filters,
     /// The constants and instance variables that something changes in place.
@@ -102,7 +86,7 @@ struct Loader<'a> {
     /// Something unknown is mixed into something unknown.
     has_blind_mixin: bool,
     /// What has to wait until every body has run; `None` from then on.
-    postponed: Option<VecDeque<(Postponed, Run)>>,
+    postponed: Option<Vec<(Postponed, Run)>>,
     /// Aliases of methods that their class did not have at the time.
     inherited_aliases: Vec<(TableId, Name, ScopeId)>,
     /// The class methods that class bodies have called.
@@ -128,6 +112,8 @@ enum Progress {
 /// The state of one class body's run, which the macros that it calls share.
 #[derive(Clone, Copy)]
 struct Run {
+    /// Whose code it started in.
+    file: Option<FileIndex>,
     certainty: Certainty,
     /// How many calls deep it is.
     depth: usize,
@@ -138,9 +124,12 @@ struct Run {
 }
 
 impl Run {
-    fn new(fuel: u32) -> Self {
-        Self { certainty: Certainty::Certain, depth: 0, fuel, client: None }
+    fn of(file: FileIndex) -> Self {
+        Self { file: Some(file), ..Self::IDLE }
     }
+
+    const IDLE: Self =
+        Self { file: None, certainty: Certainty::Certain, depth: 0, fuel: FUEL, client: None };
 }
 
 /// Whether the code at hand runs.
@@ -162,6 +151,40 @@ enum Postponed {
 }
 
 impl<'a> Loader<'a> {
+    fn new(model: &'a mut Model, sources: &'a [Arc<SourceFile>], extent: Extent) -> Self {
+        let is_due = |class: &Class| {
+            extent == Extent::Program || class.bodies.iter().any(|site| extent.covers(site.file))
+        };
+        let progress = |class| if is_due(class) { Progress::Waiting } else { Progress::Loaded };
+        Self {
+            sources,
+            extent,
+            macros: Macros::find(sources, &model.library),
+            filters: plugins::Filters::of(&model.library),
+            mutated: (sources.iter())
+                .flat_map(|source| source.declarations.mutated.iter().copied())
+                .collect(),
+            progress: model.classes.iter().map(progress).collect(),
+            model,
+            run: Run::IDLE,
+            nesting: 0,
+            constants: FxHashMap::default(),
+            concerns: FxHashMap::default(),
+            extenders: FxHashMap::default(),
+            single_forwarders: Vec::new(),
+            scattered: Vec::new(),
+            has_blind_mixin: false,
+            postponed: Some(Vec::new()),
+            inherited_aliases: Vec::new(),
+            called: FxHashSet::default(),
+            entered: FxHashSet::default(),
+            unfollowed: FxHashSet::default(),
+            calls_made: FxHashSet::default(),
+            rival_macros: FxHashSet::default(),
+            class_lists: FxHashMap::default(),
+        }
+    }
+
     fn tree(&self, file: FileIndex) -> &'a Tree {
         &self.sources[file.index()].tree
     }
@@ -175,96 +198,21 @@ impl<'a> Loader<'a> {
         result
     }
 
-    fn with_run<T>(&mut self, run: Run, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.run, run);
-        let result = work(self);
-        self.run = outer;
-        result
+    /// A panic costs this run, and is laid at its file's door.
+    fn with_run<T: Default>(&mut self, run: Run, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (std::mem::replace(&mut self.run, run), self.nesting);
+        let result = catch_unwind(AssertUnwindSafe(|| work(self)));
+        (self.run, self.nesting) = outer;
+        result.unwrap_or_else(|panic| {
+            let Some(file) = run.file else { resume_unwind(panic) };
+            self.model[file].has_crashed = true;
+            T::default()
+        })
     }
 
-    /// Hands the work back if it is too late to postpone anything.
-    fn postpone(&mut self, work: Postponed) -> Option<Postponed> {
-        let Some(queue) = &mut self.postponed else { return Some(work) };
-        queue.push_back((work, self.run));
-        None
-    }
-
-    fn load_program(&mut self) {
-        for class in self.model.class_ids().take_while(|class| class.is_universal()) {
-            self.load(class);
-        }
-        for file in self.model.file_indices() {
-            let mut frame = Frame::new(file, ScopeId::TOP, Value::Main, Code::ClassBody);
-            frame.default_access = frame::Access::Plain(rbkind_types::Visibility::Private);
-            self.with_run(Run::new(FUEL), |this| this.run_body(this.tree(file).root(), &mut frame));
-            frame.variables.clear();
-        }
-        for class in self.model.class_ids() {
-            self.load(class);
-        }
-    }
-
-    /// Hooks go first, since they bring the macros that the calls need.
-    fn finish_postponed(&mut self) {
-        let queue = self.postponed.take().unwrap_or_default();
-        let (calls, hooks): (Vec<_>, Vec<_>) =
-            queue.into_iter().partition(|(work, _)| matches!(work, Postponed::Call(..)));
-        for (work, run) in hooks.into_iter().chain(calls) {
-            self.with_run(run, |this| match work {
-                Postponed::Call(mut frame, message) => drop(this.send(message, &mut frame)),
-                Postponed::MixinHooks(mixing) => this.run_mixin_hooks(mixing),
-                Postponed::InheritedHook(class) => this.run_inherited_hook(class),
-            });
-        }
-    }
-
-    /// A method that can change a class and was not called while loading may be called later.
-    fn run_remaining_macros(&mut self) {
-        for body in self.macros.callers_first() {
-            let is_accounted_for = self.entered.contains(&body) && !self.unfollowed.contains(&body);
-            if !is_accounted_for && !self.model[body.file].is_foreign {
-                let run = Run { certainty: Certainty::Eventual, ..Run::new(RUNTIME_FUEL) };
-                self.with_run(run, |this| this.invoke_blindly(body));
-            }
-        }
-    }
-
-    /// A class that aliases a method which is nowhere in sight is being patched, not defined.
-    fn open_patched_classes(&mut self) {
-        for (table, old, scope) in std::mem::take(&mut self.inherited_aliases) {
-            let is_defined_elsewhere =
-                self.model[table].methods.get(&old).is_some_and(|entry| entry.scope != scope);
-            let chain = self.model.chain(table);
-            let has_it = |link: &crate::model::Link| {
-                link.table != table && self.model.search(&[*link], old).found().is_some()
-                    || self.model.may_hold(*link, old)
-            };
-            if !is_defined_elsewhere
-                && self.model[table.class].origin.is_none()
-                && !chain.iter().any(has_it)
-            {
-                self.model[table.class].open(Gap::Unseen);
-            }
-        }
-    }
-
-    fn scatter_leftovers(&mut self) {
-        if self.has_blind_mixin {
-            self.scattered.extend(self.unused_mixins());
-        }
-        self.scattered.sort_unstable();
-        self.scattered.dedup();
-        for module in std::mem::take(&mut self.scattered) {
-            self.model.scatter(module);
-        }
-        for file in self.model.file_indices() {
-            let tree = self.tree(file);
-            for (def, _) in tree.defs() {
-                if self.model[file].def_owners[def.index()] == DefOwner::Unvisited {
-                    self.model.strays.insert(tree[def].name);
-                }
-            }
-        }
+    /// False if it is too late to postpone anything.
+    fn postpone(&mut self, work: Postponed) -> bool {
+        self.postponed.as_mut().map(|queue| queue.push((work, self.run))).is_some()
     }
 
     /// The tables that a target stands for; none if it is unknown.

@@ -156,8 +156,9 @@ impl Loader<'_> {
             );
         }
         let class = &mut self.model[class];
-        let recorded =
-            additions.facts.into_iter().map(|fact| (plugin, Fact { class: class.name, ..fact }));
-        class.facts.extend(recorded.collect::<Vec<_>>());
+        let name = class.name;
+        class
+            .facts
+            .extend(additions.facts.into_iter().map(|it| (plugin, Fact { class: name, ..it })));
     }
 }

@@ -104,6 +104,10 @@ impl Value {
         }
     }
 
+    pub(super) fn closure(&self) -> Option<&Rc<Closure>> {
+        if let Self::Closure(closure) = self { Some(closure) } else { None }
+    }
+
     /// A String's or Symbol's text, holes and all.
     pub(super) fn text(&self) -> Option<&str> {
         if let Self::String(text) | Self::Symbol(text) = self { Some(text) } else { None }

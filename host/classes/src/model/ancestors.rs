@@ -110,9 +110,10 @@ impl Model {
     }
 
     pub(crate) fn set_superclass(&mut self, class: ClassId, superclass: Option<ClassId>) {
-        self[class].superclass = superclass;
-        self.invalidate(class.instance());
-        self.invalidate(class.singleton());
+        if std::mem::replace(&mut self[class].superclass, superclass) != superclass {
+            self.invalidate(class.instance());
+            self.invalidate(class.singleton());
+        }
     }
 
     /// False if the table had the module already, or would come to include itself.

@@ -75,7 +75,6 @@ pub(crate) struct Class {
     pub(crate) origin: Option<Origin>,
     /// It is declared only by signatures that are known to leave methods out.
     pub(crate) is_loosely_declared: bool,
-
     /// It is mixed into something that cannot be told.
     pub(crate) is_scattered: bool,
     /// The namespace that holds its constant.
@@ -97,7 +96,6 @@ impl Class {
             is_anonymous: false,
             origin: None,
             is_loosely_declared: false,
-
             is_scattered: false,
             container: ClassId::OBJECT,
             superclass: (!is_module).then_some(ClassId::OBJECT),
@@ -180,6 +178,8 @@ pub(crate) struct Entry {
     pub(crate) visibility: Visibility,
     /// It is under a condition, so what it would replace may still stand.
     pub(crate) is_conditional: bool,
+    /// A class body made it by itself, and not through a macro or a hook.
+    pub(crate) is_written_out: bool,
     /// The class body that made it. Only within one body is the order of definitions known.
     pub(crate) scope: ScopeId,
     pub(crate) location: Location,

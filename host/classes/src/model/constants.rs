@@ -63,6 +63,7 @@ impl<'a> ConstantSearch<'a> {
     pub(crate) fn without(self, undefined: Option<ClassId>) -> Self {
         Self { undefined, ..self }
     }
+
     fn own(&self, class: ClassId, name: Name) -> Resolved<'a> {
         (self.model.constants.get(&(class, name)))
             .filter(|binding| !matches!(binding, Binding::Class(it) if Some(*it) == self.undefined))

@@ -75,7 +75,8 @@ pub enum Source {
     /// With its instance variable.
     Reader(Name),
     Writer(Name),
-    /// With its proc type, or an intersection of them for overloads: from a plugin, or made by Ruby itself, like a Struct's `initialize`.
+    /// From a plugin, or made by Ruby itself, like a Struct's `initialize`. With its proc type, or
+    /// an intersection of them for overloads.
     Added(Type),
     /// The block that `define_method` was given.
     Block(Site),

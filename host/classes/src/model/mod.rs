@@ -6,6 +6,7 @@ mod constants;
 mod import;
 mod methods;
 mod pattern;
+mod retract;
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
@@ -20,9 +21,9 @@ use rbkind_diagnostics::Location;
 use rbkind_signatures::{ClassSignature, Library};
 use rbkind_syntax::{NamespaceIndex, NodeId, SourceFile, Tree};
 use rbkind_types::Name;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Body, FileIndex, ScopeId};
+use crate::{Body, FileIndex, ScopeId, Site};
 
 pub(crate) struct Model {
     pub(crate) library: Arc<Library>,
@@ -36,6 +37,8 @@ pub(crate) struct Model {
     /// Methods and instance variables that are given to something that cannot be told, so anything
     /// may have them.
     pub(crate) strays: Names,
+    /// The macros, by file and name, of which every call was followed.
+    pub(crate) followed_macros: FxHashSet<(FileIndex, Name)>,
     cached: ancestors::Cached,
 }
 
@@ -43,6 +46,8 @@ pub(crate) struct File {
     pub(crate) source: Arc<SourceFile>,
     /// It belongs to an installed gem, of which only the core extensions were read.
     pub(crate) is_foreign: bool,
+    /// A fault in rbkind cut one of its bodies short.
+    pub(crate) has_crashed: bool,
     /// The scopes of the file's namespaces are numbered from here.
     first_scope: u32,
     pub(crate) def_owners: Vec<DefOwner>,
@@ -64,7 +69,18 @@ pub(crate) struct Scope {
     pub(crate) owner: Option<TableId>,
 }
 
+impl Scope {
+    pub(crate) fn inside(parent: ScopeId) -> Self {
+        Self { parent, namespace: None, owner: None }
+    }
+}
+
 impl File {
+    /// Whether some of what it defines may have been missed.
+    pub(crate) fn is_damaged(&self) -> bool {
+        self.has_crashed || self.source.has_errors()
+    }
+
     pub(crate) fn scope(&self, namespace: Option<NamespaceIndex>) -> ScopeId {
         namespace.map_or(ScopeId::TOP, |index| ScopeId(self.first_scope + index))
     }
@@ -76,32 +92,36 @@ impl Model {
         library: Arc<Library>,
         files: impl Iterator<Item = (Arc<SourceFile>, bool)>,
     ) -> Self {
-        let top = Scope { parent: ScopeId::TOP, namespace: None, owner: None };
         let mut model = Self {
             library,
             files: Vec::new(),
             classes: Vec::new(),
             by_name: FxHashMap::default(),
             constants: FxHashMap::default(),
-            scopes: vec![top],
+            scopes: vec![Scope::inside(ScopeId::TOP)],
             body_scopes: FxHashMap::default(),
             strays: Names::default(),
+            followed_macros: FxHashSet::default(),
             cached: ancestors::Cached::default(),
         };
         for (source, is_foreign) in files {
-            let index = FileIndex::new(model.files.len());
-            let def_owners = vec![DefOwner::Unvisited; source.tree.defs().len()];
-            let file =
-                File { source, is_foreign, first_scope: model.scopes.len() as u32, def_owners };
-            for namespace in &file.source.declarations.namespaces {
-                let scope =
-                    model.add_scope(Scope { parent: file.scope(namespace.namespace), ..top });
-                model.body_scopes.insert((index, namespace.item), scope);
-            }
+            let file = model.lay_out(FileIndex::new(model.files.len()), source, is_foreign);
             model.files.push(file);
         }
         model.import_library();
         model
+    }
+
+    /// Makes an empty scope for each namespace of a file.
+    fn lay_out(&mut self, index: FileIndex, source: Arc<SourceFile>, is_foreign: bool) -> File {
+        let def_owners = vec![DefOwner::Unvisited; source.tree.defs().len()];
+        let first_scope = self.scopes.len() as u32;
+        let file = File { source, is_foreign, has_crashed: false, first_scope, def_owners };
+        for namespace in &file.source.declarations.namespaces {
+            let scope = self.add_scope(Scope::inside(file.scope(namespace.namespace)));
+            self.body_scopes.insert((index, namespace.item), scope);
+        }
+        file
     }
 
     pub(crate) fn add_scope(&mut self, scope: Scope) -> ScopeId {
@@ -132,12 +152,20 @@ impl Model {
         (0..self.classes.len()).map(ClassId::at)
     }
 
+    pub(crate) fn table_ids(&self) -> impl Iterator<Item = TableId> + use<> {
+        self.class_ids().flat_map(|class| [class.instance(), class.singleton()])
+    }
+
     pub(crate) fn file_indices(&self) -> impl Iterator<Item = FileIndex> + use<> {
         (0..self.files.len()).map(FileIndex::new)
     }
 
     pub(crate) fn signature(&self, class: ClassId) -> Option<&ClassSignature> {
         self[class].origin.and_then(|_| self.library.class(self[class].name))
+    }
+
+    pub(crate) fn is_foreign(&self, site: &Site) -> bool {
+        self[site.file].is_foreign
     }
 
     pub(crate) fn tree(&self, file: FileIndex) -> &Tree {

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use rbkind_hooks::BlockGiven;
-use rbkind_syntax::{Call, Node, NodeId, Param, ParamKind, Tree};
+use rbkind_syntax::{Call, DefId, Node, NodeId, Param, ParamKind, Tree};
 use rbkind_types::{Name, Side};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -117,9 +117,7 @@ impl Environment {
     }
 
     fn self_at(&self, file: FileIndex, node: NodeId) -> Option<TableId> {
-        let tree = self.model.tree(file);
-        let (def, _) =
-            tree.defs().find(|&(_, def)| def > node && tree.span(def).covers(tree.span(node)))?;
+        let def = def_around(self.model.tree(file), node)?;
         self.model.def_owner(Body { file, def })
     }
 
@@ -137,6 +135,11 @@ impl Environment {
     }
 }
 
+fn def_around(tree: &Tree, node: NodeId) -> Option<DefId> {
+    let encloses = |def: NodeId| def > node && tree.span(def).covers(tree.span(node));
+    tree.defs().find(|&(_, def)| encloses(def)).map(|(def, _)| def)
+}
+
 /// The method around `call`, if the block that the call passes is that method's own.
 fn forwarder(tree: &Tree, node: NodeId, call: &Call) -> Option<Name> {
     let forwards_all =
@@ -150,8 +153,7 @@ fn forwarder(tree: &Tree, node: NodeId, call: &Call) -> Option<Name> {
         None if forwards_all() => None,
         _ => return None,
     };
-    let (def, _) =
-        tree.defs().find(|&(_, def)| def > node && tree.span(def).covers(tree.span(node)))?;
+    let def = def_around(tree, node)?;
     let is_own = |param: &Param| param.kind == ParamKind::Block && param.local == passed;
     (passed.is_none() || tree[def].params.iter().any(is_own)).then_some(tree[def].name)
 }

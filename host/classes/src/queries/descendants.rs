@@ -63,11 +63,8 @@ impl Environment {
     }
 
     fn holders<'a>(&'a self, below: &'a Below, name: Name) -> impl Iterator<Item = &'a TableId> {
-        let everywhere = || {
-            let tables =
-                self.model.class_ids().flat_map(|class| [class.instance(), class.singleton()]);
-            self.indexes.holders.get_or_init(|| self.index_holders(tables))
-        };
+        let everywhere =
+            || self.indexes.holders.get_or_init(|| self.index_holders(self.model.table_ids()));
         let holders = below.holders.as_ref().unwrap_or_else(everywhere).get(&name);
         holders.into_iter().flatten().filter(|table| below.tables.contains(table))
     }
@@ -93,7 +90,7 @@ impl Environment {
         let model = &self.model;
         let children = self.indexes.children.get_or_init(|| {
             let mut children = vec![Vec::new(); model.classes.len() * 2];
-            for child in model.class_ids().flat_map(|class| [class.instance(), class.singleton()]) {
+            for child in model.table_ids() {
                 let mixins = model[child].ancestry.mixins();
                 // A module is searched before Object, but is no descendant of it.
                 let parent = model
@@ -109,7 +106,8 @@ impl Environment {
     }
 
     pub(super) fn below(&self, table: TableId) -> Option<&Below> {
-        self.indexes.below[table.index()]
+        self.indexes.tables[table.index()]
+            .below
             .get_or_init(|| self.survey(table).map(Box::new))
             .as_deref()
     }
@@ -118,7 +116,7 @@ impl Environment {
         let class = &self.model[class];
         class.is_anonymous
             || class.origin == Some(Origin::Project)
-            || class.bodies.iter().any(|site| !self.model[site.file].is_foreign)
+            || class.bodies.iter().any(|site| !self.model.is_foreign(site))
     }
 
     fn survey(&self, root: TableId) -> Option<Below> {

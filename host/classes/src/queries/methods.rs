@@ -44,8 +44,8 @@ impl Environment {
                     // From outside, the call would go to another method, or to `method_missing`.
                     let is_ruby_private = method.source != Source::None;
                     method.is_certain &=
-                        !model.strays.lists(name) && (is_ruby_private || !model.catches_all(chain));
-                    if is_ruby_private && model.catches_all(chain) {
+                        !model.strays.lists(name) && (is_ruby_private || !self.catches_all(table));
+                    if is_ruby_private && self.catches_all(table) {
                         method.visibility = Visibility::Public;
                     }
                 }
@@ -66,6 +66,11 @@ impl Environment {
             Lookup::Missing => self.absence(table, chain, name),
             other => other,
         }
+    }
+
+    fn catches_all(&self, table: TableId) -> bool {
+        let known = &self.indexes.tables[table.index()].catches_all;
+        *known.get_or_init(|| self.model.catches_all(self.model.chain(table)))
     }
 
     /// A method that a module's signature requires of its includers.
@@ -89,7 +94,7 @@ impl Environment {
         let model = &self.model;
         // A gap in Object is believed only of Object itself, which is the top level's class.
         let has_gap = |link: &Link| model[link.table].gap != Gap::None;
-        if model.catches_all(chain)
+        if self.catches_all(table)
             || model.strays.contains(name)
             || table == ClassId::OBJECT.instance() && chain.iter().any(has_gap)
         {

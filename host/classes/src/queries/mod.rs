@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 
 pub use variables::{InstanceVariable, Writer};
 
-use crate::model::{Names, TableId};
+use crate::model::{Model, Names, TableId};
 
 /// Each is built when it is first needed: a run over one file needs few of them.
 #[derive(Default)]
@@ -19,22 +19,24 @@ pub(crate) struct Indexes {
     /// By table, those that have it as their parent or as a mixin.
     children: OnceLock<Vec<Vec<TableId>>>,
     /// By table.
-    below: Vec<OnceLock<Option<Box<descendants::Below>>>>,
+    tables: Vec<TableIndexes>,
     holders: OnceLock<descendants::Holders>,
     defined_names: OnceLock<Names>,
     writes: OnceLock<variables::Writes>,
     calls_with_blocks: OnceLock<blocks::CallsWithBlocks>,
 }
 
-impl Indexes {
-    pub(crate) fn new(tables: usize) -> Self {
-        let below = std::iter::repeat_with(OnceLock::new).take(tables).collect();
-        Self { below, ..Self::default() }
-    }
+#[derive(Default)]
+struct TableIndexes {
+    below: OnceLock<Option<Box<descendants::Below>>>,
+    catches_all: OnceLock<bool>,
+}
 
-    /// Drops the indexes that point into trees.
-    pub(crate) fn forget_nodes(&mut self) {
-        self.writes.take();
-        self.calls_with_blocks.take();
+impl Indexes {
+    pub(crate) fn new(model: &Model) -> Self {
+        Self {
+            tables: model.table_ids().map(|_| TableIndexes::default()).collect(),
+            ..Self::default()
+        }
     }
 }

@@ -97,9 +97,9 @@ impl Environment {
 
 impl Writes {
     fn gather(model: &Model) -> Self {
-        let tables = std::iter::repeat_with(|| None).take(model.classes.len() * 2).collect();
+        let tables = model.table_ids().map(|_| None).collect();
         let mut writes = Self { tables, strays: Names::default() };
-        for id in model.class_ids().flat_map(|class| [class.instance(), class.singleton()]) {
+        for id in model.table_ids() {
             let (class, table) = (&model[id.class], &model[id]);
             // A library's Ruby is not in sight, and the core's C sets no variable that Ruby can name.
             let has_unseen_ruby = class.is_from_library()

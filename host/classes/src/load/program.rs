@@ -1,0 +1,113 @@
+//! The order in which a program is loaded, and what is concluded once all of it has run.
+
+use rbkind_types::Visibility;
+
+use super::frame::{Access, Code, Frame};
+use super::value::Value;
+use super::{Certainty, Extent, Loader, Postponed, Run};
+use crate::model::{DefOwner, Gap, Link};
+use crate::{FileIndex, ScopeId};
+
+/// How many expressions a method may evaluate when it is run with unknown arguments.
+const RUNTIME_FUEL: u32 = 2_000;
+
+impl Loader<'_> {
+    pub(super) fn load_program(mut self) {
+        for class in self.model.class_ids().take_while(|class| class.is_universal()) {
+            self.load(class);
+        }
+        for file in self.due_files() {
+            self.run_top_level(file);
+        }
+        for class in self.model.class_ids() {
+            self.load(class);
+        }
+        self.finish_postponed();
+        self.run_remaining_macros();
+        self.open_patched_classes();
+        self.scatter_leftovers();
+    }
+
+    fn due_files(&self) -> impl Iterator<Item = FileIndex> + use<> {
+        let extent = self.extent;
+        self.model.file_indices().filter(move |&file| extent.covers(file))
+    }
+
+    fn run_top_level(&mut self, file: FileIndex) {
+        let mut frame = Frame::new(file, ScopeId::TOP, Value::Main, Code::ClassBody);
+        frame.default_access = Access::Plain(Visibility::Private);
+        self.with_run(Run::of(file), |this| this.run_body(this.tree(file).root(), &mut frame));
+        frame.variables.clear();
+    }
+
+    /// Hooks go first, since they bring the macros that the calls need.
+    fn finish_postponed(&mut self) {
+        let mut queue = self.postponed.take().unwrap_or_default();
+        queue.sort_by_key(|(work, _)| matches!(work, Postponed::Call(..)));
+        for (work, run) in queue {
+            self.with_run(run, |this| match work {
+                Postponed::Call(mut frame, message) => drop(this.send(message, &mut frame)),
+                Postponed::MixinHooks(mixing) => this.run_mixin_hooks(mixing),
+                Postponed::InheritedHook(class) => this.run_inherited_hook(class),
+            });
+        }
+    }
+
+    /// A method that can change a class and was not called while loading may be called later.
+    fn run_remaining_macros(&mut self) {
+        for body in self.macros.callers_first() {
+            if !self.extent.covers(body.file) || self.model[body.file].is_foreign {
+                continue;
+            }
+            let key = (body.file, self.tree(body.file)[body.def].name);
+            // One file's load does not see the calls in the others.
+            let was_followed =
+                self.extent != Extent::Program && self.model.followed_macros.contains(&key);
+            if (was_followed || self.entered.contains(&body)) && !self.unfollowed.contains(&body) {
+                self.model.followed_macros.insert(key);
+            } else {
+                let later = Run { certainty: Certainty::Eventual, ..Run::of(body.file) };
+                self.with_run(Run { fuel: RUNTIME_FUEL, ..later }, |this| {
+                    this.invoke_blindly(body)
+                });
+            }
+        }
+    }
+
+    /// A class that aliases a method which is nowhere in sight is being patched, not defined.
+    fn open_patched_classes(&mut self) {
+        for (table, old, scope) in std::mem::take(&mut self.inherited_aliases) {
+            let is_defined_elsewhere =
+                self.model[table].methods.get(&old).is_some_and(|entry| entry.scope != scope);
+            let has_it = |link: &Link| {
+                link.table != table && self.model.search(&[*link], old).found().is_some()
+                    || self.model.may_hold(*link, old)
+            };
+            if !is_defined_elsewhere
+                && self.model[table.class].origin.is_none()
+                && !self.model.chain(table).iter().any(has_it)
+            {
+                self.model[table.class].open(Gap::Unseen);
+            }
+        }
+    }
+
+    fn scatter_leftovers(&mut self) {
+        if self.has_blind_mixin {
+            self.scattered.extend(self.unused_mixins());
+        }
+        self.scattered.sort_unstable();
+        self.scattered.dedup();
+        for module in std::mem::take(&mut self.scattered) {
+            self.model.scatter(module);
+        }
+        for file in self.due_files() {
+            let tree = self.tree(file);
+            for (def, _) in tree.defs() {
+                if self.model[file].def_owners[def.index()] == DefOwner::Unvisited {
+                    self.model.strays.insert(tree[def].name);
+                }
+            }
+        }
+    }
+}

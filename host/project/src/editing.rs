@@ -1,0 +1,193 @@
+//! How a project follows an editor's buffers.
+//!
+//! A small project runs all of its class bodies again at each edit. A large one runs only those of
+//! the edited file, and is provisional until a settled project, built aside, takes its place.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rbkind_classes::FileIndex;
+
+use crate::discovery::{is_ruby, is_signature};
+use crate::project::parsed;
+use crate::sources::{Parsed, RubyFile};
+use crate::{Project, SetupError};
+
+/// Up to this many methods, about 40,000 lines, the class bodies run in some 10 ms.
+const SMALL_PROJECT: usize = 3_000;
+
+/// What edits have left out of date.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Lag {
+    None,
+    /// The class bodies of the other files.
+    Classes,
+    /// Also the choice of signatures and plugins.
+    Foundation,
+}
+
+impl Project {
+    /// Puts `text` in place of a file, or with `None` goes back to the disk. After an error the
+    /// project is as it was, but keeps the text.
+    pub fn edit(&mut self, path: &Path, text: Option<Arc<str>>) -> Result<(), SetupError> {
+        let indexed = self.index_of(path);
+        let current = indexed.filter(|it| self.sources.files[it.index()].is_current(self.files()));
+        let before = current.and_then(|_| self.files().read(path).ok());
+        match text {
+            Some(text) => self.options.buffers.insert(path.to_owned(), text),
+            None => self.options.buffers.remove(path),
+        };
+        let is_gone = !path.exists() && !self.options.buffers.contains_key(path);
+        match indexed {
+            Some(_) if before.is_some() && before == self.files().read(path).ok() => Ok(()),
+            Some(index) if !is_gone => {
+                self.revise(index);
+                Ok(())
+            }
+            None if !self.would_read(path) => Ok(()),
+            _ => self.reload(),
+        }
+    }
+
+    /// Whether a file that is not among the Ruby counts, or would if it existed.
+    fn would_read(&self, path: &Path) -> bool {
+        let is_new = !path.exists() && (is_ruby(path) || is_signature(path));
+        is_new || self.foundation.project_signatures.iter().any(|it| it == path)
+    }
+
+    fn is_small(&self) -> bool {
+        let methods = self.sources.files.iter().map(|file| file.source.tree.defs().len());
+        methods.sum::<usize>() <= SMALL_PROJECT
+    }
+
+    fn revise(&mut self, index: FileIndex) {
+        let old = &self.sources.files[index.index()];
+        let new = RubyFile::load(self.files(), old.path.clone(), &Parsed::default())
+            .checked_if(old.is_checked);
+        let lag = if old.needs_the_same_as(&new) { Lag::Classes } else { Lag::Foundation };
+        self.lag = self.lag.max(lag);
+        let source = new.source.clone();
+        self.sources.files[index.index()] = new;
+        self.plugins().start_run();
+        if self.is_small() {
+            self.replace(self.settling()());
+        } else {
+            self.environment.revise(index, source);
+        }
+    }
+
+    /// Whether its findings may differ from a fresh load's: see
+    /// [`rbkind_classes::Environment::revise`].
+    pub fn is_provisional(&self) -> bool {
+        self.lag != Lag::None
+    }
+
+    /// The work of building the project as it now stands, which another thread may do.
+    pub fn settling(&self) -> impl FnOnce() -> Self + Send + use<> {
+        let (options, config) = (self.options.clone(), self.config.clone());
+        let (sources, foundation, lag) = (self.sources.clone(), self.foundation.clone(), self.lag);
+        move || {
+            let reload =
+                || Self::load_reusing(options.clone(), &parsed(&sources, &foundation), None);
+            // While the configuration is broken, the last foundation that worked has to do.
+            let reloaded = (lag == Lag::Foundation).then(reload).and_then(Result::ok);
+            reloaded.unwrap_or_else(|| Self::freeze(options, config, sources, foundation))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Options;
+    use crate::testing::Tree;
+
+    const SHOP: &str = "class Shop
+  def initialize = @name = 1
+  def name = @name
+  alias title name
+  def self.field(name) = define_method(name) { 1 }
+  LIMIT = 1
+  Line = Struct.new(:sku) do
+    def label = 1
+  end
+end
+";
+
+    const USES: &str = "class Stall < Shop
+  field :size
+end
+module Taxed
+  extend ActiveSupport::Concern
+  class_methods { def rate = 1 }
+  def owner = 1
+end
+dump_type(Shop.new.title)
+dump_type(Shop::LIMIT)
+dump_type(Shop::Line.new.label)
+dump_type(Shop::Cart.new)
+Stall.new.size
+Shop.new.owner
+Shop.rate
+";
+
+    fn large_project() -> (Tree, Project) {
+        let filler: String = (0..SMALL_PROJECT).map(|it| format!("def m{it} = 1\n")).collect();
+        let filler = format!("class Filler\n{filler}end\n");
+        let tree = Tree::new(&[("shop.rb", SHOP), ("uses.rb", USES), ("filler.rb", &filler)]);
+        let project = Project::load(Options { folder: tree.path(""), ..Options::default() });
+        (tree, project.unwrap())
+    }
+
+    fn messages(project: &Project) -> Vec<String> {
+        let files = ["shop.rb", "uses.rb"].map(|it| project.options.folder.join(it));
+        let files = files.map(|path| project.index_of(&path).unwrap());
+        project.session().check_files(&files).findings.into_iter().map(|it| it.message).collect()
+    }
+
+    fn with(line: &str) -> String {
+        SHOP.replace("  LIMIT", &format!("  {line}\n  LIMIT"))
+    }
+
+    #[test]
+    fn a_provisional_project_gives_what_a_fresh_load_gives() {
+        let (tree, mut project) = large_project();
+        let edits = [
+            SHOP.replace("@name = 1", "@name = :a").replace("LIMIT = 1", "LIMIT = 2.5"),
+            with("def owner = 1"),
+            with("def owner(key) = 1"),
+            with("private def owner = 1"),
+            with("attr_reader :owner"),
+            SHOP.replace("label", "tag").replace("LIMIT", "MAXIMUM"),
+            with("class Cart; end"),
+            with("class Cart; end; include Taxed"),
+        ];
+        for text in edits {
+            let before = messages(&project);
+            project.edit(&tree.path("shop.rb"), Some(text.as_str().into())).unwrap();
+            assert!(project.is_provisional());
+            let fresh = messages(&Project::load(project.options.clone()).unwrap());
+            assert_ne!(before, fresh, "{text}");
+            assert_eq!(messages(&project), fresh, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_removed_mixin_counts_once_the_project_is_settled() {
+        let (tree, mut project) = large_project();
+        let at_first = messages(&project);
+        project.edit(&tree.path("shop.rb"), Some(with("include Taxed").into())).unwrap();
+        project.edit(&tree.path("shop.rb"), None).unwrap();
+        assert_eq!(messages(&project).len(), at_first.len() - 2);
+        let settled = project.settling()();
+        assert!(!settled.is_provisional());
+        assert_eq!(messages(&settled), at_first);
+    }
+
+    #[test]
+    fn opening_a_file_is_no_edit() {
+        let (tree, mut project) = large_project();
+        project.edit(&tree.path("shop.rb"), Some(SHOP.into())).unwrap();
+        assert!(!project.is_provisional());
+    }
+}
