@@ -9,6 +9,7 @@ mod formats;
 mod generated;
 mod graphql;
 mod input;
+mod large_bodies;
 mod limits;
 mod plugins;
 mod support;

@@ -1,13 +1,13 @@
 //! The crate's entry point.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::{Arc, OnceLock};
 
 use rbkind_classes::{Body, Environment, FileIndex, Lookup};
 use rbkind_diagnostics::{Diagnostic, FileId, Rule, Severity};
 use rbkind_signatures::Contract;
 use rbkind_types::{Name, Side, Type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::call::dispatch_class;
 use crate::inspection::Inspection;
@@ -25,9 +25,16 @@ pub type SourceText<'a> = &'a dyn Fn(FileId) -> Option<Arc<str>>;
 pub struct Analysis<'a> {
     pub(crate) env: &'a Environment,
     summaries: Memo<Question, Arc<Summary>>,
-    local_usage: Box<[OnceLock<LocalUsage>]>,
+    surveys: Box<[Survey]>,
     /// The ids of the rules that are off by default but wanted here.
     opted_in: Vec<&'static str>,
+}
+
+/// What has been gathered from one file's whole tree, each part on first use.
+#[derive(Default)]
+struct Survey {
+    local_usage: OnceLock<LocalUsage>,
+    stored_keys: OnceLock<FxHashSet<Type>>,
 }
 
 /// One thread's work on an [`Analysis`].
@@ -35,6 +42,8 @@ pub(crate) struct Task<'a> {
     pub analysis: &'a Analysis<'a>,
     pub summaries: Search<'a, Question, Arc<Summary>>,
     pub text: SourceText<'a>,
+    /// How many names have been weighed as suggestions.
+    pub names_weighed: Cell<usize>,
     lookups: RefCell<FxHashMap<(Name, Side, Name), Lookup<'a>>>,
 }
 
@@ -50,8 +59,8 @@ impl<'a> Task<'a> {
 
 impl<'a> Analysis<'a> {
     pub fn new(env: &'a Environment) -> Self {
-        let local_usage = (0..env.file_count()).map(|_| OnceLock::new()).collect();
-        Self { env, summaries: Memo::default(), local_usage, opted_in: Vec::new() }
+        let surveys = (0..env.file_count()).map(|_| Survey::default()).collect();
+        Self { env, summaries: Memo::default(), surveys, opted_in: Vec::new() }
     }
 
     /// Rules that are off by default cost nothing unless `is_enabled` asks for them.
@@ -106,7 +115,14 @@ impl<'a> Analysis<'a> {
     }
 
     pub(crate) fn local_usage(&self, file: FileIndex) -> &LocalUsage {
-        self.local_usage[file.index()].get_or_init(|| LocalUsage::of(&self.env.file(file).tree))
+        let tree = &self.env.file(file).tree;
+        self.surveys[file.index()].local_usage.get_or_init(|| LocalUsage::of(tree))
+    }
+
+    /// The literal keys that `file` stores under, in any hash.
+    pub(crate) fn stored_keys(&self, file: FileIndex) -> &FxHashSet<Type> {
+        let tree = &self.env.file(file).tree;
+        self.surveys[file.index()].stored_keys.get_or_init(|| rules::unknown_key::stored_keys(tree))
     }
 
     fn task<'t>(&'t self, text: SourceText<'t>) -> Task<'t> {
@@ -114,6 +130,7 @@ impl<'a> Analysis<'a> {
             analysis: self,
             summaries: Search::new(&self.summaries),
             text,
+            names_weighed: Cell::new(0),
             lookups: RefCell::default(),
         }
     }

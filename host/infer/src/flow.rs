@@ -10,6 +10,8 @@ use crate::value::{Evidence, Value, has_nil};
 
 /// The oldest fact is forgotten beyond this many.
 const MAX_FACTS: usize = 48;
+/// So is the oldest local, since every join and loop goes through them all.
+const MAX_LOCALS: usize = 256;
 
 /// Something that is read the same way twice: `x`, `@x`, `user.name`, `row[:id]`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,18 +75,38 @@ pub(crate) struct Flow {
     /// Sorted by id. Shared until written, since most branches assign nothing.
     locals: Rc<Vec<(LocalId, Value)>>,
     facts: Vec<Fact>,
+    /// Whether a local that is absent may have been forgotten, instead of never assigned.
+    has_forgotten_locals: bool,
     pub is_reachable: bool,
 }
 
 impl Default for Flow {
     fn default() -> Self {
-        Self { locals: Rc::default(), facts: Vec::new(), is_reachable: true }
+        Self {
+            locals: Rc::default(),
+            facts: Vec::new(),
+            has_forgotten_locals: false,
+            is_reachable: true,
+        }
     }
 }
 
 impl Flow {
     pub(crate) fn local(&self, local: LocalId) -> Option<Value> {
         self.position(local).ok().map(|index| self.locals[index].1)
+    }
+
+    pub(crate) fn locals(&self) -> &[(LocalId, Value)] {
+        &self.locals
+    }
+
+    /// What a local holds, given what it would if it had never been assigned.
+    pub(crate) fn local_or(&self, local: LocalId, unassigned: Value) -> Value {
+        self.local(local).unwrap_or(if self.has_forgotten_locals {
+            Value::UNTYPED
+        } else {
+            unassigned
+        })
     }
 
     fn position(&self, local: LocalId) -> Result<usize, usize> {
@@ -96,7 +118,14 @@ impl Flow {
         match self.position(local) {
             Ok(index) if self.locals[index].1 == value => {}
             Ok(index) => Rc::make_mut(&mut self.locals)[index].1 = value,
-            Err(index) => Rc::make_mut(&mut self.locals).insert(index, (local, value)),
+            Err(index) => {
+                let locals = Rc::make_mut(&mut self.locals);
+                locals.insert(index, (local, value));
+                if locals.len() > MAX_LOCALS {
+                    locals.remove(0);
+                    self.has_forgotten_locals = true;
+                }
+            }
         }
     }
 
@@ -105,6 +134,16 @@ impl Flow {
             self.forget(&Place::new(Root::Local(local)));
         }
         self.refine_local(local, value);
+    }
+
+    /// Allows for an assignment that may or may not have happened.
+    pub(crate) fn allow_assignment(&mut self, local: LocalId, value: Value, lattice: Lattice<'_>) {
+        let either = self.local_or(local, Value::UNPROVED_NIL).join(value, lattice);
+        self.assign_local(local, either.without(Evidence::NIL_PROVED | Evidence::LITERAL));
+    }
+
+    pub(crate) fn doubt_absent_locals(&mut self) {
+        self.has_forgotten_locals = true;
     }
 
     pub(crate) fn has_facts(&self) -> bool {
@@ -171,10 +210,16 @@ impl Flow {
     /// Stops blaming this method's flow for a `nil` arm: a later test may be tied to it in a way
     /// that the types do not show.
     pub(crate) fn excuse_flow_nil(&mut self) {
-        self.update_locals(|_, value| match value.ty == Type::NIL {
-            true => value,
-            false => value.without(Evidence::NIL_BY_FLOW),
+        self.update_locals(|_, value| {
+            if value.ty == Type::NIL { value } else { value.without(Evidence::NIL_BY_FLOW) }
         });
+    }
+
+    /// Stops blaming the flow for a local that is nothing but `nil`: this path may never go on.
+    pub(crate) fn excuse_plain_nil(&mut self) {
+        self.update_locals(
+            |_, value| if value.ty == Type::NIL { Value::UNPROVED_NIL } else { value },
+        );
     }
 
     /// After a loop that may not run at all, what was surely `nil` before it still may be.
@@ -196,13 +241,20 @@ impl Flow {
         self.facts.retain(|fact| !matches!(fact.place.root, Root::Local(it) if !outlives(it)));
     }
 
-    /// Takes on, as unverified, the locals that only `other` has.
-    pub(crate) fn adopt_new_locals(&mut self, other: &Self) {
-        for &(local, value) in other.locals.iter() {
+    /// Takes on the locals that only `back`, the end of a loop's body, has: they keep their values
+    /// for the next round. Returns whether there were any.
+    pub(crate) fn adopt_new_locals(&mut self, back: &Self, lattice: Lattice<'_>) -> bool {
+        // From then on an absent local is untyped, which covers whatever it is given.
+        if back.has_forgotten_locals {
+            return !std::mem::replace(&mut self.has_forgotten_locals, true);
+        }
+        let known = self.locals.len();
+        for &(local, value) in back.locals.iter() {
             if self.position(local).is_err() {
-                self.refine_local(local, value.unverified());
+                self.allow_assignment(local, value, lattice);
             }
         }
+        self.locals.len() != known
     }
 
     /// A local that only one side assigns is `unassigned` on the other.
@@ -212,14 +264,15 @@ impl Flow {
         }
         if !Rc::ptr_eq(&self.locals, &other.locals) {
             self.update_locals(|local, value| {
-                value.join(other.local(local).unwrap_or(unassigned), lattice)
+                value.join(other.local_or(local, unassigned), lattice)
             });
             for &(local, value) in other.locals.iter() {
                 if self.position(local).is_err() {
-                    self.refine_local(local, value.join(unassigned, lattice));
+                    self.refine_local(local, value.join(self.local_or(local, unassigned), lattice));
                 }
             }
         }
+        self.has_forgotten_locals |= other.has_forgotten_locals;
         self.facts.retain_mut(|fact| {
             let Some(same) = other.fact(&fact.place) else { return false };
             fact.value = fact.value.join(same.value, lattice);
@@ -234,7 +287,10 @@ impl Flow {
     pub(crate) fn cover(&mut self, back: &Self, widening: Widening, lattice: Lattice<'_>) -> bool {
         let mut changed = false;
         self.update_locals(|local, value| {
-            let Some(later) = back.local(local) else { return value };
+            let later = back.local_or(local, value);
+            if later == value {
+                return value;
+            }
             let joined = value
                 .join(later, lattice)
                 .without((Evidence::NIL_BY_FLOW | Evidence::HIDDEN_NIL) - value.evidence);

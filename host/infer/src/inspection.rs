@@ -31,7 +31,7 @@ impl Inspection {
     }
 
     /// The innermost expression around a byte offset.
-    pub fn node_at(&self, offset: u32) -> Option<NodeId> {
+    fn node_at(&self, offset: u32) -> Option<NodeId> {
         let around = self.nodes.iter().filter(|(_, (span, _))| span.contains(offset));
         around.min_by_key(|&(&node, (span, _))| (span.end - span.start, node)).map(|(&it, _)| it)
     }

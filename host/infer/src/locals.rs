@@ -12,6 +12,8 @@ struct Usage {
     reads: i32,
     writes: u32,
     last_write: Option<NodeId>,
+    /// The first closure that reads it from outside.
+    first_capture: Option<NodeId>,
 }
 
 impl LocalUsage {
@@ -33,6 +35,11 @@ impl LocalUsage {
                     locals[local.index()].last_write = Some(id)
                 }
                 Node::Local(local) => locals[local.index()].reads += 1,
+                Node::Block(block) | Node::Lambda(block) => {
+                    for local in &tree[block].reads {
+                        locals[local.index()].first_capture.get_or_insert(id);
+                    }
+                }
                 _ => {}
             }
         }
@@ -41,6 +48,10 @@ impl LocalUsage {
 
     pub(crate) fn is_read(&self, local: LocalId) -> bool {
         self.locals[local.index()].reads > 0
+    }
+
+    pub(crate) fn is_captured_before(&self, local: LocalId, node: NodeId) -> bool {
+        self.locals[local.index()].first_capture.is_some_and(|closure| closure < node)
     }
 
     pub(crate) fn only_write(&self, local: LocalId) -> Option<NodeId> {

@@ -1,8 +1,8 @@
 //! A memo of answers that depend on each other, shared between threads.
 //!
-//! Questions may form cycles. Inside a cycle every member reads the others as unknown, and the whole
-//! cycle is published at once. So an answer is the same wherever the search entered and whichever
-//! thread got there first. Cycles are found with Tarjan's algorithm.
+//! Questions may form cycles. Inside a cycle every member reads the others as unknown, and the
+//! whole cycle is published at once. So an answer is the same wherever the search entered and
+//! whichever thread got there first. Cycles are found with Tarjan's algorithm.
 
 use std::cell::RefCell;
 use std::hash::Hash;

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use rbkind_classes::{Body, Site};
+use rbkind_classes::{Body, FileIndex, Site};
 use rbkind_syntax::{Node, NodeId};
-use rbkind_types::{Name, Type};
+use rbkind_types::Name;
 
 use crate::analysis::Task;
 use crate::value::{Evidence, Value};
@@ -16,10 +16,10 @@ const MAX_ROUNDS: usize = 3;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Question {
     Method(Body),
-    /// An expression outside any method, by its file's index.
-    Expression(usize, NodeId),
+    /// An expression outside any method.
+    Expression(FileIndex, NodeId),
     /// A block that is a method's body.
-    Block(usize, NodeId),
+    Block(FileIndex, NodeId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -94,7 +94,7 @@ impl<'a> Task<'a> {
 
     /// The value of an expression in a class body or at the top level.
     pub(crate) fn value_at(&'a self, site: Site) -> Value {
-        self.answer_at(Question::Expression(site.file.index(), site.node), site, |walker| {
+        self.answer_at(Question::Expression(site.file, site.node), site, |walker| {
             match walker.tree[site.node] {
                 Node::Assign { value, .. } => walker.eval(value),
                 _ => walker.eval(site.node),
@@ -104,7 +104,7 @@ impl<'a> Task<'a> {
 
     /// What a method made by `define_method` returns.
     pub(crate) fn result_of_block(&'a self, site: Site) -> Value {
-        self.answer_at(Question::Block(site.file.index(), site.node), site, |walker| {
+        self.answer_at(Question::Block(site.file, site.node), site, |walker| {
             let Some(block) = walker.tree.closure(site.node) else {
                 return Value::UNTYPED;
             };
@@ -126,9 +126,6 @@ impl<'a> Task<'a> {
             walker.values.start_at(site.node);
             Arc::new(Summary { result: walk(&mut walker), writes: Vec::new() })
         };
-        match self.summaries.answer(question, compute) {
-            Some(summary) if summary.result.ty != Type::BOT => summary.result,
-            _ => Value::UNTYPED,
-        }
+        self.summaries.answer(question, compute).map_or(Value::UNTYPED, |it| it.result.or_untyped())
     }
 }

@@ -99,9 +99,8 @@ impl Value {
             return other;
         }
         // `nil` is no reason to doubt what is known of the other arms.
-        let lasting = |value: Self| match value.ty == Type::NIL {
-            true => value.evidence | !Evidence::LITERAL,
-            false => value.evidence,
+        let lasting = |value: Self| {
+            if value.ty == Type::NIL { value.evidence | !Evidence::LITERAL } else { value.evidence }
         };
         let mut evidence = ((lasting(self) & lasting(other)) - Evidence::ABOUT_NIL)
             | ((self.evidence | other.evidence) & Evidence::ABOUT_NIL);
@@ -129,6 +128,11 @@ impl Value {
         Self { ty, evidence }
     }
 
+    /// For a value that must arrive, though no path to it was found.
+    pub(crate) fn or_untyped(self) -> Self {
+        if self.ty.is_bot() { Self::UNTYPED } else { self }
+    }
+
     /// Whether a mutation elsewhere could make its type untrue.
     pub(crate) fn is_fragile(self) -> bool {
         self.loosened().ty != self.ty
@@ -138,7 +142,7 @@ impl Value {
     pub(crate) fn loosened(self) -> Self {
         let ty = match self.ty.kind() {
             Kind::Instance(_, []) | Kind::Dynamic(_) | Kind::Singleton(_) => return self,
-            _ if self.has(Evidence::FROZEN) => loosen_empty_parts(self.ty, true),
+            _ if self.has(Evidence::FROZEN) => self.ty.map_arms(loosen_empty_parts),
             _ if self.has(Evidence::DECLARED) => self.ty.map_arms(|arm| match arm.kind() {
                 Kind::Refined(_, base) if base != Type::INTEGER => base,
                 _ => arm,
@@ -182,12 +186,13 @@ fn loosen(arm: Type) -> Type {
 }
 
 /// Freezing is shallow, and an empty collection inside a frozen one is there to be filled.
-fn loosen_empty_parts(ty: Type, is_outermost: bool) -> Type {
+fn loosen_empty_parts(ty: Type) -> Type {
     match ty.kind() {
-        Kind::Tuple(_) | Kind::Shape(_) if ty.size() == 1 && !is_outermost => loosen(ty),
-        Kind::Union(_) => ty.map_children(|arm| loosen_empty_parts(arm, is_outermost)),
-        Kind::Tuple(_) | Kind::Shape(_) | Kind::Instance(..) => {
-            ty.map_children(|part| loosen_empty_parts(part, false))
+        Kind::Union(_) | Kind::Tuple(_) | Kind::Shape(_) | Kind::Instance(..) => {
+            ty.map_children(|part| match part.kind() {
+                Kind::Tuple(_) | Kind::Shape(_) if part.size() == 1 => loosen(part),
+                _ => loosen_empty_parts(part),
+            })
         }
         _ => ty,
     }

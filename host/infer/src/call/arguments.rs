@@ -38,6 +38,8 @@ pub(crate) struct Arguments {
     pub has_splat: bool,
     /// Whether `options` may hold more than `keywords` shows.
     pub has_hidden_keywords: bool,
+    /// Whether `options` has only `**` entries, which pass nothing when they are empty.
+    may_lack_options: bool,
 }
 
 /// Which argument a parameter receives.
@@ -92,6 +94,10 @@ impl Arguments {
         self.positional.iter().chain(&self.unplaced).chain(&self.options)
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.all().next().is_none()
+    }
+
     /// The types of the arguments, if they are all plainly positional.
     pub(crate) fn plain_types(&self) -> Option<SmallVec<[Type; 3]>> {
         (!self.has_splat && self.options.is_none())
@@ -105,17 +111,13 @@ impl Arguments {
             return Ok(pairs);
         }
         let options_are_positional = self.options.is_some() && !params.takes_keywords();
-        // `**options` passes nothing when it is empty.
-        let may_vanish = self.has_hidden_keywords && self.keywords.is_empty();
         let listed = self.positional.len();
-        let count = match options_are_positional {
-            true if may_vanish && !params.accepts_count(listed + 1) => listed,
-            true => listed + 1,
-            false => listed,
-        };
-        let fits = match self.has_splat {
-            true => params.max_positional().is_none_or(|max| listed <= max),
-            false => params.accepts_count(count),
+        let are_options_dropped = self.may_lack_options && !params.accepts_count(listed + 1);
+        let count = listed + usize::from(options_are_positional && !are_options_dropped);
+        let fits = if self.has_splat {
+            params.max_positional().is_none_or(|max| listed <= max)
+        } else {
+            params.accepts_count(count)
         };
         if !fits {
             let (min, max) = (params.min_positional(), params.max_positional());
@@ -184,6 +186,8 @@ impl Walker<'_> {
     }
 
     fn list_keywords(&self, entries: &[NodeId], arguments: &mut Arguments) {
+        arguments.may_lack_options =
+            entries.iter().all(|&it| matches!(self.tree[it], Node::DoubleSplat(_)));
         for &entry in entries {
             if let Node::Pair { key, value } = self.tree[entry]
                 && let Kind::Symbol(name) = self.values.get(key).ty.kind()

@@ -4,10 +4,11 @@ use rbkind_syntax::{Node, NodeId};
 use rbkind_types::{Callable, Kind, Name, Type, Verdict};
 use smallvec::SmallVec;
 
-use super::habits::{defines_a_method, is_declared_by_plugin, may_iterate_over_nothing};
 use super::overloads::{Fit, Offer};
 use super::payloads::is_hearsay;
+use super::timing::may_iterate_over_nothing;
 use super::{Addressing, Message, Plan, Target, is_trusted};
+use crate::lore::Lore;
 use crate::value::Value;
 use crate::walk::{BlockSelf, ClosureRun, Usage, Walker};
 
@@ -45,7 +46,7 @@ impl BlockArgument {
 pub(super) struct BlockOutcome {
     /// `None` without a block.
     pub result: Option<Type>,
-    /// What `break` makes the call return.
+    /// What the call may return besides its declared result: by `break`, or as the last of a fold.
     pub broken: Value,
     is_hearsay: bool,
 }
@@ -86,8 +87,7 @@ impl<'a> Walker<'a> {
 
     /// The receiver and name of `receiver.method(:name)`, already evaluated.
     pub(super) fn method_reference(&self, node: NodeId) -> Option<(Value, Name)> {
-        let Node::Call(call) = self.tree[node] else { return None };
-        let call = &self.tree[call];
+        let call = self.tree.call(node)?;
         let ("method", &[name]) = (call.name()?.as_str(), &self.tree[call.arguments]) else {
             return None;
         };
@@ -104,14 +104,27 @@ impl<'a> Walker<'a> {
             return BlockOutcome { result: None, ..BlockOutcome::of(Value::NEVER) };
         }
         let expectation = self.expectation(targets, message);
-        let outcome = match (expectation.polymorphic, message.block) {
-            (Some(wanted), _) => {
+        let mut outcome = match expectation.polymorphic {
+            Some(wanted) => {
                 self.check_polymorphic_block(wanted, message);
                 BlockOutcome::of(Value::UNTYPED)
             }
-            (None, _) if expectation.is_folding => self.run_fold(expectation, targets, message),
-            (None, _) => self.run_expected(&expectation, targets, message),
+            None if expectation.is_folding => self.run_fold(expectation, targets, message),
+            None => self.run_expected(&expectation, targets, message),
         };
+        // With no first value, the signature takes the block to give an element again.
+        if message.lore.has(Lore::FOLDS)
+            && message.arguments.is_empty()
+            && targets.iter().all(Target::is_core)
+            && let Some(last) = outcome.result
+        {
+            outcome.broken = self.join(outcome.broken, Value::of(last));
+        }
+        if let BlockArgument::Symbol(_, name) = message.block
+            && Lore::of(name).has(Lore::MUTATES)
+        {
+            self.escape(message.receiver, message.receiver_reads.clone());
+        }
         if let ([target], BlockArgument::Literal(node), Some(result)) =
             (&*targets, message.block, outcome.result)
             && let Some((offer, fit)) = target.sole_project_overload()
@@ -139,7 +152,7 @@ impl<'a> Walker<'a> {
     fn passed_proc(&self, targets: &[Target<'_>], message: &Message) -> Option<NodeId> {
         let block = self.tree.call(message.node)?.block?;
         let Node::BlockPass(operand) = self.tree[block] else { return None };
-        operand.filter(|_| targets.iter().all(is_declared_by_plugin))
+        operand.filter(|_| targets.iter().all(Target::is_declared_by_plugin))
     }
 
     fn expectation(&mut self, targets: &[Target<'a>], message: &Message) -> Expectation {
@@ -163,10 +176,25 @@ impl<'a> Walker<'a> {
                 Plan::Inferred | Plan::Unknown => all.arguments = None,
             }
         }
-        if message.receiver.ty.is_dynamic() || targets.iter().any(|target| target.is_uncertain) {
+        if message.receiver.ty.is_dynamic()
+            || targets.iter().any(|it| it.is_uncertain || self.may_spread_pairs(it, message))
+        {
             all.arguments.iter_mut().flatten().for_each(|value| *value = value.unverified());
         }
         all
+    }
+
+    /// An Enumerator's pair is often two values, of which a lone parameter may get just the first.
+    fn may_spread_pairs(&self, target: &Target<'_>, message: &Message) -> bool {
+        let Kind::Instance(class, [element, _]) = target.arm.kind() else { return false };
+        let takes_one = match message.block {
+            BlockArgument::Literal(node) => self
+                .tree
+                .closure(node)
+                .is_some_and(|it| it.params.len() == 1 && it.params[0].local.is_some()),
+            _ => true,
+        };
+        takes_one && matches!(element.kind(), Kind::Tuple(_)) && class.as_str() == "Enumerator"
     }
 
     fn expect(
@@ -184,7 +212,8 @@ impl<'a> Walker<'a> {
         }
         let Some(block) = declared_block(offer, fit) else { return };
         let is_first = !std::mem::replace(&mut all.is_declared, true);
-        all.is_result_used |= block.result.has_variable() || is_trusted(offer.origin);
+        all.is_result_used |=
+            block.result.has_variable() || is_trusted(offer.origin) || message.lore.has(Lore::SUMS);
         all.self_type = block.self_type.map(|ty| fit.solve(offer, ty));
 
         let returned = block.result.free_variables();
@@ -215,7 +244,8 @@ impl<'a> Walker<'a> {
         };
     }
 
-    /// Takes the accumulator to keep its first class, and to be unverified if the block refutes that.
+    /// Takes the accumulator to keep its first class, and to be unverified if the block refutes
+    /// that.
     fn run_fold(
         &mut self,
         mut expectation: Expectation,
@@ -227,7 +257,7 @@ impl<'a> Walker<'a> {
         let start_with = |expectation: &mut Expectation, value: Value| {
             expectation.arguments.iter_mut().flatten().take(1).for_each(|it| *it = value);
         };
-        if first.size() == 1 && !self.is_over_budget() {
+        if first.size() == 1 && !self.budget.is_spent() {
             start_with(&mut expectation, Value::of(first));
             let before = self.flow.clone();
             let calls = self.output.inspection.calls.len();
@@ -273,7 +303,7 @@ impl<'a> Walker<'a> {
         let Node::Block(block) = self.tree[node] else {
             return BlockOutcome::of(Value::UNTYPED);
         };
-        let (timing, self_is) = self.block_habits(targets, message);
+        let (timing, self_is) = self.block_timing(targets, message);
         let is_used = expectation.is_result_used
             && (message.usage == Usage::Value || !targets.iter().all(Target::is_core));
         let run = ClosureRun {
@@ -285,12 +315,13 @@ impl<'a> Walker<'a> {
                 Some(ty) if self_is != BlockSelf::Unknown => BlockSelf::Is(ty),
                 _ => self_is,
             },
-            is_lambda: defines_a_method(message.name),
+            is_lambda: message.lore.has(Lore::DEFINES_METHOD),
             usage: if is_used { Usage::Value } else { Usage::Effect },
         };
         let before = self.flow.clone();
         let outcome = self.run_closure(node, &self.tree[block], &run);
-        if targets.iter().all(may_iterate_over_nothing) && !self.tree[block].assigns.is_empty() {
+        let may_not_run = || targets.iter().all(|it| may_iterate_over_nothing(it, message));
+        if !self.tree[block].assigns.is_empty() && may_not_run() {
             self.flow.recall_nil(&before);
         }
         BlockOutcome { broken: outcome.broken, ..BlockOutcome::of(outcome.result) }
@@ -328,7 +359,7 @@ impl<'a> Walker<'a> {
             },
             _ => Value::UNTYPED,
         };
-        if result.ty.is_bot() { Value::UNTYPED } else { result }
+        result.or_untyped()
     }
 }
 

@@ -1,6 +1,6 @@
 //! How sure it is that a method which was found, or was not, is what a call meets.
 
-use rbkind_classes::{Doubt, Lookup, Method, ScopeId, Source};
+use rbkind_classes::{Body, Doubt, Lookup, Method, ScopeId, Source};
 use rbkind_types::{Kind, Name, Side, Type, Visibility};
 
 use super::{Addressing, Message, Plan, Refusal, Target, dispatch_class};
@@ -46,9 +46,11 @@ impl<'a> Walker<'a> {
     /// A class body runs before the definitions and `private` calls below it have taken effect.
     fn may_come_later(&self, method: Method<'_>, plan: &Plan<'_>, message: &Message) -> bool {
         let is_loading = self.method.is_none() && self.context.scope != ScopeId::TOP;
+        let is_defined_below =
+            |body: Body| body.file == self.file && self.tree.def_node(body.def) > message.node;
         is_loading
             && (matches!(plan, Plan::Refused(Refusal::Private))
-                || matches!(method.source, Source::Def(body) if body.file == self.file && self.tree.def_node(body.def) > message.node))
+                || matches!(method.source, Source::Def(body) if is_defined_below(body)))
     }
 
     /// Whether a value of a subclass could run another method of this name.
@@ -95,7 +97,7 @@ impl<'a> Walker<'a> {
         dispatch_class(arm).is_some_and(|(class, side)| {
             !self.is_abstract(class, side)
                 && matches!(
-                    self.env.method(class, side, name),
+                    self.task.method(class, side, name),
                     Lookup::Missing | Lookup::Unproved(_)
                 )
                 && !self.env.descendant_may_have(class, side, name)
@@ -103,8 +105,11 @@ impl<'a> Walker<'a> {
     }
 
     pub(crate) fn has_public_method(&self, arm: Type, name: Name) -> bool {
-        dispatch_class(arm).is_some_and(|(class, side)| {
-            matches!(self.env.method(class, side, name), Lookup::Found(it) if it.visibility == Visibility::Public)
-        })
+        self.method_of(arm, name).is_some_and(|it| it.visibility == Visibility::Public)
+    }
+
+    pub(crate) fn method_of(&self, arm: Type, name: Name) -> Option<Method<'a>> {
+        let (class, side) = dispatch_class(arm)?;
+        self.task.method(class, side, name).found()
     }
 }

@@ -5,8 +5,9 @@ use rbkind_types::{Kind, Type};
 use smallvec::SmallVec;
 
 use super::{Addressing, Message, Plan, Target};
+use crate::lore::Lore;
 use crate::value::{Evidence, Value};
-use crate::walk::{Walker, is_mutator};
+use crate::walk::Walker;
 
 impl Walker<'_> {
     /// Ends the facts that the call could break. Gives the receiver afterwards, if it was changed.
@@ -19,18 +20,23 @@ impl Walker<'_> {
         if message.addressing == Addressing::Quiet {
             return None;
         }
-        let name = message.name.as_str();
-        if let Some(receiver) = message.receiver_node.filter(|_| adds_methods(name)) {
+        let lore = message.lore;
+        if let Some(receiver) = message.receiver_node.filter(|_| lore.has(Lore::ADDS_METHODS)) {
             self.make_singular(receiver);
         }
+        if lore.has(Lore::EVALUATES) && !message.arguments.is_empty() {
+            self.expose_locals();
+        }
         let mut running = targets.iter().filter(|target| target.refusal().is_none());
-        let is_core = running.clone().all(Target::is_core) && !runs_other_code(name);
+        let is_core = running.clone().all(Target::is_core) && !lore.has(Lore::RUNS_OTHER_CODE);
         let is_reader = |target: &Target<'_>| target.method.is_some_and(Method::is_attribute);
-        if message.arguments.all().next().is_none() && running.all(is_reader) {
+        if message.arguments.is_empty() && running.all(is_reader) {
             return None;
         }
+        // Even Ruby's own methods run closures: a Hash's default, a Thread's body.
+        self.allow_for_closures();
 
-        if !is_core || is_mutator(message.name) || !message.block.presence().is_no() {
+        if !is_core || lore.has(Lore::MUTATES) || message.may_have_block() {
             self.hand_over_arguments(targets, message, is_core);
         }
         if !is_core {
@@ -44,7 +50,12 @@ impl Walker<'_> {
         if arguments.has_splat {
             added.push(Type::UNTYPED);
         }
-        self.mutate((receiver, message.receiver_reads.clone()), message.name, &added)
+        self.mutate(receiver, message.receiver_reads.clone(), lore, &added)
+    }
+
+    /// Code that cannot be seen may read and assign every local.
+    pub(super) fn expose_locals(&mut self) {
+        self.flow.update_locals(|_, value| value.loosened().unverified());
     }
 
     fn hand_over_arguments(&mut self, targets: &[Target<'_>], message: &Message, is_core: bool) {
@@ -53,7 +64,7 @@ impl Walker<'_> {
             Plan::Signature(selection) if !is_core => selection.fits.iter().all(|fit| {
                 fit.alignment.iter().all(|(param, _)| matches!(param.kind(), Kind::Var(_)))
                     && !fit.alignment.is_empty()
-                    && message.block.presence().is_no()
+                    && !message.may_have_block()
             }),
             _ => false,
         };
@@ -70,19 +81,17 @@ impl Walker<'_> {
     }
 
     fn allow_for_unknown_code(&mut self, targets: &[Target<'_>], message: &Message) {
-        self.allow_for_closures();
         if self.nesting > 0 && !targets.iter().all(|it| matches!(it.plan, Plan::Signature(_))) {
             // In the branch where a variable is nil, this may be the call that gives up.
-            self.flow.update_locals(|_, value| match value.ty == Type::NIL {
-                true => value.without(Evidence::NIL_PROVED),
-                false => value,
+            self.flow.update_locals(|_, value| {
+                if value.ty == Type::NIL { value.without(Evidence::NIL_PROVED) } else { value }
             });
         }
         if !self.flow.has_facts() {
             return;
         }
-        let is_plain_read = message.arguments.all().next().is_none()
-            && message.block.presence().is_no()
+        let is_plain_read = message.arguments.is_empty()
+            && !message.may_have_block()
             && self.place_of(message.node).is_some_and(|place| self.flow.fact(&place).is_some());
         if is_plain_read {
             return;
@@ -95,38 +104,4 @@ impl Walker<'_> {
         }
         self.flow.make_all_stale();
     }
-}
-
-fn adds_methods(name: &str) -> bool {
-    matches!(
-        name,
-        "extend"
-            | "define_singleton_method"
-            | "singleton_class"
-            | "instance_eval"
-            | "instance_exec"
-    )
-}
-
-/// Core methods that pass their arguments on, keep them, or fill them.
-fn runs_other_code(name: &str) -> bool {
-    name.starts_with("read")
-        || name.ends_with("_set")
-        || name.ends_with("_eval")
-        || name.ends_with("_exec")
-        || matches!(
-            name,
-            "send"
-                | "__send__"
-                | "public_send"
-                | "call"
-                | "bind_call"
-                | "yield"
-                | "resume"
-                | "new"
-                | "eval"
-                | "sysread"
-                | "pread"
-                | "throw"
-        )
 }

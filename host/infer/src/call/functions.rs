@@ -9,7 +9,8 @@ use crate::value::Value;
 use crate::walk::{BlockSelf, ClosureRun, Timing, Usage, Walker};
 
 impl Walker<'_> {
-    /// The proc type that `param` asks for: itself, or the `call` of an interface with no other method.
+    /// The proc type that `param` asks for: itself, or the `call` of an interface with no other
+    /// method.
     pub(super) fn wanted_function(&self, param: Type) -> Option<Type> {
         let hierarchy = self.lattice.hierarchy;
         match param.kind() {
@@ -43,8 +44,8 @@ impl Walker<'_> {
         giving(self.call_block_argument(node, function, Some(&given)))
     }
 
-    /// The result of the closure that `node` makes or names, walked again now that its arguments are
-    /// known. Only its errors are news.
+    /// The result of the closure that `node` makes or names, walked again now that its arguments
+    /// are known. Only its errors are news.
     pub(super) fn rerun_closure(&mut self, node: NodeId, arguments: &[Value]) -> Option<Value> {
         let is_informative = arguments.iter().any(|it| !it.ty.is_dynamic() && !it.ty.is_bot());
         if self.is_trying_a_function || !is_informative {

@@ -23,7 +23,7 @@ impl Walker<'_> {
             // One that raises where a value is wanted of `self` is left for a subclass to write.
             let is_abstract = message.usage == Usage::Value
                 && !message.receiver.has(Evidence::EXACT)
-                && message.arguments.all().next().is_none();
+                && message.arguments.is_empty();
             let may_return = is_abstract || self.is_overridden(target.arm, method, message);
             return if may_return { Value::UNTYPED } else { Value::NEVER };
         }
@@ -113,7 +113,7 @@ impl Walker<'_> {
         self.forwardings += 1;
         let result = self.send(&mut message);
         self.forwardings -= 1;
-        if result.ty.is_bot() { Value::UNTYPED } else { result }
+        result.or_untyped()
     }
 
     /// The result of a class method like `def self.call(...) = new(...).call`, which is that of the
@@ -121,11 +121,7 @@ impl Walker<'_> {
     fn shortcut(&mut self, receiver: Type, body: Body, message: &Message) -> Option<Value> {
         let Kind::Singleton(class) = receiver.kind() else { return None };
         let tree = &self.env.file(body.file).tree;
-        let only = match tree[tree[body.def].body?] {
-            Node::Sequence(statements) if tree[statements].len() == 1 => tree[statements][0],
-            _ => tree[body.def].body?,
-        };
-        let outer = tree.call(only)?;
+        let outer = tree.call(tree[body.def].body?)?;
         let inner = tree.call(outer.receiver?).filter(|it| it.name() == Some(Name::NEW))?;
         let has_own_block = outer.block.is_some_and(|it| matches!(tree[it], Node::Block(_)));
         let new = self.env.method(class, Side::Singleton, Name::NEW).found()?;
@@ -149,10 +145,7 @@ impl Walker<'_> {
             assumption.is_result_used = true;
             return assumption.summary.result;
         }
-        match self.task.method_summary(body) {
-            Some(summary) if !summary.result.ty.is_bot() => summary.result,
-            _ => Value::UNTYPED,
-        }
+        self.task.method_summary(body).map_or(Value::UNTYPED, |it| it.result.or_untyped())
     }
 }
 

@@ -17,8 +17,9 @@ impl<'a> Walker<'a> {
         let is_inherited_from_library = matches!(method.source, Source::None)
             && method.owner != class
             && method.signature.is_some_and(|it| !is_trusted(it.origin));
-        let makes_classes = matches!(class, Name::STRUCT | Name::CLASS | Name::MODULE);
-        (method.name == Name::NEW && (is_inherited_from_library || makes_classes)).then_some(class)
+
+        (method.name == Name::NEW && (is_inherited_from_library || makes_classes(class)))
+            .then_some(class)
     }
 
     pub(super) fn construction(
@@ -28,7 +29,7 @@ impl<'a> Walker<'a> {
         new: Method<'a>,
         message: &Message,
     ) -> Target<'a> {
-        if matches!(class, Name::STRUCT | Name::CLASS | Name::MODULE) {
+        if makes_classes(class) {
             return Target::new(arm, Plan::Unknown);
         }
         if new.visibility == Visibility::Private && message.addressing == Addressing::Explicit {
@@ -81,7 +82,8 @@ impl<'a> Walker<'a> {
     fn is_data(&self, class: Name, initializer: Method<'_>) -> bool {
         let inherited =
             self.env.super_method(class, Side::Instance, initializer.owner, Name::INITIALIZE);
-        inherited.found().is_some_and(|it| matches!(it.source, Source::Added(ty) if matches!(ty.kind(), Kind::Intersection(_))))
+        let Some(Source::Added(ty)) = inherited.found().map(|it| it.source) else { return false };
+        matches!(ty.kind(), Kind::Intersection(_))
     }
 
     pub(super) fn new_instance(
@@ -109,4 +111,8 @@ impl<'a> Walker<'a> {
         let evidence = message.receiver.evidence & (Evidence::EXACT | Evidence::LIKE_SELF);
         Value { ty: Type::instance(class, &args), evidence }
     }
+}
+
+fn makes_classes(class: Name) -> bool {
+    matches!(class, Name::STRUCT | Name::CLASS | Name::MODULE)
 }

@@ -1,14 +1,15 @@
 //! Kernel's methods that act like syntax, the probes, and `yield`.
 
-use rbkind_classes::{Lookup, Source};
+use rbkind_classes::Source;
 use rbkind_syntax::{Call, ConstantScope, Node, NodeId};
 use rbkind_types::{Callable, Kind, Name, Params, Type};
 
-use super::{Addressing, dispatch_class};
+use super::Addressing;
 use crate::value::Value;
 use crate::walk::{BlockSelf, Timing, Usage, Walker};
 
 impl Walker<'_> {
+    /// Each name here has `Lore::IS_FORM`.
     pub(super) fn kernel_form(&mut self, node: NodeId, call: &Call) -> Option<Value> {
         let name =
             call.name().filter(|_| call.receiver.is_none_or(|it| self.is_testing_module(it)))?;
@@ -23,22 +24,21 @@ impl Walker<'_> {
             ("assert_type", &[expected, actual], _) => self.assert_type(node, expected, actual),
             ("dump_type", &[actual], _) => self.dump_type(node, actual),
             ("raise", ..) if is_kernels(self) => self.raise(arguments),
-            // Libraries do define `fail`, so where one may have, only a String or a class shows that it raises.
+            // Libraries do define `fail`, so where one may have, only a String or a class shows
+            // that it raises.
             ("fail", ..) if is_kernels(self) && self.is_surely_raise(name, arguments) => {
                 self.raise(arguments)
             }
             ("lambda", [], Some((at, block))) if is_kernels(self) => self.lambda(at, block, None),
             ("proc", [], Some((at, block))) if is_kernels(self) => {
                 let run = self.plain_run(Timing::AnyTime, BlockSelf::Presumed, Usage::Value);
-                let result = self.run_closure(at, block, &run).result.ty;
-                let result = if result.is_bot() { Type::UNTYPED } else { result };
+                let result = self.run_closure(at, block, &run).result.or_untyped().ty;
                 Value::exact(Type::proc(&Callable::new(Params::unchecked(), result)))
             }
             ("loop", [], Some((at, block))) if is_kernels(self) => {
                 let run = self.plain_run(Timing::Endlessly, BlockSelf::Same, Usage::Effect);
-                let broken = self.run_closure(at, block, &run).broken;
                 // With no `break`, StopIteration may still end it.
-                if broken.ty.is_bot() { Value::UNTYPED } else { broken }
+                self.run_closure(at, block, &run).broken.or_untyped()
             }
             ("catch", _, Some((at, block))) if is_kernels(self) => {
                 self.arguments(arguments, Usage::Effect);
@@ -54,7 +54,7 @@ impl Walker<'_> {
                 Value::NEVER
             }
             ("binding", [], _) if is_kernels(self) => {
-                self.flow.update_locals(|_, value| value.loosened().unverified());
+                self.expose_locals();
                 Value::UNTYPED
             }
             _ => return None,
@@ -62,16 +62,14 @@ impl Walker<'_> {
     }
 
     fn is_redefined(&self, name: Name) -> bool {
-        dispatch_class(self.context.self_value.ty).is_some_and(|(class, side)| {
-                matches!(self.task.method(class, side, name), Lookup::Found(it) if !matches!(it.source, Source::None) && it.owner != Name::KERNEL)
-            })
+        let method = self.method_of(self.context.self_value.ty, name);
+        method.is_some_and(|it| it.source != Source::None && it.owner != Name::KERNEL)
     }
 
     fn is_surely_raise(&self, name: Name, arguments: &[NodeId]) -> bool {
-        let lookup = dispatch_class(self.context.self_value.ty)
-            .map(|(class, side)| self.env.method(class, side, name));
-        let is_certain = lookup.and_then(Lookup::found).is_some_and(|it| it.is_certain)
-            && !self.context.is_self_presumed;
+        let is_certain =
+            self.method_of(self.context.self_value.ty, name).is_some_and(|it| it.is_certain)
+                && !self.context.is_self_presumed;
         is_certain
             || arguments.first().is_none_or(|&it| {
                 matches!(
@@ -86,8 +84,8 @@ impl Walker<'_> {
         let Node::Constant(ConstantScope::Within(outer), inner) = self.tree[node] else {
             return false;
         };
-        inner.as_str() == "Testing"
-            && matches!(self.tree[outer], Node::Constant(_, it) if matches!(it.as_str(), "Rbkind" | "Rigor"))
+        let Node::Constant(_, outer) = self.tree[outer] else { return false };
+        inner.as_str() == "Testing" && matches!(outer.as_str(), "Rbkind" | "Rigor")
     }
 
     fn raise(&mut self, nodes: &[NodeId]) -> Value {

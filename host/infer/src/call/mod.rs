@@ -4,11 +4,11 @@
 mod arguments;
 mod block;
 mod certainty;
-mod constructors;
+mod constructor_variables;
 mod core;
 mod effects;
 mod functions;
-mod habits;
+
 mod inferred;
 mod instantiation;
 mod kernel;
@@ -21,7 +21,9 @@ mod polymorphism;
 mod records;
 mod results;
 mod send;
-mod strings;
+mod string_places;
+mod timing;
+mod writers;
 
 use std::ops::Range;
 
@@ -35,6 +37,7 @@ use rbkind_syntax::{Call, CallFlags, Callee, Node, NodeId};
 use rbkind_types::{Kind, Name, Type};
 use smallvec::SmallVec;
 
+use crate::lore::{Lore, reader_of};
 use crate::narrow::{Implication, Knowledge};
 use crate::value::{Evidence, Value};
 use crate::walk::{Usage, Walker};
@@ -48,6 +51,7 @@ pub(crate) fn is_trusted(origin: Origin) -> bool {
 pub(crate) struct Message {
     pub node: NodeId,
     pub name: Name,
+    pub lore: Lore,
     pub name_span: Span,
     pub receiver: Value,
     pub receiver_node: Option<NodeId>,
@@ -66,8 +70,21 @@ pub(crate) enum Addressing {
     OnSelf,
     /// `super` in a method of this class.
     Super(Name),
-    /// A call that Ruby makes by itself or that is only asked about. It reports and changes nothing.
+    /// A call that Ruby makes by itself or that is only asked about. It reports and changes
+    /// nothing.
     Quiet,
+}
+
+impl Message {
+    /// Whether its receiver and arguments follow from the method's literals alone.
+    fn is_literal(&self) -> bool {
+        self.receiver.has(Evidence::LITERAL)
+            && self.arguments.all().all(|it| it.value.has(Evidence::LITERAL))
+    }
+
+    fn may_have_block(&self) -> bool {
+        !self.block.presence().is_no()
+    }
 }
 
 /// What a condition can learn from a call.
@@ -84,13 +101,16 @@ impl Walker<'_> {
         if call.name() == Some(Name::NOT) && call.receiver.is_some() && !is_safe {
             return self.logical(node, usage);
         }
-        if let Some(value) = self.kernel_form(node, call) {
+        let lore = call.name().map(Lore::of).unwrap_or_default();
+        if lore.has(Lore::IS_FORM)
+            && let Some(value) = self.kernel_form(node, call)
+        {
             return value;
         }
         if !self.traces.is_empty() {
             self.traces.remove(&node);
         }
-        let expects_failure = self.asserts_failure(call);
+        let expects_failure = self.asserts_failure(call, lore);
         let value = self.expecting_failure(expects_failure, |this| {
             let first_read = this.reads.mark();
             let receiver = match call.receiver {
@@ -149,27 +169,25 @@ impl Walker<'_> {
     ) -> Value {
         let receiver_reads = first_read..self.reads.mark();
         let is_assignment = call.flags.contains(CallFlags::ASSIGNMENT);
-        let is_blind =
-            !is_assignment && self.ignores_argument_types(receiver.ty, call) && !is_test(call);
+        let (name, addressing) = self.callee_of(call);
+        let lore = Lore::of(name);
+        let is_blind = !is_assignment
+            && !lore.has(Lore::TESTS)
+            && self.ignores_argument_types(receiver.ty, call);
         let argument_usage = if is_blind { Usage::Effect } else { Usage::Value };
         let mut arguments = self.arguments(&self.tree[call.arguments], argument_usage);
         let block = self.block_argument(call.block);
 
-        let is_on_self = call.receiver.is_none_or(|it| matches!(self.tree[it], Node::SelfRef));
-        let (name, addressing) = match call.callee {
-            Callee::Method(name) if is_on_self => (name, Addressing::OnSelf),
-            Callee::Method(name) => (name, Addressing::Explicit),
-            Callee::Super | Callee::ForwardingSuper => self.super_target(),
-        };
         if call.callee == Callee::ForwardingSuper {
             arguments = Arguments::unknown();
             self.flow.update_locals(|_, value| value.loosened());
         }
-        self.note_probe(name, &arguments);
+        self.note_probe(lore, &arguments);
         let assigned = arguments.positional.last().filter(|_| is_assignment).map(|it| it.value);
         let value = self.send(&mut Message {
             node,
             name,
+            lore,
             name_span: call.name_span,
             receiver,
             receiver_node: call.receiver,
@@ -181,8 +199,12 @@ impl Walker<'_> {
         });
         let Some(assigned) = assigned else { return value };
         let keys = self.tree[call.arguments].split_last().map_or(&[][..], |(_, keys)| keys);
-        let reader = name.as_str().strip_suffix('=').map_or(name, Name::new);
-        self.note_written(call.receiver, reader, keys, assigned.loosened());
+        self.note_written(
+            call.receiver,
+            reader_of(name).unwrap_or(name),
+            keys,
+            assigned.loosened(),
+        );
         assigned.loosened()
     }
 
@@ -207,6 +229,15 @@ impl Walker<'_> {
         has_no_signature && library.overrides(name).is_empty()
     }
 
+    fn callee_of(&self, call: &Call) -> (Name, Addressing) {
+        let is_on_self = call.receiver.is_none_or(|it| self.tree[it] == Node::SelfRef);
+        match call.callee {
+            Callee::Method(name) if is_on_self => (name, Addressing::OnSelf),
+            Callee::Method(name) => (name, Addressing::Explicit),
+            Callee::Super | Callee::ForwardingSuper => self.super_target(),
+        }
+    }
+
     /// Outside a method with a known owner, `super` goes somewhere unknown.
     fn super_target(&self) -> (Name, Addressing) {
         match &self.method {
@@ -216,22 +247,6 @@ impl Walker<'_> {
             }
             None => (Name::CALL, Addressing::Super(Name::OBJECT)),
         }
-    }
-
-    /// The operator of `target += operand`.
-    pub(crate) fn send_operator(
-        &mut self,
-        node: NodeId,
-        (target, old): (NodeId, Value),
-        operator: Name,
-        (source, operand): (NodeId, Value),
-    ) -> Value {
-        let mut message = self.message(node, old, operator, &[]);
-        message.addressing = Addressing::Explicit;
-        message.name_span =
-            Span { start: self.tree.span(target).start, end: self.tree.span(source).start };
-        message.arguments.positional.push(Argument::new(Some(source), operand));
-        self.send(&mut message)
     }
 
     pub(crate) fn send_quietly(
@@ -244,7 +259,8 @@ impl Walker<'_> {
         self.send(&mut self.message(node, receiver, name, arguments))
     }
 
-    pub(super) fn message(
+    /// A quiet call with plain arguments.
+    pub(crate) fn message(
         &self,
         node: NodeId,
         receiver: Value,
@@ -254,6 +270,7 @@ impl Walker<'_> {
         Message {
             node,
             name,
+            lore: Lore::of(name),
             name_span: self.tree.span(node),
             receiver,
             receiver_node: None,
@@ -264,29 +281,4 @@ impl Walker<'_> {
             usage: Usage::Value,
         }
     }
-
-    /// `reader`, as one of several targets, is given `value` through its writer.
-    pub(crate) fn write_through(&mut self, reader: &Call, value: Value) {
-        for &operand in reader.receiver.iter().chain(&self.tree[reader.arguments]) {
-            self.eval(operand);
-        }
-        self.note_write_through(reader, value);
-    }
-
-    /// As [`Walker::write_through`], when the receiver and arguments are already evaluated.
-    pub(crate) fn note_write_through(&mut self, reader: &Call, value: Value) {
-        let Some(name) = reader.name() else { return };
-        let keys = &self.tree[reader.arguments];
-        if let Some(receiver) = reader.receiver.filter(|_| name == Name::INDEX) {
-            let mut stored: Vec<Type> = keys.iter().map(|&key| self.values.get(key).ty).collect();
-            stored.push(value.ty);
-            self.mutate((receiver, self.reads.since(receiver)), Name::INDEX_ASSIGN, &stored);
-        }
-        self.note_written(reader.receiver, name, keys, value.loosened());
-    }
-}
-
-/// Whether a condition may narrow by this call's arguments, so that they need their values.
-fn is_test(call: &Call) -> bool {
-    call.name().is_some_and(|name| name.as_str().ends_with(['?', '=']))
 }

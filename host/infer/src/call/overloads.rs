@@ -7,7 +7,7 @@ use rbkind_types::{Kind, Name, Substitution, Type, Unifier, Verdict};
 use smallvec::SmallVec;
 
 use super::arguments::{Alignment, Argument};
-use super::constructors::Constructors;
+use super::constructor_variables::Constructors;
 use super::{ArityProblem, Message, Plan, Refusal, is_trusted};
 use crate::value::Evidence;
 use crate::walk::Walker;
@@ -99,7 +99,7 @@ impl<'a> Walker<'a> {
     /// Takes the overloads that may accept the call, up to the first that surely does.
     pub(super) fn select(&mut self, offer: Offer<'a>, message: &Message) -> Plan<'a> {
         let has_block = message.block.presence();
-        let mut fits = SmallVec::new();
+        let mut fits = SmallVec::<[Fit<'a>; 1]>::new();
         let mut regardless_of_block = None;
         let mut refusal: Option<Refusal> = None;
         for (index, overload) in offer.overloads.iter().enumerate() {
@@ -120,16 +120,16 @@ impl<'a> Walker<'a> {
                 }
             }
         }
-        match (fits.is_empty(), regardless_of_block, refusal) {
-            (false, ..) => Plan::Signature(Box::new(Selection { offer, fits })),
-            // Ruby lets a method ignore a block, so a project's plain overload still takes the call.
-            (true, Some((index, alignment)), _)
-                if has_block.is_yes() && is_trusted(offer.origin) =>
-            {
-                fits.push(self.fit(&offer, index, alignment, message));
-                Plan::Signature(Box::new(Selection { offer, fits }))
-            }
-            (true, None, Some(refusal)) => {
+        // Ruby lets a method ignore a block, so a project's plain overload still takes the call.
+        let ignores_block = fits.is_empty() && has_block.is_yes() && is_trusted(offer.origin);
+        if let Some((index, alignment)) = regardless_of_block.take_if(|_| ignores_block) {
+            fits.push(self.fit(&offer, index, alignment, message));
+        }
+        if !fits.is_empty() {
+            return Plan::Signature(Box::new(Selection { offer, fits }));
+        }
+        match refusal.filter(|_| regardless_of_block.is_none()) {
+            Some(refusal) => {
                 let errata = offer.signature.map_or(&[][..], |it| &it.errata);
                 if errata.is_empty() {
                     return Plan::Refused(refusal);
@@ -140,7 +140,7 @@ impl<'a> Walker<'a> {
                     plan => plan,
                 }
             }
-            _ => Plan::Unknown,
+            None => Plan::Unknown,
         }
     }
 
@@ -193,13 +193,11 @@ impl<'a> Walker<'a> {
         argument: &Argument,
     ) -> bool {
         // Ruby's own collections take anything, whatever they happen to hold so far.
-        let param = match is_trusted(offer.origin) {
-            true => offer.instantiate(param),
-            false => {
-                let unconstrained =
-                    Substitution::zip(offer.bindings.iter().map(|(name, _)| name), &[]);
-                unconstrained.apply(param).on_receiver(offer.receiver.widen())
-            }
+        let param = if is_trusted(offer.origin) {
+            offer.instantiate(param)
+        } else {
+            let unconstrained = Substitution::zip(offer.bindings.iter().map(|(name, _)| name), &[]);
+            unconstrained.apply(param).on_receiver(offer.receiver.widen())
         };
         let wants_function =
             param.arms().iter().any(|it| matches!(it.kind(), Kind::Proc(_) | Kind::Forall(..)));
@@ -239,7 +237,7 @@ impl<'a> Walker<'a> {
                 continue;
             }
             // A block can change an argument that it is handed, as `each_with_object` shows.
-            let is_handed_on = !message.block.presence().is_no() && !is_trusted(offer.origin);
+            let is_handed_on = message.may_have_block() && !is_trusted(offer.origin);
             let value = if is_handed_on { argument.value.loosened() } else { argument.value };
             self.pass(offer, &mut fit, param, value.ty, argument.node);
         }

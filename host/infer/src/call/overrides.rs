@@ -5,9 +5,11 @@ use rbkind_hooks::Condition;
 use rbkind_signatures::{Origin, Override, Resolution};
 use rbkind_syntax::Node;
 use rbkind_types::{Kind, Name, Substitution, Type, Verdict, Visibility};
+use smallvec::smallvec;
 
+use super::send::Answer;
 use super::{Addressing, Message, Plan, Target, is_trusted};
-use crate::narrow::Implication;
+
 use crate::value::{Value, untyped_hash};
 use crate::walk::Walker;
 
@@ -23,12 +25,6 @@ pub(super) struct Choice {
     is_uncertain: bool,
     /// It stands in for a method that the receiver lacks, so each arm is asked by itself.
     is_fallback: bool,
-}
-
-pub(super) struct Overriding<'m> {
-    pub message: &'m Message,
-    pub block_result: Option<Type>,
-    pub is_verified: bool,
 }
 
 /// What a call says of one option.
@@ -153,10 +149,11 @@ impl<'a> Walker<'a> {
         bindings: &mut Substitution,
     ) -> Verdict {
         let option = |name: Name| self.option(name, target, message);
-        let block = condition.block.map_or(Verdict::Yes, |wanted| match wanted {
-            true => message.block.presence(),
-            false => !message.block.presence(),
-        });
+        let block = match condition.block {
+            None => Verdict::Yes,
+            Some(true) => message.block.presence(),
+            Some(false) => !message.block.presence(),
+        };
         let values = condition.when.iter().map(|&(name, wanted)| match option(name) {
             OptionValue::Absent => Verdict::No,
             OptionValue::Given(ty) if ty == wanted => Verdict::Yes,
@@ -226,23 +223,21 @@ impl<'a> Walker<'a> {
     pub(super) fn apply_overrides(
         &mut self,
         choices: &[Choice],
-        call: &Overriding<'_>,
-        targets: &mut [Target<'a>],
-        results: &mut [Value],
-        implications: &mut Vec<Implication>,
-        unreduced: &mut Option<Type>,
+        message: &Message,
+        answer: &mut Answer<'a>,
     ) {
         let mut asked = Vec::new();
         for choice in choices {
             let index = choice.target;
             match choice.resolution {
                 Some(Resolution::Type(ty)) => {
-                    let stated = solved(&targets[index], choice.bindings.apply(ty));
-                    *unreduced = Some(stated).filter(|ty| ty.has_reducible());
-                    let ty = self.reduce(stated, call.message.node);
-                    results[index] = match is_trusted(choice.origin) {
-                        true => self.trusted_result(ty, stated, call.message),
-                        false => Value::of(ty),
+                    let stated = solved(&answer.targets[index], choice.bindings.apply(ty));
+                    answer.unreduced = Some(stated).filter(|ty| ty.has_reducible());
+                    let ty = self.reduce(stated, message.node);
+                    answer.results[index] = if is_trusted(choice.origin) {
+                        self.trusted_result(ty, stated, message)
+                    } else {
+                        Value::of(ty)
                     };
                 }
                 Some(Resolution::Callback(plugin)) if !asked.contains(&index) => {
@@ -254,37 +249,35 @@ impl<'a> Walker<'a> {
                     };
                     let group: Vec<usize> =
                         choices.iter().filter(is_together).map(|it| it.target).collect();
-                    self.ask_plugin(plugin, &group, call, targets, results, implications);
+                    self.ask_plugin(plugin, &group, message, answer);
                     asked.extend(group);
                 }
-                Some(Resolution::Dynamic) => results[index] = results[index].unverified(),
+                Some(Resolution::Dynamic) => {
+                    answer.results[index] = answer.results[index].unverified()
+                }
                 Some(Resolution::Callback(_) | Resolution::Delegate) | None => {}
             }
             if choice.is_uncertain {
-                results[index] = results[index].unverified();
+                answer.results[index] = answer.results[index].unverified();
             }
         }
     }
 
     /// A `yield` in a method whose `self` some plugin has asked about.
     pub(super) fn overridden_yield(&mut self, message: &Message, declared: Value) -> Value {
-        let mut targets = [Target::new(message.receiver.ty.guess(), Plan::Unknown)];
-        let mut choices = self.match_overrides(&mut targets, message);
+        let mut answer = Answer {
+            targets: smallvec![Target::new(message.receiver.ty.guess(), Plan::Unknown)],
+            results: smallvec![declared],
+            implications: Vec::new(),
+            unreduced: None,
+            block_result: None,
+            is_verified: true,
+        };
+        let mut choices = self.match_overrides(&mut answer.targets, message);
         choices.retain(|choice| !choice.is_fallback);
-        let mut results = [declared];
-        let call = Overriding { message, block_result: None, is_verified: true };
-        self.apply_overrides(
-            &choices,
-            &call,
-            &mut targets,
-            &mut results,
-            &mut Vec::new(),
-            &mut None,
-        );
-        if results[0].ty.is_bot() {
-            self.flow.is_reachable = false;
-        }
-        results[0]
+        self.apply_overrides(&choices, message, &mut answer);
+        self.flow.is_reachable &= !answer.results[0].ty.is_bot();
+        answer.results[0]
     }
 }
 

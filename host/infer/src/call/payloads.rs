@@ -52,8 +52,8 @@ impl Walker<'_> {
         })
     }
 
-    /// The result of a call that may wrap or unwrap a variant. It counts as declared only if it comes
-    /// from variants that are, and nothing else went into it.
+    /// The result of a call that may wrap or unwrap a variant. It counts as declared only if it
+    /// comes from variants that are, and nothing else went into it.
     pub(super) fn as_carried(
         &self,
         result: Value,
@@ -63,20 +63,19 @@ impl Walker<'_> {
         let arguments = || message.arguments.all().map(|it| it.value);
         let sources = || arguments().chain([message.receiver]).filter(|it| self.has_variant(it.ty));
         let (wraps, unwraps) = (self.has_variant(result.ty), sources().next().is_some());
-        let is_vouched_for = match wraps || unwraps {
-            false => true,
-            true => {
-                unwraps
-                    && sources().all(|it| it.has(Evidence::DECLARED))
-                    && !(wraps && (is_block_hearsay || arguments().any(is_hearsay)))
-            }
+        let is_vouched_for = if unwraps {
+            sources().all(|it| it.has(Evidence::DECLARED))
+                && !(wraps && (is_block_hearsay || arguments().any(is_hearsay)))
+        } else {
+            !wraps
         };
         // A `nil` is sure if it is the only outcome, or is a default that the call itself gives.
         let is_own_nil = result.ty == Type::NIL
             && (message.receiver.ty.arms().len() == 1 || arguments().any(|it| it.ty == Type::NIL));
-        match is_vouched_for || is_own_nil {
-            true => result,
-            false => result.without(Evidence::DECLARED | Evidence::NIL_PROVED),
+        if is_vouched_for || is_own_nil {
+            result
+        } else {
+            result.without(Evidence::DECLARED | Evidence::NIL_PROVED)
         }
     }
 }

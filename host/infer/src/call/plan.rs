@@ -10,6 +10,7 @@ use rbkind_types::{Ancestry, Kind, Name, Side, Substitution, Type, Visibility};
 use super::certainty::is_exact;
 use super::overloads::{Fit, Offer, Selection};
 use super::{Addressing, ArityProblem, Message};
+use crate::lore::Lore;
 use crate::value::{Evidence, Value};
 use crate::walk::{Walker, source_params};
 
@@ -70,13 +71,18 @@ impl<'a> Target<'a> {
         matches!(self.refusal(), Some(Refusal::Missing { .. } | Refusal::Undefined(_)))
     }
 
-    /// The overload that takes the call, if the project declares no other and is sure of the method.
+    /// The overload that takes the call, if the project declares no other and is sure of the
+    /// method.
     pub(super) fn sole_project_overload(&self) -> Option<(&Offer<'a>, &Fit<'a>)> {
         let Plan::Signature(selection) = &self.plan else { return None };
         let Selection { offer, fits } = &**selection;
         let is_sole =
             offer.origin == Origin::Project && offer.overloads.len() == 1 && !self.is_uncertain;
         is_sole.then(|| (offer, &fits[0]))
+    }
+
+    pub(super) fn is_declared_by_plugin(&self) -> bool {
+        matches!(&self.plan, Plan::Signature(it) if it.offer.origin == Origin::Plugin)
     }
 
     /// Whether the method is Ruby's own, whose behaviour is known beyond its signature.
@@ -143,7 +149,7 @@ impl<'a> Walker<'a> {
             Some((part, mut target)) => {
                 if let Plan::Known(value) = &mut target.plan
                     && value.ty == part
-                    && matches!(message.name.as_str(), "dup" | "clone" | "freeze" | "itself")
+                    && message.lore.has(Lore::ECHOES)
                 {
                     value.ty = arm;
                 }
@@ -235,10 +241,12 @@ impl<'a> Walker<'a> {
     ) -> Target<'a> {
         let is_hidden =
             method.visibility == Visibility::Private && message.addressing == Addressing::Explicit;
-        let plan = match is_hidden {
-            true if self.is_closed(arm, message) => Plan::Refused(Refusal::Private),
-            true => Plan::Unknown,
-            false => self.plan_for(arm, method, message),
+        let plan = if !is_hidden {
+            self.plan_for(arm, method, message)
+        } else if self.is_closed(arm, message) {
+            Plan::Refused(Refusal::Private)
+        } else {
+            Plan::Unknown
         };
         self.with_method(arm, method, plan, message)
     }

@@ -4,9 +4,9 @@ use rbkind_diagnostics::{Diagnostic, Location};
 use rbkind_hooks::{CallSite, Enclosing, Finding, FindingPlace, Narrowing, Outcome};
 use rbkind_types::{Name, Side, Type};
 
-use super::overrides::Overriding;
 use super::payloads::is_hearsay;
-use super::{Addressing, Arguments, Message, Plan, Refusal, Target};
+use super::send::Answer;
+use super::{Addressing, Arguments, Message, Plan, Refusal};
 use crate::narrow::{Implication, Knowledge};
 use crate::value::Value;
 use crate::walk::Walker;
@@ -17,12 +17,10 @@ impl<'a> Walker<'a> {
         &mut self,
         plugin: Name,
         group: &[usize],
-        call: &Overriding<'_>,
-        targets: &mut [Target<'a>],
-        results: &mut [Value],
-        implications: &mut Vec<Implication>,
+        message: &Message,
+        answer: &mut Answer<'a>,
     ) {
-        let message = call.message;
+        let Answer { targets, results, implications, .. } = answer;
         let arguments = &message.arguments;
         let site = CallSite {
             receiver: Type::union(group.iter().map(|&index| targets[index].arm)),
@@ -30,7 +28,7 @@ impl<'a> Walker<'a> {
             arguments: arguments.positional.iter().map(|it| it.value.ty).collect(),
             keywords: arguments.keywords.iter().map(|(name, it)| (*name, it.value.ty)).collect(),
             has_splat: arguments.has_splat || arguments.has_hidden_keywords,
-            block_result: call.block_result,
+            block_result: answer.block_result,
             declared_result: self.lattice.join_all(group.iter().map(|&index| results[index].ty)),
             enclosing: self.enclosing(plugin),
         };
@@ -67,7 +65,7 @@ impl<'a> Walker<'a> {
             self.return_early(message.node, ty);
         }
         if self.is_checking()
-            && call.is_verified
+            && answer.is_verified
             && message.addressing != Addressing::Quiet
             && !self.excuses.expects_failure
         {

@@ -1,13 +1,13 @@
 //! Functions as arguments: lambdas typed by their parameter, and those that must fit a `forall`.
 
-use rbkind_classes::{Lookup, Source};
+use rbkind_classes::Source;
 use rbkind_diagnostics::{Diagnostic, Severity};
 use rbkind_syntax::{Block, Node, NodeId};
 use rbkind_types::{Callable, Kind, Name, Quantified, Substitution, Type};
 
 use super::arguments::Slot;
 use super::payloads::is_hearsay;
-use super::{Argument, Arguments, BlockArgument, Message, Plan, Target, dispatch_class};
+use super::{Argument, Arguments, BlockArgument, Message, Plan, Target};
 use crate::rules::{argument_type_mismatch, undefined_method};
 use crate::value::Value;
 use crate::walk::{BlockSelf, ClosureRun, Purpose, Timing, Usage, Walker, source_params};
@@ -42,7 +42,7 @@ fn arguments_of(callable: &Callable) -> Vec<Value> {
 impl<'a> Walker<'a> {
     /// Walks the lambda literals among the arguments, now that the others have told their types.
     pub(super) fn settle_lambdas(&mut self, targets: &mut [Target<'a>], message: &mut Message) {
-        if message.arguments.all().next().is_none() {
+        if message.arguments.is_empty() {
             return;
         }
         for target in &mut *targets {
@@ -188,8 +188,7 @@ impl<'a> Walker<'a> {
             );
         }
         let (receiver, name) = self.method_reference(node)?;
-        let (class, side) = dispatch_class(receiver.ty)?;
-        let Lookup::Found(method) = self.env.method(class, side, name) else { return None };
+        let method = self.method_of(receiver.ty, name)?;
         let (None, Source::Def(body)) = (method.signature, method.source) else { return None };
         if !self.is_checking() || self.is_trying_a_function {
             return Some(Type::UNTYPED);
@@ -203,7 +202,8 @@ impl<'a> Walker<'a> {
         Some(result)
     }
 
-    /// A block, `-> { }`, `lambda { }`, `proc { }`, or a variable that only ever holds one of them.
+    /// A block, `-> { }`, `lambda { }`, `proc { }`, or a variable that only ever holds one of them;
+    /// and whether it is a lambda.
     pub(super) fn closure_at(&self, node: NodeId) -> Option<(&'a Block, bool)> {
         let tree = self.tree;
         match tree[node] {

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::overloads::{Fit, Selection};
 use super::payloads::is_hearsay;
 use super::{Message, Plan, Target, is_trusted};
+use crate::lore::Lore;
 use crate::narrow::{Implication, Knowledge};
 use crate::value::{Evidence, Value, has_nil, without_nil};
 use crate::walk::Walker;
@@ -38,7 +39,8 @@ impl Walker<'_> {
                 self.merge_overloads(&results, message)
             }
         };
-        // A method that is named after a class, as `Integer()` is, is not one that a stranger redefines.
+        // A method that is named after a class, as `Integer()` is, is not one that a stranger
+        // redefines.
         let is_uncertain =
             target.is_uncertain && !message.name.as_str().starts_with(char::is_uppercase);
         if is_uncertain && !result.ty.is_bot() { result.unverified() } else { result }
@@ -62,9 +64,7 @@ impl Walker<'_> {
                     after.narrowed(after.ty.filter_arms(|it| it.class() == target.arm.class()))
                 }
                 None if matches!(target.arm.kind(), Kind::Opaque(..)) => receiver,
-                None if message.block.presence().is_no() => {
-                    receiver.narrowed(fit.solve(offer, declared))
-                }
+                None if !message.may_have_block() => receiver.narrowed(fit.solve(offer, declared)),
                 None => receiver.loosened(),
             }
             .without(Evidence::LITERAL);
@@ -77,27 +77,25 @@ impl Walker<'_> {
             ty = self.lattice.normalize(ty);
         }
         let ty = self.lattice.expand(ty);
-        // A `fail` that is surely Kernel's never gets here.
-        let may_return = || !declared.is_bot() || message.name.as_str() == "fail";
+        // A `raise` or `fail` that is surely Kernel's never gets here.
+        let may_return = || !declared.is_bot() || message.lore.has(Lore::RAISES);
         if ty.is_bot() && !is_trusted(offer.origin) && may_return() {
             return Value::UNTYPED;
         }
 
-        let value = match is_trusted(offer.origin) {
-            true => {
-                let value = self.trusted_result(ty, offer.instantiate(declared), message);
-                match declared.has_variable() || self.has_variant(target.arm) {
-                    true => self.as_carried(value, message, fit.is_block_hearsay),
-                    false => value,
-                }
-            }
-            false if ty == Type::TOP => Value::UNTYPED,
+        let value = if is_trusted(offer.origin) {
+            let value = self.trusted_result(ty, offer.instantiate(declared), message);
+            let may_carry = declared.has_variable() || self.has_variant(target.arm);
+            if may_carry { self.as_carried(value, message, fit.is_block_hearsay) } else { value }
+        } else if ty == Type::TOP {
+            Value::UNTYPED
+        } else if !declared.has_variable() && is_hearsay(Value::of(ty)) {
             // What the library alone says, as of `unpack`'s items, is no part of the declaration.
-            false if !declared.has_variable() && is_hearsay(Value::of(ty)) => Value::of(ty),
-            false if keeps_declaration(message, overload.type_params.is_empty()) => {
-                message.receiver.part(ty).without(Evidence::NIL_PROVED)
-            }
-            false => Value::of(ty),
+            Value::of(ty)
+        } else if overload.type_params.is_empty() && keeps_declaration(message) {
+            message.receiver.part(ty).without(Evidence::NIL_PROVED)
+        } else {
+            Value::of(ty)
         };
         let hides_nil = overload.implicitly_returns_nil
             || (offer.origin == Origin::Core && message.name == Name::INDEX);
@@ -219,8 +217,7 @@ impl Walker<'_> {
 }
 
 /// Whether a library method's result holds the receiver's own elements, none the wiser about them.
-fn keeps_declaration(message: &Message, is_monomorphic: bool) -> bool {
-    let is_filter = !message.block.presence().is_no()
-        || matches!(message.name.as_str(), "grep" | "grep_v" | "-" | "difference");
-    is_monomorphic && !is_filter && message.receiver.has(Evidence::DECLARED)
+fn keeps_declaration(message: &Message) -> bool {
+    let is_filter = message.may_have_block() || message.lore.has(Lore::FILTERS);
+    !is_filter && message.receiver.has(Evidence::DECLARED)
 }

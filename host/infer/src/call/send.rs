@@ -4,9 +4,8 @@ use rbkind_syntax::Node;
 use rbkind_types::Type;
 use smallvec::SmallVec;
 
-use super::overrides::Overriding;
 use super::{Addressing, BlockArgument, CallTrace, Message, Plan, Target};
-use crate::narrow::Knowledge;
+use crate::narrow::{Implication, Knowledge};
 use crate::value::{Evidence, Value};
 use crate::walk::{Purpose, Usage, Walker};
 
@@ -17,8 +16,21 @@ const MAX_ARMS: usize = 10_000;
 
 pub(super) type Targets<'a> = SmallVec<[Target<'a>; 1]>;
 
+/// What a call has come to so far. Overrides and plugins may still change any of it.
+pub(super) struct Answer<'a> {
+    pub targets: Targets<'a>,
+    /// One for each target.
+    pub results: SmallVec<[Value; 2]>,
+    pub implications: Vec<Implication>,
+    /// The declared result, if that had applications to reduce.
+    pub unreduced: Option<Type>,
+    pub block_result: Option<Type>,
+    /// Whether the receiver's type is more than a guess.
+    pub is_verified: bool,
+}
+
 impl<'a> Walker<'a> {
-    pub(super) fn send(&mut self, message: &mut Message) -> Value {
+    pub(crate) fn send(&mut self, message: &mut Message) -> Value {
         let receiver = self.lattice.expand(message.receiver.ty);
         let is_verified = !receiver.is_dynamic();
         if !is_verified {
@@ -40,22 +52,19 @@ impl<'a> Walker<'a> {
         let mutated = self.apply_effects(&targets, message, is_verified);
 
         let mut unreduced = None;
-        let mut results: SmallVec<[Value; 2]> = targets
+        let results = targets
             .iter()
-            .map(|target| self.result_of(target, message, mutated, &mut unreduced))
+            .map(|target| {
+                let result = self.result_of(target, message, mutated, &mut unreduced);
+                self.sum(target, message, block.result).unwrap_or(result)
+            })
             .collect();
-        let mut implications = self.declared_narrowings(&targets, message);
-        if !overrides.is_empty() {
-            let call = Overriding { message, block_result: block.result, is_verified };
-            self.apply_overrides(
-                &overrides,
-                &call,
-                &mut targets,
-                &mut results,
-                &mut implications,
-                &mut unreduced,
-            );
-        }
+        let implications = self.declared_narrowings(&targets, message);
+        let block_result = block.result;
+        let mut answer =
+            Answer { targets, results, implications, unreduced, block_result, is_verified };
+        self.apply_overrides(&overrides, message, &mut answer);
+        let Answer { targets, results, implications, unreduced, .. } = answer;
         if is_verified && message.addressing != Addressing::Quiet {
             self.check_call(&targets, message);
             self.drop_refused_nil(&targets, message);
@@ -81,14 +90,10 @@ impl<'a> Walker<'a> {
             self.flow.is_reachable = false;
             return result;
         }
-        match is_verified {
-            true => result,
-            false if result.ty.is_bot() => Value::UNTYPED,
-            false => result.unverified(),
-        }
+        if is_verified { result } else { result.or_untyped().unverified() }
     }
 
-    fn targets(&mut self, receiver: Type, message: &Message) -> Targets<'a> {
+    pub(super) fn targets(&mut self, receiver: Type, message: &Message) -> Targets<'a> {
         let receiver = match receiver.arms().len() {
             count if count <= MAX_LITERAL_ARMS => receiver,
             count if count <= MAX_ARMS => {

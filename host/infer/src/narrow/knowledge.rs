@@ -3,9 +3,10 @@
 use rbkind_signatures::Origin;
 use rbkind_types::{IntRange, Kind, Name, Refinement, Type};
 
-use crate::value::{Evidence, Value, has_nil};
+use crate::value::{Evidence, Value};
 use crate::walk::Walker;
 
+/// Beyond this many arms, a test of one arm skips the comparison with the others.
 const LARGE_UNION: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -54,13 +55,11 @@ impl Walker<'_> {
             return self.learn_of_unverified(value, guess, knowledge);
         }
         let known = self.lattice.expand(value.ty);
-        let ty = match value.has(Evidence::HIDDEN_NIL) && !has_nil(known) {
-            // The hidden `nil` shows only where nothing else is left.
-            true => Some(self.narrow(known, knowledge))
-                .filter(|ty| !ty.is_bot())
-                .unwrap_or_else(|| self.narrow(Type::NIL, knowledge)),
-            false => self.narrow(known, knowledge),
-        };
+        let mut ty = self.narrow(known, knowledge);
+        // The hidden `nil` shows only where nothing else is left.
+        if ty.is_bot() && value.has(Evidence::HIDDEN_NIL) {
+            ty = self.narrow(Type::NIL, knowledge);
+        }
         if ty.is_dynamic() {
             return Value::of(ty);
         }
@@ -93,30 +92,37 @@ impl Walker<'_> {
         let lattice = self.lattice;
         match knowledge {
             Knowledge::Anything => ty,
-Knowledge::Is(arm) if self.is_leaf_among(arm, ty) => arm,
-Knowledge::IsNot(arm) if self.is_leaf_among(arm, ty) => ty.filter_arms(|it| it != arm),
+            Knowledge::Is(arm) if self.is_leaf_among(arm, ty) => arm,
+            Knowledge::IsNot(arm) if self.is_leaf_among(arm, ty) => ty.filter_arms(|it| it != arm),
             Knowledge::Truthy => ty.filter_arms(|arm| !is_falsy(arm)),
             Knowledge::Falsy => ty.map_arms(|arm| match arm.kind() {
                 _ if is_falsy(arm) => arm,
                 _ if self.may_be_falsy(arm) => Type::FALSE.or_nil(),
                 _ => Type::BOT,
             }),
-            Knowledge::Is(other) => lattice.meet(ty, other).map_arms(|arm| self.with_untyped_arguments(arm)),
+            Knowledge::Is(other) => {
+                lattice.meet(ty, other).map_arms(|arm| self.with_untyped_arguments(arm))
+            }
             Knowledge::IsNot(other) => {
-                lattice.subtract(ty.filter_arms(|arm| other.arms().binary_search(&arm).is_err()), other)
+                let unlisted = ty.filter_arms(|arm| other.arms().binary_search(&arm).is_err());
+                lattice.subtract(unlisted, other)
             }
             Knowledge::Exactly(narrowed) => narrowed,
             Knowledge::Equals(literals) => ty.map_arms(|arm| self.equal_part(arm, literals)),
             Knowledge::Unknown => Type::UNTYPED,
-            Knowledge::Within(range) => map_integers(ty, |arm| lattice.meet(arm, Type::int_range(range))),
+            Knowledge::Within(range) => {
+                map_integers(ty, |arm| lattice.meet(arm, Type::int_range(range)))
+            }
             Knowledge::NumberWithin(range) => {
                 let numeric = Type::instance(Name::NUMERIC, &[]);
                 let numbers = ty.filter_arms(|arm| !lattice.disjoint(arm, numeric));
                 self.narrow(numbers, Knowledge::Within(range))
             }
-            Knowledge::Outside(range) => map_integers(ty, |arm| lattice.subtract(arm, Type::int_range(range))),
+            Knowledge::Outside(range) => {
+                map_integers(ty, |arm| lattice.subtract(arm, Type::int_range(range)))
+            }
             Knowledge::Empty => ty.map_arms(|arm| match arm.kind() {
-                _ if lattice.subtype(arm, non_empty(arm.nominal())).is_yes() && is_sized(arm) => Type::BOT,
+                _ if self.is_never_empty(arm) => Type::BOT,
                 Kind::Instance(Name::STRING, _) => Type::string(""),
                 _ => arm,
             }),
@@ -126,9 +132,7 @@ Knowledge::IsNot(arm) if self.is_leaf_among(arm, ty) => ty.filter_arms(|it| it !
                 _ => non_empty(arm),
             }),
             Knowledge::HasKey(key) => ty.map_arms(|arm| with_key(arm, key)),
-            Knowledge::LacksKey(key) => ty.filter_arms(|arm| {
-                !matches!(arm.kind(), Kind::Shape(it) if it.field(key).is_some_and(|it| it.required))
-            }),
+            Knowledge::LacksKey(key) => ty.filter_arms(|arm| !always_has_key(arm, key)),
             Knowledge::RespondsTo(name) => {
                 let able = ty.filter_arms(|arm| !self.lacks_method(arm, name));
                 // The test shows that the author knows of a method that is out of sight here.
@@ -153,6 +157,11 @@ Knowledge::IsNot(arm) if self.is_leaf_among(arm, ty) => ty.filter_arms(|it| it !
         union.arms().len() > LARGE_UNION && union.arms().binary_search(&arm).is_ok() && is_leaf()
     }
 
+    fn is_never_empty(&self, arm: Type) -> bool {
+        matches!(arm.class(), Some(Name::STRING | Name::ARRAY | Name::HASH))
+            && self.lattice.subtype(arm, non_empty(arm.nominal())).is_yes()
+    }
+
     fn may_be_falsy(&self, arm: Type) -> bool {
         match arm.kind() {
             Kind::Instance(class, _) => {
@@ -167,30 +176,20 @@ Knowledge::IsNot(arm) if self.is_leaf_among(arm, ty) => ty.filter_arms(|it| it !
     fn equal_part(&self, arm: Type, literals: Type) -> Type {
         let is_number = |ty: Type| matches!(ty.class(), Some(Name::INTEGER | Name::FLOAT));
         let has_plain_equality = arm.is_literal()
-            || matches!(
-                arm.class(),
-                Some(
-                    Name::STRING
-                        | Name::SYMBOL
-                        | Name::INTEGER
-                        | Name::FLOAT
-                        | Name::ARRAY
-                        | Name::HASH
-                )
-            );
+            || is_number(arm)
+            || matches!(arm.class(), Some(Name::STRING | Name::SYMBOL | Name::ARRAY | Name::HASH));
         literals.map_arms(|literal| {
             let is_other_number =
                 is_number(arm) && is_number(literal) && arm.class() != literal.class();
-            match literal == Type::NIL || has_plain_equality && !is_other_number {
-                true => self.lattice.meet(arm, literal),
-                false => arm,
-            }
+            let is_decidable = literal == Type::NIL || (has_plain_equality && !is_other_number);
+            if is_decidable { self.lattice.meet(arm, literal) } else { arm }
         })
     }
 }
 
-fn is_sized(arm: Type) -> bool {
-    matches!(arm.class(), Some(Name::STRING | Name::ARRAY | Name::HASH))
+fn always_has_key(arm: Type, key: Type) -> bool {
+    let Kind::Shape(shape) = arm.kind() else { return false };
+    shape.field(key).is_some_and(|field| field.required)
 }
 
 fn non_empty(arm: Type) -> Type {

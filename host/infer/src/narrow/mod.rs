@@ -2,6 +2,7 @@
 
 mod knowledge;
 mod predicates;
+mod readers;
 
 pub(crate) use knowledge::Knowledge;
 use rbkind_syntax::{CallFlags, Node, NodeId};
@@ -65,6 +66,7 @@ impl Walker<'_> {
             let (second, second_value) = this.second_operand(first.falsy, right, usage);
             let value =
                 this.short_circuit(first.value, Knowledge::Truthy, &first.truthy, second_value);
+
             Branches {
                 value,
                 truthy: this.join_flows(first.truthy, second.truthy),
@@ -108,7 +110,11 @@ impl Walker<'_> {
         let first_read = self.reads.mark();
         let value = self.eval_for(node, usage);
         let implications = self.implications(node);
-        if implications.is_empty() && !self.is_transparent(node) {
+        let is_opaque = match &implications[..] {
+            [] => !self.is_transparent(node),
+            some => some.iter().any(|it| self.is_derived(it.subject)),
+        };
+        if is_opaque {
             self.excuse_nil_in(first_read..self.reads.mark());
         }
         self.flow.excuse_flow_nil();
@@ -127,12 +133,35 @@ impl Walker<'_> {
     fn is_transparent(&self, node: NodeId) -> bool {
         match self.tree[node] {
             Node::Call(call) => {
-                self.tree[self.tree[call].arguments].is_empty()
-                    && !self.values.get(node).ty.is_dynamic()
-                    || self.values.get(node).has(Evidence::NIL_PROVED)
+                let value = self.values.get(node);
+                let is_plain_question = self.tree[call].arguments.is_empty()
+                    && !value.ty.is_dynamic()
+                    && !self.tree[call].receiver.is_some_and(|it| self.is_derived(it));
+                is_plain_question || value.has(Evidence::NIL_PROVED)
             }
-            _ => true,
+            Node::Local(_)
+            | Node::InstanceVariable(_)
+            | Node::Constant(..)
+            | Node::Update { .. } => true,
+            Node::Assign { value, .. } => self.is_transparent(value),
+            _ => false,
         }
+    }
+
+    /// Whether `node` is a call that may have turned a `nil` into something else, as `to_s` does. A
+    /// test of its result may then stand in for a nil check.
+    pub(crate) fn is_derived(&self, node: NodeId) -> bool {
+        self.tree.call(node).is_some()
+            && !self.values.get(node).has(Evidence::NIL_PROVED)
+            && !self.traces_nil(node)
+    }
+
+    /// Whether the call at `node` has no result for a `nil` receiver, or gives `nil` back.
+    fn traces_nil(&self, node: NodeId) -> bool {
+        let mut arms = self.traces.get(&node).into_iter().flat_map(|trace| &trace.arms);
+        arms.any(|&(arm, result)| {
+            arm == Type::NIL && (result.ty.is_bot() || result.ty == Type::NIL)
+        })
     }
 
     pub(crate) fn assume_from_here(&mut self, node: NodeId, knowledge: Knowledge) {
@@ -155,7 +184,9 @@ impl Walker<'_> {
             flow.is_reachable = false;
         }
         match place.filter(|_| after != before) {
-            Some(place) if !self.may_answer_anew(node) => flow.refine(place, after),
+            Some(place) if !self.may_answer_anew(node) && !self.changes_state(node) => {
+                flow.refine(place, after)
+            }
             // The test still shows that the author has thought of nil.
             Some(place) if has_nil(before.ty) && !has_nil(after.ty) => {
                 flow.record(Fact { place, value: after, is_stale: true })
@@ -163,7 +194,17 @@ impl Walker<'_> {
             _ => {}
         }
         let inner = match self.tree[node] {
-            Node::Assign { target, .. } => Some((target, knowledge)),
+            Node::Assign { target, value } => {
+                // After `node = node.parent`, the right side no longer reads the same thing.
+                let root = |node| self.place_of(node).map(|place| place.root);
+                if links > 0
+                    && matches!(self.tree[target], Node::Local(_))
+                    && root(value).is_some_and(|it| Some(it) != root(target))
+                {
+                    self.assume_through(value, knowledge, flow, links - 1);
+                }
+                Some((target, knowledge))
+            }
             Node::Update { target, .. } if after != before => {
                 self.place_of(target).into_iter().for_each(|place| flow.refine(place, after));
                 None

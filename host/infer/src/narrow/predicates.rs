@@ -141,10 +141,10 @@ impl Walker<'_> {
 
     /// The `x` of `x.class`.
     fn object_of_class_call(&self, node: NodeId) -> Option<NodeId> {
-        let Node::Call(call) = self.tree[node] else { return None };
-        self.tree[call]
+        self.tree
+            .call(node)
+            .filter(|it| it.name().is_some_and(|it| it.as_str() == "class"))?
             .receiver
-            .filter(|_| self.tree[call].name().is_some_and(|it| it.as_str() == "class"))
     }
 
     fn comparison(
@@ -161,9 +161,10 @@ impl Walker<'_> {
             (None, None) => return None,
         };
         let gap = i64::from(!operator.ends_with('='));
-        let range = match is_upper_bound {
-            true => IntRange::at_most(bound.checked_sub(gap)?),
-            false => IntRange::at_least(bound.checked_add(gap)?),
+        let range = if is_upper_bound {
+            IntRange::at_most(bound.checked_sub(gap)?)
+        } else {
+            IntRange::at_least(bound.checked_add(gap)?)
         };
         Some((subject, split_at(range)))
     }

@@ -9,8 +9,8 @@ pub(super) static RULE: Rule = Rule {
     id: "flow.always-raises",
     severity: Severity::Error,
     documentation: "\
-The call raises whenever it runs: an Integer is divided by zero, or `fetch` asks a literal for what it \
-does not hold.",
+The call raises whenever it runs: an Integer is divided by zero, or `fetch` asks a literal for \
+what it does not hold.",
     example: r#"
 ```ruby lib/example.rb
 ARGV.size / 0 # expect: flow.always-raises

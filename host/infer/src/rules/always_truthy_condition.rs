@@ -2,7 +2,7 @@
 
 use rbkind_diagnostics::{Rule, Severity};
 use rbkind_syntax::{Node, NodeId};
-use rbkind_types::Kind;
+use rbkind_types::{Kind, Name};
 
 use crate::value::Evidence;
 use crate::walk::Walker;
@@ -11,8 +11,8 @@ pub(super) static RULE: Rule = Rule {
     id: "flow.always-truthy-condition",
     severity: Severity::Warning,
     documentation: "\
-A condition always has the same outcome, by the literals of its own method, or by earlier tests of a \
-declared Integer. Checks for nil, and conditions inside loops and blocks, are left alone.",
+A condition always has the same outcome, by the literals of its own method, or by earlier tests of \
+a declared Integer. Checks for nil, and conditions inside loops and blocks, are left alone.",
     example: r#"
 ```ruby lib/example.rb
 retries = 3
@@ -35,8 +35,17 @@ impl Walker<'_> {
             && !self.is_in_iteration()
     }
 
-    /// Whether `condition` tests a declared variable in a way that cannot be for safety's sake. A class
-    /// or a value that always matches is usually the last of several, so only a miss counts for those.
+    /// The class that `node` gave. A module is none, since any object may be extended with it.
+    pub(super) fn class_at(&self, node: NodeId) -> Option<Name> {
+        match self.values.get(node).ty.kind() {
+            Kind::Singleton(class) if !self.env.is_module(class) => Some(class),
+            _ => None,
+        }
+    }
+
+    /// Whether `condition` tests a declared variable in a way that cannot be for safety's sake. A
+    /// class or a value that always matches is usually the last of several, so only a miss counts
+    /// for those.
     pub(super) fn is_settled_by_signature(&self, condition: NodeId, outcome: bool) -> bool {
         let Some(call) = self.tree.call(condition).filter(|_| !self.is_in_iteration()) else {
             return false;
@@ -49,10 +58,7 @@ impl Walker<'_> {
         let is_telling = match name.as_str() {
             "<" | "<=" | ">" | ">=" => !outcome || self.nesting == 0,
             "==" => !outcome && self.tree[argument] != Node::Nil,
-            "is_a?" | "kind_of?" => {
-                !outcome
-                    && matches!(self.values.get(argument).ty.kind(), Kind::Singleton(class) if !self.env.is_module(class))
-            }
+            "is_a?" | "kind_of?" => !outcome && self.class_at(argument).is_some(),
             _ => false,
         };
         is_telling

@@ -4,7 +4,7 @@ use rbkind_diagnostics::{Rule, Severity};
 use rbkind_syntax::NodeId;
 use rbkind_types::{Kind, Name, Params, Type};
 
-use super::{method_label, shown};
+use super::{counted_arguments, method_label, shown};
 use crate::call::{Message, Target, is_trusted};
 use crate::walk::Walker;
 
@@ -15,8 +15,8 @@ pub(crate) static RULE: Rule = Rule {
 No overload of the method accepts an argument. An argument that may fit, such as a union with one \
 good arm, is not reported.
 
-A function passed for a `forall` type is checked with its variables opaque, and fails under this rule \
-if it does not work for every type.",
+A function passed for a `forall` type is checked with its variables opaque, and fails under this \
+rule if it does not work for every type.",
     example: r#"
 ```rbs sig/example.rbs
 class Till
@@ -70,7 +70,8 @@ impl Walker<'_> {
         );
     }
 
-    /// `function`, a block or a lambda, gives `result` to a project's method that declares `wanted`.
+    /// `function`, a block or a lambda, gives `result` to a project's method that declares
+    /// `wanted`.
     pub(crate) fn check_function_result(&mut self, function: NodeId, result: Type, wanted: Type) {
         // Any value serves as a condition, and a result that must be nil is one that nobody wants.
         let is_lenient =
@@ -91,8 +92,8 @@ impl Walker<'_> {
         if !params.accepts_count(given) && !self.excuses.expects_failure {
             self.report(&RULE, self.tree.span(lambda), || {
                 format!(
-                    "this lambda takes {} arguments, but will be given {given}",
-                    params.min_positional()
+                    "this lambda takes {}, but will be given {given}",
+                    counted_arguments(params.min_positional())
                 )
             });
         }

@@ -8,8 +8,9 @@ use rbkind_types::Name;
 use crate::call::{Message, Target};
 use crate::walk::Walker;
 
-/// The core classes whose signatures, with the errata, take every call without keywords that Ruby does. A test holds
-/// them against Ruby itself. Those of IO, processes and libraries leave many forms out.
+/// The core classes whose signatures, with the errata, take every call without keywords that Ruby
+/// does. A test holds them against Ruby itself. Those of IO, processes and libraries leave many
+/// forms out.
 const VERIFIED: &[Name] = &[
     Name::ARRAY,
     Name::COMPARABLE,

@@ -3,13 +3,15 @@
 use rbkind_diagnostics::{Rule, Severity};
 use rbkind_syntax::{Callee, DefId, LocalId, Node, NodeId, Tree};
 
+use crate::subtree::subtree;
 use crate::walk::Walker;
 
 pub(super) static RULE: Rule = Rule {
     id: "flow.dead-assignment",
     severity: Severity::Warning,
     documentation: "\
-A method assigns a local variable that nothing reads, or assigns it again first. Start the name with `_` if that is intended.",
+A method assigns a local variable that nothing reads, or assigns it again first. Start the name \
+with `_` if that is intended.",
     example: r#"
 ```ruby lib/example.rb
 def total(prices)
@@ -20,6 +22,7 @@ end
 "#,
 };
 
+/// How many statements on an assignment is looked for that overwrites this one.
 const MAX_LOOKAHEAD: usize = 8;
 
 impl Walker<'_> {
@@ -30,12 +33,12 @@ impl Walker<'_> {
         let Some(method) = self.method.as_ref().filter(|_| self.is_checking()) else { return };
         let (def, name) = (&self.tree[method.body.def], self.tree[local]);
         let usage = self.task.analysis.local_usage(self.file);
-        let is_overwritten =
-            || self.tree[value] != Node::Nil && self.is_overwritten(local, statement, following);
-        if name.as_str().starts_with('_')
-            || usage.is_read(local)
-                && (usage.last_write(local) == Some(statement) || !is_overwritten())
-        {
+        let is_overwritten = || {
+            self.tree[value] != Node::Nil
+                && usage.last_write(local) != Some(statement)
+                && self.is_overwritten(local, following)
+        };
+        if (usage.is_read(local) && !is_overwritten()) || name.as_str().starts_with('_') {
             return;
         }
         let is_param = def.params.iter().any(|param| param.local == Some(local));
@@ -49,24 +52,28 @@ impl Walker<'_> {
     }
 
     /// Whether one of the next few statements assigns `local` before anything can read it.
-    fn is_overwritten(&self, local: LocalId, statement: NodeId, following: &[NodeId]) -> bool {
-        let tree = self.tree;
-        let overwrite = following.iter().take(MAX_LOOKAHEAD).find_map(|&it| match tree[it] {
-            Node::Assign { target, .. } if tree[target] == Node::Local(local) => Some((it, target)),
-            _ => None,
-        });
-        let (Some((overwrite, target)), Some(method)) = (overwrite, &self.method) else {
-            return false;
-        };
+    fn is_overwritten(&self, local: LocalId, following: &[NodeId]) -> bool {
         // A `rescue`, a jump or an earlier closure could all lead to a read.
-        self.assignment_log.is_none()
-            && !self.is_in_iteration()
-            && tree.nodes_in(method.body.def).take_while(|&(id, _)| id < overwrite).all(
-                |(id, node)| match node {
-                    Node::Block(block) | Node::Lambda(block) => !tree[block].reads.contains(&local),
-                    _ => id <= statement || id == target || node != Node::Local(local),
-                },
-            )
+        if self.assignment_log.is_some() || self.is_in_iteration() {
+            return false;
+        }
+        let (tree, variable) = (self.tree, Node::Local(local));
+        let overwrite =
+            following.iter().take(MAX_LOOKAHEAD).enumerate().find_map(|(index, &it)| {
+                match tree[it] {
+                    Node::Assign { target, value } if tree[target] == variable => {
+                        Some((index, value))
+                    }
+                    _ => None,
+                }
+            });
+        overwrite.is_some_and(|(index, value)| {
+            let mut between =
+                following[..index].iter().chain([&value]).flat_map(|&it| subtree(tree, it));
+            let usage = self.task.analysis.local_usage(self.file);
+            !usage.is_captured_before(local, following[index])
+                && between.all(|it| tree[it] != variable)
+        })
     }
 }
 

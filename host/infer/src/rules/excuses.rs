@@ -1,10 +1,12 @@
 //! Signs that the author knows a call may fail, and has allowed for it.
 
 use rbkind_signatures::Origin;
-use rbkind_syntax::{Call, Node, NodeId, Rescue};
+use rbkind_syntax::{Begin, Call, Node, NodeId, Rescue};
 use rbkind_types::{Kind, Name};
 
-use crate::call::{Arguments, Message, Refusal, Target, dispatch_class};
+use crate::call::{Addressing, Arguments, Message, Refusal, Target, dispatch_class};
+use crate::lore::Lore;
+use crate::subtree::subtree;
 use crate::value::Evidence;
 use crate::walk::Walker;
 
@@ -16,10 +18,24 @@ pub(crate) struct Excuses {
     pub expects_failure: bool,
     /// Under a `rescue ArgumentError`.
     expects_wrong_arguments: bool,
-    /// The code has asked which Ruby it runs on, so it may use another's methods.
-    checks_version: bool,
+    /// In the handler of one, the methods that the failed code called.
+    retried: Vec<Name>,
+    version_test: VersionTest,
     /// In `h[:a] || h["a"]`.
     pub tolerates_keys: bool,
+    /// The target of the latest `||=` or `&&=`, which is read in the knowledge that it may be
+    /// unset.
+    pub defaulted: Option<NodeId>,
+}
+
+/// What the code has asked the version of, so that it may use another version's methods.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum VersionTest {
+    #[default]
+    Nothing,
+    Ruby,
+    /// Any library, which may be among the project's own files.
+    Library,
 }
 
 impl Walker<'_> {
@@ -29,42 +45,61 @@ impl Walker<'_> {
                 dispatch_class(target.arm).and_then(|(class, _)| self.env.library().class(class));
             class.is_some_and(|class| class.origin != Origin::Project)
         };
+        let expects_other_arity =
+            self.excuses.expects_wrong_arguments || self.excuses.retried.contains(&message.name);
+        let has_other_arity =
+            |target: &Target<'_>| matches!(target.refusal(), Some(Refusal::Arity(_)));
         self.excuses.expects_failure
             || self.excuses.probed.contains(&message.name)
             || (self.context.is_self_presumed && message.receiver.has(Evidence::LIKE_SELF))
-            || (self.excuses.expects_wrong_arguments
-                && targets.iter().any(|it| matches!(it.refusal(), Some(Refusal::Arity(_)))))
-            || (self.excuses.checks_version && targets.iter().any(is_from_library))
+            || (expects_other_arity && targets.iter().any(has_other_arity))
+            || match self.excuses.version_test {
+                VersionTest::Nothing => false,
+                VersionTest::Ruby => targets.iter().any(is_from_library),
+                VersionTest::Library => message.addressing == Addressing::Explicit,
+            }
     }
 
-    pub(crate) fn note_probe(&mut self, method: Name, arguments: &Arguments) {
-        if let Some(Kind::Symbol(name) | Kind::String(name)) =
-            arguments.positional.first().map(|it| it.value.ty.kind())
-            && (method.as_str() == "respond_to?" || method.as_str().ends_with("method_defined?"))
-        {
+    pub(crate) fn note_probe(&mut self, lore: Lore, arguments: &Arguments) {
+        let first = arguments.positional.first().map(|it| it.value.ty.kind());
+        let Some(Kind::Symbol(name) | Kind::String(name)) = first else { return };
+        if lore.has(Lore::PROBES_METHOD) {
             self.excuses.probed.push(name);
+        } else if lore.has(Lore::PROBES_CONSTANT) {
+            self.note_constant_probe(name);
+        }
+    }
+
+    /// Asking whether a library has a `VERSION` is a way to tell its releases apart.
+    fn note_constant_probe(&mut self, constant: Name) {
+        self.note_version_probe(constant);
+        if constant.as_str() == "VERSION" {
+            self.excuses.version_test = VersionTest::Library;
         }
     }
 
     pub(crate) fn excuse_what_is_probed(&mut self, operand: NodeId) {
         match self.tree[operand] {
             Node::Call(call) => self.excuses.probed.extend(self.tree[call].name()),
-            Node::Constant(_, name) => self.note_version_probe(name),
+            Node::Constant(_, name) => self.note_constant_probe(name),
             _ => {}
         }
     }
 
     pub(crate) fn note_version_probe(&mut self, constant: Name) {
         let name = constant.as_str();
-        self.excuses.checks_version |= name.starts_with("RUBY_") || name == "JRUBY_VERSION";
+        if name.starts_with("RUBY_") || name == "JRUBY_VERSION" {
+            self.excuses.version_test = self.excuses.version_test.max(VersionTest::Ruby);
+        }
     }
 
-    /// Runs `walk`, one statement. Outside a method, a version test in it excuses that statement only.
+    /// Runs `walk`, one statement. Outside a method, a version test in it excuses that statement
+    /// only.
     pub(crate) fn with_probes_scoped<T>(&mut self, walk: impl FnOnce(&mut Self) -> T) -> T {
-        let checked_before = self.excuses.checks_version;
+        let checked_before = self.excuses.version_test;
         let result = walk(self);
         if self.method.is_none() {
-            self.excuses.checks_version = checked_before;
+            self.excuses.version_test = checked_before;
         }
         result
     }
@@ -99,10 +134,7 @@ impl Walker<'_> {
         rescues: &[Rescue],
         walk: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let catches = |names: &[&str]| {
-            let mut classes = rescues.iter().flat_map(|rescue| &self.tree[rescue.exceptions]);
-            classes.any(|&it| matches!(self.tree[it], Node::Constant(_, name) if names.contains(&name.as_str())))
-        };
+        let catches = |names: &[&str]| rescues.iter().any(|it| self.catches(it, names));
         let expects_failure = catches(&["NoMethodError", "NameError"]);
         let outer = self.excuses.expects_wrong_arguments;
         self.excuses.expects_wrong_arguments |= catches(&["ArgumentError"]);
@@ -111,21 +143,39 @@ impl Walker<'_> {
         result
     }
 
-    /// `assert_raises { … }` and `expect { … }.to raise_error`.
-    pub(crate) fn asserts_failure(&self, call: &Call) -> bool {
-        let name = |call: &Call| call.name().map_or("", Name::as_str);
-        match name(call) {
-            "assert_raise" | "assert_raises" | "must_raise" => true,
-            "to" | "should" => self.tree[call.arguments].first().is_some_and(|&matcher| {
-                let mut innermost = None;
-                let mut node = Some(matcher);
-                while let Some(Node::Call(link)) = node.map(|it| self.tree[it]) {
-                    (innermost, node) = (Some(&self.tree[link]), self.tree[link].receiver);
-                }
-                innermost.is_some_and(|it| matches!(name(it), "raise_error" | "raise_exception"))
-            }),
-            _ => false,
+    /// Runs `walk`, the handler `rescue`. After an ArgumentError it may call the same method
+    /// another way, for the sake of an older definition.
+    pub(crate) fn falling_back<T>(
+        &mut self,
+        begin: &Begin,
+        rescue: &Rescue,
+        walk: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = self.excuses.retried.len();
+        if self.is_checking() && self.catches(rescue, &["ArgumentError"]) {
+            let guarded = begin.body.into_iter().flat_map(|it| subtree(self.tree, it));
+            self.excuses.retried.extend(guarded.filter_map(|it| self.tree.call(it)?.name()));
         }
+        let result = walk(self);
+        self.excuses.retried.truncate(outer);
+        result
+    }
+
+    fn catches(&self, rescue: &Rescue, classes: &[&str]) -> bool {
+        self.tree[rescue.exceptions].iter().any(|&it| match self.tree[it] {
+            Node::Constant(_, name) => classes.contains(&name.as_str()),
+            _ => false,
+        })
+    }
+
+    /// `assert_raises { … }` and `expect { … }.to raise_error`.
+    pub(crate) fn asserts_failure(&self, call: &Call, lore: Lore) -> bool {
+        if !lore.has(Lore::TAKES_MATCHER) {
+            return lore.has(Lore::ASSERTS_FAILURE);
+        }
+        let matcher = self.tree[call.arguments].first().and_then(|&it| self.tree.call(it));
+        let innermost = std::iter::successors(matcher, |it| self.tree.call(it.receiver?)).last();
+        innermost.and_then(Call::name).is_some_and(|it| Lore::of(it).has(Lore::MATCHES_FAILURE))
     }
 
     pub(crate) fn are_both_lookups(&self, left: NodeId, right: NodeId) -> bool {

@@ -17,7 +17,7 @@ mod raise_non_exception;
 mod return_type_mismatch;
 mod unchecked_arm;
 pub(crate) mod undefined_method;
-mod unknown_key;
+pub(crate) mod unknown_key;
 mod unreachable_branch;
 pub(crate) mod unsatisfied_conformance;
 mod wrong_arity;
@@ -64,7 +64,7 @@ impl Walker<'_> {
         if targets.iter().all(|target| target.refusal().is_none()) {
             return self.check_unchecked_arm(targets, message);
         }
-        if self.is_excused(targets, message) || self.check_unknown_key(targets) {
+        if self.is_excused(targets, message) || self.check_unknown_key(targets, message) {
             return;
         }
         if targets.iter().any(|target| target.refusal().is_none()) {
@@ -100,6 +100,11 @@ pub(crate) fn shown(ty: Type) -> String {
         text.replace_range(cut.., "…");
     }
     text
+}
+
+/// `1 argument` or `2 arguments`.
+pub(crate) fn counted_arguments(count: usize) -> String {
+    format!("{count} argument{}", if count == 1 { "" } else { "s" })
 }
 
 /// `String#upcase` or `File.join`.

@@ -12,8 +12,8 @@ pub(super) static RULE: Rule = Rule {
     id: "pattern.non-exhaustive",
     severity: Severity::Warning,
     documentation: "\
-A `case/in` without `else` misses an arm of a closed type, and raises NoMatchingPatternError for it. \
-The message names the arms. A pattern with a guard covers nothing.",
+A `case/in` without `else` misses an arm of a closed type, and raises NoMatchingPatternError for \
+it. The message names the arms. A pattern with a guard covers nothing.",
     example: r#"
 ```rbs sig/example.rbs
 module Orders
@@ -42,17 +42,14 @@ impl Walker<'_> {
         if !self.is_checking() || left.ty.is_dynamic() || self.excuses.expects_failure {
             return;
         }
-        let is_missed = |arm: &Type| match *arm == Type::NIL {
-            true => left.has(Evidence::NIL_PROVED),
-            // A pattern that takes some Integers leaves it open which ones can occur.
-            false => {
-                let whole = if arm.is_literal() || arm.int_ranges().is_empty() {
-                    *arm
-                } else {
-                    arm.nominal()
-                };
-                *arm != Type::TOP && matched.iter().all(|&it| self.lattice.disjoint(whole, it))
+        let is_missed = |&arm: &Type| {
+            if arm == Type::NIL {
+                return left.has(Evidence::NIL_PROVED);
             }
+            // A pattern that takes some Integers leaves it open which ones can occur.
+            let is_range = !arm.is_literal() && !arm.int_ranges().is_empty();
+            let whole = if is_range { arm.nominal() } else { arm };
+            arm != Type::TOP && matched.iter().all(|&it| self.lattice.disjoint(whole, it))
         };
         let missed =
             self.lattice.join_all(self.split_variants(left.ty).into_iter().filter(is_missed));

@@ -38,7 +38,10 @@ impl Walker<'_> {
         if fires {
             self.report(&RULE, message.name_span, || {
                 let (name, receiver) = (message.name, shown(message.receiver.ty));
-                format!("`{name}` is called on {receiver}, and nil has no such method; test for nil first or use `&.`")
+                format!(
+                    "`{name}` is called on {receiver}, and nil has no such method; \
+                     test for nil first or use `&.`"
+                )
             });
         }
         fires

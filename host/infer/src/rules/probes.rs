@@ -11,9 +11,9 @@ pub(super) static TYPE_MISMATCH: Rule = Rule {
     id: "assert.type-mismatch",
     severity: Severity::Error,
     documentation: "\
-`assert_type(\"T\", value)` found another type than `T`. The order of arms, `bool`, `T?` and folded or \
-unfolded applications make no difference. A subtype or a supertype fails, and `Dynamic[T]` equals only \
-`Dynamic[T]`.",
+`assert_type(\"T\", value)` found another type than `T`. The order of arms, `bool`, `T?` and \
+folded or unfolded applications make no difference. A subtype or a supertype fails, and \
+`Dynamic[T]` equals only `Dynamic[T]`.",
     example: r#"
 ```ruby lib/example.rb
 assert_type("Integer", ARGV.size)

@@ -6,7 +6,7 @@ use rbkind_signatures::{Contract, Overload};
 use rbkind_syntax::{NamespaceKind, Node};
 use rbkind_types::{Name, Side, Type};
 
-use super::shown;
+use super::{counted_arguments, shown};
 use crate::analysis::Task;
 use crate::walk::{Purpose, Walker, source_params};
 
@@ -73,7 +73,7 @@ fn signature_flaw<'a>(task: &'a Task<'a>, method: Method<'_>, wanted: &Overload)
     if !source_params(tree, &tree[body.def].params).accepts_count(count)
         && !wanted.params.takes_keywords()
     {
-        return Some(format!("takes {count} argument{}", if count == 1 { "" } else { "s" }));
+        return Some(format!("takes {}", counted_arguments(count)));
     }
     let result =
         Walker::new(task, body.file, Purpose::Summarise).walk_method(body, Some(&wanted)).ty;

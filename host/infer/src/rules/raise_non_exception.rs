@@ -12,8 +12,8 @@ pub(super) static RULE: Rule = Rule {
     id: "call.raise-non-exception",
     severity: Severity::Error,
     documentation: "\
-`raise` gets something that cannot be raised. It takes a String, an exception, an exception class, or \
-an object with an `exception` method.",
+`raise` gets something that cannot be raised. It takes a String, an exception, an exception class, \
+or an object with an `exception` method.",
     example: r#"
 ```ruby lib/example.rb
 raise :not_found # expect: call.raise-non-exception
@@ -35,7 +35,11 @@ impl Walker<'_> {
         let is_unproved_nil = ty == Type::NIL && !raised.value.has(Evidence::NIL_PROVED);
         if !ty.is_bot() && !is_unproved_nil && ty.arms().iter().all(cannot_be_raised) {
             self.report(&RULE, self.tree.span(node), || {
-                format!("{} cannot be raised; `raise` takes a String, an exception or an exception class", shown(ty))
+                format!(
+                    "{} cannot be raised; \
+                     `raise` takes a String, an exception or an exception class",
+                    shown(ty)
+                )
             });
         }
     }

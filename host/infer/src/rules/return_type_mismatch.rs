@@ -5,6 +5,7 @@ use rbkind_syntax::{Node, NodeId};
 use rbkind_types::Name;
 
 use super::shown;
+use crate::lore::reader_of;
 use crate::value::Value;
 use crate::walk::Walker;
 
@@ -35,17 +36,18 @@ impl Walker<'_> {
         let Some(declared) = method.result.filter(|_| !value.ty.is_bot()) else { return };
         let name = self.tree[method.body.def].name;
         // Ruby drops what these return.
-        let is_ignored =
-            name == Name::INITIALIZE || (name.as_str().ends_with('=') && name.as_str().len() > 3);
-        let is_parametric =
-            method.overloads.iter().flat_map(|it| &it.type_params).any(|it| it.arity > 0);
-        let is_impossible = |ty| match is_parametric {
-            true => self.lattice.subtype(ty, declared).is_no(),
-            false => self.lattice.disjoint(ty, declared) || self.has_wrong_payload(ty, declared),
-        };
-        if is_ignored {
+        if name == Name::INITIALIZE || reader_of(name).is_some() {
             return;
         }
+        let is_parametric =
+            method.overloads.iter().flat_map(|it| &it.type_params).any(|it| it.arity > 0);
+        let is_impossible = |ty| {
+            if is_parametric {
+                self.lattice.subtype(ty, declared).is_no()
+            } else {
+                self.lattice.disjoint(ty, declared) || self.has_wrong_payload(ty, declared)
+            }
+        };
         let exits = self.exits_of(node, value);
         let wrong: Vec<_> =
             exits.into_iter().filter(|(_, it)| !it.ty.is_bot() && is_impossible(it.ty)).collect();

@@ -13,8 +13,8 @@ pub(super) static RULE: Rule = Rule {
     id: "call.unchecked-arm",
     severity: Severity::Off,
     documentation: "\
-Some arm of the receiver lacks the method, or nil may come from a core signature or from parsed data. \
-The `strict` profile turns it on.",
+Some arm of the receiver lacks the method, or nil may come from a core signature or from parsed \
+data. The `strict` profile turns it on.",
     example: r#"
 ```toml rbkind.toml
 severity_profile = "strict"

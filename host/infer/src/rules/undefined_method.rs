@@ -6,6 +6,7 @@ use rbkind_types::{Kind, Name, Type};
 
 use super::shown;
 use crate::call::{Addressing, Message, Refusal, Target, dispatch_class};
+use crate::lore::reader_of;
 use crate::value::Evidence;
 use crate::walk::Walker;
 
@@ -15,9 +16,10 @@ pub(super) static RULE: Rule = Rule {
     documentation: "\
 No value of the receiver's type has the method. The nearest name is suggested.
 
-A class is only known to lack a method when all its ancestors are known and nothing can add to them \
-unseen. Where a gem whose source cannot be seen may have added the method, or a library's signatures \
-may be incomplete, the finding is an error only as a near miss of a real name, and otherwise info.",
+A class is only known to lack a method when all its ancestors are known and nothing can add to \
+them unseen. Where a gem whose source cannot be seen may have added the method, or a library's \
+signatures may be incomplete, the finding is an error only as a near miss of a real name, and \
+otherwise info.",
     example: r#"
 ```ruby lib/example.rb
 "ruby".upcaze # expect: call.undefined-method
@@ -27,6 +29,8 @@ may be incomplete, the finding is an error only as a near miss of a real name, a
 
 const OPENING: &str = "undefined method `";
 const MIN_MISSPELT_LENGTH: usize = 5;
+/// A file gets no more suggestions once this many names have been weighed for it.
+const MAX_NAMES_WEIGHED: usize = 1_000_000;
 
 /// The method that a finding of this rule is about.
 pub(crate) fn method_named_by(finding: &Diagnostic) -> Option<&str> {
@@ -39,7 +43,10 @@ impl Walker<'_> {
         if !targets.iter().all(Target::is_missing) || !self.is_proved_undefined(targets, message) {
             return;
         }
-        let names = self.names_on(targets);
+        let mut names = self.names_on(targets);
+        // A reader is no stand-in for its missing writer.
+        let reader = reader_of(message.name);
+        names.retain(|&name| Some(name) != reader);
         let mut suggestion = nearest(message.name.as_str(), names.iter().map(|name| name.as_str()));
         let receiver = Type::union(targets.iter().map(|target| plain(target.arm)));
         let mut text = format!("{OPENING}{}` for {}", message.name, shown(receiver));
@@ -89,13 +96,19 @@ impl Walker<'_> {
     }
 
     fn names_on(&self, targets: &[Target<'_>]) -> Vec<Name> {
+        let weighed = &self.task.names_weighed;
+        if weighed.get() > MAX_NAMES_WEIGHED {
+            return Vec::new();
+        }
         let names = |target: &Target<'_>| match target.refusal() {
             Some(Refusal::Undefined(names)) => names.clone(),
             _ => dispatch_class(target.arm)
                 .map(|(class, side)| self.env.method_names(class, side))
                 .unwrap_or_default(),
         };
-        targets.iter().flat_map(names).collect()
+        let names: Vec<Name> = targets.iter().flat_map(names).collect();
+        weighed.set(weighed.get() + names.len());
+        names
     }
 }
 

@@ -1,19 +1,21 @@
 //! `call.unknown-key`
 
 use rbkind_diagnostics::{Rule, Severity, nearest};
-use rbkind_syntax::Node;
+use rbkind_syntax::{Node, Tree};
 use rbkind_types::{Kind, Name, Type};
+use rustc_hash::FxHashSet;
 
 use super::shown;
-use crate::call::{Refusal, Target};
+use crate::call::{Message, Refusal, Target};
+use crate::value::Evidence;
 use crate::walk::Walker;
 
 pub(super) static RULE: Rule = Rule {
     id: "call.unknown-key",
     severity: Severity::Error,
     documentation: "\
-A literal key that the hash cannot hold: one absent from a declared closed shape, or a Symbol where \
-the keys are Strings, or the reverse.",
+A literal key that the hash cannot hold: one absent from a declared closed shape, or a Symbol \
+where the keys are Strings, or the reverse.",
     example: r#"
 ```ruby lib/example.rb
 require "json"
@@ -26,7 +28,7 @@ order[:customer] # expect: call.unknown-key
 
 impl Walker<'_> {
     /// Returns whether the call is such a lookup.
-    pub(super) fn check_unknown_key(&mut self, targets: &[Target<'_>]) -> bool {
+    pub(super) fn check_unknown_key(&mut self, targets: &[Target<'_>], message: &Message) -> bool {
         let unknown = |target: &Target<'_>| match target.refusal() {
             Some(&Refusal::UnknownKey { key, argument, hash }) => Some((key, argument, hash)),
             _ => None,
@@ -40,9 +42,11 @@ impl Walker<'_> {
         else {
             return false;
         };
-        if let Some(argument) =
-            argument.filter(|_| !self.excuses.tolerates_keys && !self.may_be_stored(key, hash))
-        {
+        // `hash[key] ||= value` adds the key, which only a signature can forbid.
+        let is_added = self.excuses.defaulted == Some(message.node)
+            && !message.receiver.has(Evidence::DECLARED);
+        let is_tolerated = is_added || self.excuses.tolerates_keys || self.may_be_stored(key, hash);
+        if let Some(argument) = argument.filter(|_| !is_tolerated) {
             self.report(&RULE, self.tree.span(argument), || match suggestion(key, hash) {
                 Some(other) => format!("{} has no key {key}; did you mean {other}?", shown(hash)),
                 None => format!("{} has no key {key}", shown(hash)),
@@ -53,20 +57,25 @@ impl Walker<'_> {
 
     /// Parsed data is followed across methods, and one of them may add a key of its own.
     fn may_be_stored(&self, key: Type, hash: Type) -> bool {
-        let stores_it = |node| {
-            let stored = match node {
-                Node::Call(call) if self.tree[call].name() == Some(Name::INDEX_ASSIGN) => {
-                    self.tree[self.tree[call].arguments].first().copied()
-                }
-                Node::Update { target, .. } => {
-                    self.tree.call(target).and_then(|it| self.tree[it.arguments].first().copied())
-                }
-                _ => None,
-            };
-            stored.is_some_and(|it| matches!((self.tree[it], key.kind()), (Node::Symbol(a), Kind::Symbol(b)) | (Node::String(a), Kind::String(b)) if a == b))
-        };
-        hash.has_reducible() && self.tree.nodes().any(|(_, node)| stores_it(node))
+        hash.has_reducible() && self.task.analysis.stored_keys(self.file).contains(&key)
     }
+}
+
+/// The literal keys of every `hash[key] = value` and `hash[key] ||= value`.
+pub(crate) fn stored_keys(tree: &Tree) -> FxHashSet<Type> {
+    let key_of = |(_, node)| {
+        let call = match node {
+            Node::Call(call) if tree[call].name() == Some(Name::INDEX_ASSIGN) => &tree[call],
+            Node::Update { target, .. } => tree.call(target)?,
+            _ => return None,
+        };
+        match tree[*tree[call.arguments].first()?] {
+            Node::Symbol(text) => Some(Type::symbol(text)),
+            Node::String(text) => Some(Type::string(text)),
+            _ => None,
+        }
+    };
+    tree.nodes().filter_map(key_of).collect()
 }
 
 fn text_of(key: Type) -> Option<&'static str> {

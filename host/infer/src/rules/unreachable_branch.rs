@@ -2,8 +2,9 @@
 
 use rbkind_diagnostics::{Rule, Severity};
 use rbkind_syntax::{Node, NodeId};
-use rbkind_types::Kind;
+use rbkind_types::Name;
 
+use crate::lore::Lore;
 use crate::value::Evidence;
 use crate::walk::Walker;
 
@@ -11,8 +12,9 @@ pub(super) static RULE: Rule = Rule {
     id: "flow.unreachable-branch",
     severity: Severity::Warning,
     documentation: "\
-A branch can never run, by the literals of its own method or by a project's or plugin's signature. Checks \
-for nil, guards that only raise or return, a final `else`, and conditions inside loops are left alone.",
+A branch can never run, by the literals of its own method or by a project's or plugin's signature. \
+Checks for nil, guards that only raise or return, a final `else`, and conditions inside loops are \
+left alone.",
     example: r#"
 ```ruby lib/example.rb
 puts "starting"
@@ -50,9 +52,9 @@ impl Walker<'_> {
     pub(crate) fn check_unreachable_test(&mut self, subject: NodeId, test: NodeId) {
         let is_plain = match self.tree[test] {
             Node::Symbol(_) | Node::String(_) | Node::Integer(_) => true,
-            Node::Constant(..) => {
-                matches!(self.values.get(test).ty.kind(), Kind::Singleton(class) if !self.env.is_module(class) && !self.lattice.hierarchy.is_variant(class) && class.as_str() != "NilClass")
-            }
+            Node::Constant(..) => self.class_at(test).is_some_and(|class| {
+                class != Name::NIL_CLASS && !self.lattice.hierarchy.is_variant(class)
+            }),
             _ => false,
         };
         let value = self.values.get(subject);
@@ -69,6 +71,6 @@ impl Walker<'_> {
                 .tree
                 .call(branch)
                 .and_then(|it| it.name())
-                .is_some_and(|it| matches!(it.as_str(), "raise" | "fail"))
+                .is_some_and(|it| Lore::of(it).has(Lore::RAISES))
     }
 }

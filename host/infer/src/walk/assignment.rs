@@ -1,11 +1,11 @@
-//! Assignment in all its forms.
+//! Plain and multiple assignment.
 
 use rbkind_syntax::{ConstantScope, LocalId, Node, NodeId};
 use rbkind_types::{Kind, Member, Name, Type};
 use smallvec::SmallVec;
 
 use super::{Usage, Walker};
-use crate::narrow::Knowledge;
+
 use crate::value::{Evidence, Value, untyped_array};
 
 /// The parts of a value that is taken apart.
@@ -23,8 +23,20 @@ impl Walker<'_> {
         match self.tree[target] {
             // `_ = value` is how code that is written for other checkers says "trust me".
             Node::Local(local) if self.tree[local].as_str() == "_" => value.unverified(),
-            Node::Local(_) => value,
+            Node::Local(_) => {
+                if usage == Usage::Value {
+                    self.pass_on(target, value);
+                }
+                value
+            }
             _ => value.loosened(),
+        }
+    }
+
+    /// The value of an assignment is the object that its variable now holds, as if that were read.
+    pub(super) fn pass_on(&mut self, target: NodeId, value: Value) {
+        if value.is_fragile() {
+            self.reads.record(target);
         }
     }
 
@@ -46,7 +58,14 @@ impl Walker<'_> {
                     Node::InstanceVariable(name) => {
                         self.write_instance_variable(target, name, value)
                     }
-                    Node::Call(call) => self.write_through(&tree[call], value),
+                    Node::Call(call) => {
+                        for &operand in
+                            tree[call].receiver.iter().chain(&tree[tree[call].arguments])
+                        {
+                            self.eval(operand);
+                        }
+                        self.write_through(target, &tree[call], value);
+                    }
                     _ => self.write_shared(target),
                 }
             }
@@ -110,70 +129,6 @@ impl Walker<'_> {
         }
     }
 
-    pub(super) fn update(
-        &mut self,
-        node: NodeId,
-        target: NodeId,
-        operator: Name,
-        source: NodeId,
-    ) -> Value {
-        let first_read = self.reads.mark();
-        let is_or = operator.as_str() == "||";
-        let old = self.read_for_update(target, is_or);
-        if !is_or && operator.as_str() != "&&" {
-            let operand = self.eval(source);
-            let new = self.send_operator(node, (target, old), operator, (source, operand));
-            self.store_updated(target, new, first_read);
-            return new;
-        }
-
-        let (keeps, replaces) = if is_or {
-            (Knowledge::Truthy, Knowledge::Falsy)
-        } else {
-            (Knowledge::Falsy, Knowledge::Truthy)
-        };
-        let kept = self.learn(old, keeps);
-        let mut kept_flow = self.flow.clone();
-        self.assume(target, keeps, &mut kept_flow);
-        // A variable that outlives the method starts out unset, whatever its writers say.
-        if matches!(self.tree[target], Node::Local(_)) && self.learn(old, replaces).ty.is_bot() {
-            self.flow.is_reachable = false;
-        }
-        let new = self.nested(|this| {
-            let new = this.eval(source);
-            this.store_updated(target, new, first_read);
-            this.if_reachable(new)
-        });
-        self.flow = self.join_flows(self.flow.clone(), kept_flow);
-        let value = self.join(kept, new);
-        if matches!(self.tree[target], Node::Local(_)) { value } else { value.loosened() }
-    }
-
-    fn read_for_update(&mut self, target: NodeId, is_or: bool) -> Value {
-        match self.tree[target] {
-            Node::Local(local) if self.flow.local(local).is_none() && self.frames.is_empty() => {
-                self.note(target, Value::UNPROVED_NIL);
-                Value::UNPROVED_NIL
-            }
-            Node::InstanceVariable(name) if is_or && self.is_memoiser_of(target, name) => {
-                self.note(target, Value::UNPROVED_NIL);
-                Value::UNPROVED_NIL
-            }
-            _ => self.eval(target),
-        }
-    }
-
-    /// As [`Walker::store`], for a target whose receiver and arguments are already evaluated.
-    fn store_updated(&mut self, target: NodeId, value: Value, first_read: usize) {
-        match self.tree[target] {
-            Node::Call(call) => {
-                self.escape(value, first_read..self.reads.mark());
-                self.note_write_through(&self.tree[call], value);
-            }
-            _ => self.store(target, value, first_read),
-        }
-    }
-
     pub(super) fn match_captures(&mut self, call: NodeId, targets: &[NodeId]) -> Value {
         let value = self.eval(call);
         for &target in targets {
@@ -202,18 +157,7 @@ fn part_of(arm: Type, index: usize, count: usize, rest: Option<usize>) -> Type {
         (_, Some(Name::ARRAY)) if !arm.nominal().argument(0).is_bot() => arm.nominal().argument(0),
         _ if is_rest => untyped_array(),
         (Kind::Nil, _) => Type::NIL,
-        (
-            _,
-            Some(
-                Name::STRING
-                | Name::SYMBOL
-                | Name::INTEGER
-                | Name::FLOAT
-                | Name::HASH
-                | Name::TRUE_CLASS
-                | Name::FALSE_CLASS,
-            ),
-        ) if rest.is_none() => {
+        _ if rest.is_none() && is_indivisible(arm) => {
             if index == 0 {
                 arm
             } else {
@@ -223,4 +167,13 @@ fn part_of(arm: Type, index: usize, count: usize, rest: Option<usize>) -> Type {
         // Any other object may have `to_ary`.
         _ => Type::UNTYPED,
     }
+}
+
+/// Whether it is sure to have no `to_ary`.
+fn is_indivisible(arm: Type) -> bool {
+    matches!(arm.kind(), Kind::Bool(_))
+        || matches!(
+            arm.class(),
+            Some(Name::STRING | Name::SYMBOL | Name::INTEGER | Name::FLOAT | Name::HASH)
+        )
 }

@@ -1,7 +1,6 @@
 //! `if`, `&&`, `||` and `case/when`.
 
 use rbkind_syntax::{Arm, Node, NodeId};
-use rbkind_types::Type;
 
 use super::{Usage, Walker};
 use crate::flow::Flow;
@@ -33,6 +32,10 @@ impl Exits {
         self.flow.as_ref()
     }
 
+    pub(super) fn flow_mut(&mut self) -> Option<&mut Flow> {
+        self.flow.as_mut()
+    }
+
     /// Carries the walker on from all the paths together.
     pub(super) fn resume(self, walker: &mut Walker<'_>) -> Value {
         match self.flow {
@@ -46,10 +49,25 @@ impl Exits {
 
 impl Walker<'_> {
     pub(crate) fn logical(&mut self, node: NodeId, usage: Usage) -> Value {
+        let first_read = self.reads.mark();
         let Branches { value, truthy, falsy } = self.condition_for(node, usage);
         self.flow = self.join_flows(truthy, falsy);
         self.flow.excuse_flow_nil();
+        if usage == Usage::Value && value.ty.is_dynamic() && self.may_give_fragile(node) {
+            self.lose_track_since(first_read);
+        }
         value
+    }
+
+    /// Whether some operand in a chain of `||` and `&&` has a type that a mutation could break.
+    fn may_give_fragile(&self, mut node: NodeId) -> bool {
+        while let Node::Or(left, right) | Node::And(left, right) = self.tree[node] {
+            if self.values.get(right).is_fragile() {
+                return true;
+            }
+            node = left;
+        }
+        self.values.get(node).is_fragile()
     }
 
     pub(super) fn branch(
@@ -61,11 +79,12 @@ impl Walker<'_> {
     ) -> Value {
         let was_reachable = self.flow.is_reachable;
         let Branches { value: tested, truthy, falsy } = self.condition(condition);
-        if was_reachable && truthy.is_reachable != falsy.is_reachable && self.is_checking() {
+        let drops_a_path = truthy.is_reachable != falsy.is_reachable;
+        if was_reachable && drops_a_path && self.is_checking() {
             self.check_settled_condition(condition, truthy.is_reachable, [then, otherwise]);
         }
-        let drops_a_path = truthy.is_reachable != falsy.is_reachable;
 
+        let first_read = self.reads.mark();
         let mut walk = |flow: Flow, body: Option<NodeId>| {
             self.flow = flow;
             let value = body.map_or(Value::NIL, |body| self.nested(|it| it.eval_for(body, usage)));
@@ -75,6 +94,12 @@ impl Walker<'_> {
         let (else_value, else_flow) = walk(falsy, otherwise);
         self.flow = then_flow.join(else_flow, Value::NIL, self.lattice);
         let mut value = self.join(then_value, else_value);
+        if usage == Usage::Value
+            && value.ty.is_dynamic()
+            && (then_value.is_fragile() || else_value.is_fragile())
+        {
+            self.lose_track_since(first_read);
+        }
 
         // With two branches, the one that assigns nothing may end in a call that never returns; and
         // a chain of `elsif` often covers every case that can occur.
@@ -98,7 +123,11 @@ impl Walker<'_> {
         usage: Usage,
     ) -> Value {
         if let Some(subject) = subject {
+            let first_read = self.reads.mark();
             self.eval(subject);
+            if self.is_derived(subject) {
+                self.excuse_nil_in(first_read..self.reads.mark());
+            }
             self.flow.excuse_flow_nil();
         }
         let was_reachable = self.flow.is_reachable;
@@ -129,10 +158,7 @@ impl Walker<'_> {
             self.flow = missed;
         }
         if arms.last().is_none_or(|arm| !self.tree[arm.tests].is_empty()) {
-            self.flow.update_locals(|_, value| match value.ty == Type::NIL {
-                true => Value::UNPROVED_NIL,
-                false => value,
-            });
+            self.flow.excuse_plain_nil();
             // Only a declared set of values shows that one of them falls through.
             let left = subject.map(|it| self.values.get(it));
             let is_proved = left.is_some_and(|it| {

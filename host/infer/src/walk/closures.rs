@@ -9,10 +9,12 @@ use crate::flow::Flow;
 use crate::value::{Evidence, Value};
 
 /// When a closure runs.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Timing {
     /// Any number of times, before the call returns.
     DuringCall,
+    /// As `DuringCall`, and the callee may carry on after it has raised.
+    Interruptibly,
     /// Until it breaks out.
     Endlessly,
     /// Whenever whoever holds it likes.
@@ -56,12 +58,12 @@ impl Walker<'_> {
     ) -> Value {
         let plain = self.plain_run(Timing::AnyTime, BlockSelf::Presumed, Usage::Value);
         let run = ClosureRun { arguments, is_lambda: true, ..plain };
-        let result = self.run_closure(node, block, &run).result.ty;
+        let result = self.run_closure(node, block, &run).result.or_untyped().ty;
         let mut params = source_params(self.tree, &block.params);
         for (param, given) in params.required.iter_mut().zip(arguments.unwrap_or_default()) {
             *param = given.ty;
         }
-        let result = if result.is_bot() { Type::UNTYPED } else { result };
+
         Value::exact(Type::proc(&Callable::new(params, result)))
     }
 
@@ -102,12 +104,19 @@ impl Walker<'_> {
             self.prepare_for_later(node, block);
         }
 
-        let kind = if run.is_lambda { FrameKind::Lambda } else { FrameKind::Iteration };
-        let frame = self.repeat(kind, |this| {
-            this.bind_block_params(&block.params, run);
-            let value = this.eval_body(block.body, run.usage);
-            this.go_round(value);
-        });
+        let kind = if run.is_lambda { FrameKind::Lambda } else { FrameKind::Block };
+        let rounds = |this: &mut Self| {
+            this.repeat(kind, |this| {
+                this.bind_block_params(&block.params, run);
+                let value = this.eval_body(block.body, run.usage);
+                this.go_round(value);
+            })
+        };
+        let (frame, assigned) = if run.timing == Timing::DuringCall || block.assigns.is_empty() {
+            (rounds(self), Vec::new())
+        } else {
+            self.logging_assignments(rounds)
+        };
         self.context = outer_context;
 
         let head = self.flow.clone();
@@ -116,6 +125,12 @@ impl Walker<'_> {
         let mut exits = frame.breaks;
         if !can_only_break {
             self.flow = head;
+            // A round may be cut short, and leave what it had assigned by then.
+            for &(local, value) in assigned.iter().filter(|(it, _)| block.assigns.contains(it)) {
+                if self.flow.local(local).is_some_and(|now| self.join(now, value).ty != now.ty) {
+                    self.flow.allow_assignment(local, value, self.lattice);
+                }
+            }
             exits.add(self, Value::NEVER);
         }
         let broken = exits.resume(self).without(Evidence::NIL_BY_FLOW | Evidence::LITERAL);
@@ -175,18 +190,19 @@ impl Walker<'_> {
         for &local in &block.assigns {
             let left = self.flow.local(local).unwrap_or(Value::UNTYPED);
             let left = left.loosened().without(Evidence::NIL_PROVED | Evidence::LITERAL);
-            match self.volatile.iter().position(|&(own, _)| own == local) {
-                Some(index) => self.volatile[index].1 = self.join(self.volatile[index].1, left),
-                None => self.volatile.push((local, left)),
-            }
+            let earlier = self.volatile.get(&local).copied().unwrap_or(Value::NEVER);
+            self.volatile.insert(local, self.join(earlier, left));
         }
     }
 
     /// Code has run that may have called any closure which has escaped.
     pub(crate) fn allow_for_closures(&mut self) {
-        for index in 0..self.volatile.len() {
-            let (local, left) = self.volatile[index];
-            if let Some(now) = self.flow.local(local) {
+        if self.volatile.is_empty() {
+            return;
+        }
+        for index in 0..self.flow.locals().len() {
+            let (local, now) = self.flow.locals()[index];
+            if let Some(&left) = self.volatile.get(&local) {
                 let either = self.join(now, left).without(Evidence::NIL_PROVED | Evidence::LITERAL);
                 self.write_local(local, either);
             }

@@ -23,7 +23,8 @@ impl<'a> Walker<'a> {
             ConstantScope::Within(owner) => Some(self.eval(owner)),
             _ => None,
         };
-        // A module made at run time has no table of constants, but a plugin may know its `const_get`.
+        // A module made at run time has no table of constants, but a plugin may know its
+        // `const_get`.
         if let Some(module) = owner.filter(|it| matches!(it.ty.kind(), Kind::Instance(..))) {
             let name = Value::literal(Type::symbol(name));
             return self.send_quietly(node, module, Name::new("const_get"), &[name]);

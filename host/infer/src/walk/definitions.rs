@@ -104,9 +104,11 @@ impl<'a> Walker<'a> {
         let mut fixed = Substitution::default();
         for param in &overload.type_params {
             let bound = param.bound.map(|bound| fixed.apply(bound).forget_variables());
-            let ty = match is_higher_kinded {
-                true => Type::opaque(param.name, bound.unwrap_or(Type::TOP)),
-                false => Type::dynamic(bound.unwrap_or(Type::TOP)),
+            let bound = bound.unwrap_or(Type::TOP);
+            let ty = if is_higher_kinded {
+                Type::opaque(param.name, bound)
+            } else {
+                Type::dynamic(bound)
             };
             fixed.bind(param.name, ty);
         }

@@ -7,7 +7,8 @@ use super::Walker;
 use crate::value::Value;
 
 impl Walker<'_> {
-    /// An unverified union offers candidates, which wait until the method's other results are known.
+    /// An unverified union offers candidates, which wait until the method's other results are
+    /// known.
     pub(crate) fn return_early(&mut self, node: NodeId, ty: Type) {
         let offers_candidates = ty.is_dynamic() && ty.guess().arms().len() > 1;
         if !offers_candidates {
@@ -17,8 +18,8 @@ impl Walker<'_> {
         }
     }
 
-    /// The method's result, with the candidates that are of a family that it returns anyway. If none
-    /// is, it is unverified.
+    /// The method's result, with the candidates that are of a family that it returns anyway. If
+    /// none is, it is unverified.
     pub(super) fn result_with_candidates(&self) -> Value {
         if self.return_candidates.is_bot() {
             return self.returned;

@@ -17,9 +17,10 @@ impl Walker<'_> {
     pub(super) fn read_instance_variable(&mut self, node: NodeId, name: Name) -> Value {
         let place = Place::new(Root::InstanceVariable(name));
         let is_known_here = self.flow.current(&place).is_some();
-        let declared = match is_known_here {
-            true => Value::UNTYPED,
-            false => self.instance_variable_of(self.context.self_value.ty, name),
+        let declared = if is_known_here {
+            Value::UNTYPED
+        } else {
+            self.instance_variable_of(self.context.self_value.ty, name)
         };
         self.read_place(node, declared)
     }
@@ -130,11 +131,11 @@ impl Walker<'_> {
     /// The arms of a declared type that `value` may be, so that `[]` becomes `Array[String]`.
     fn as_declared(&self, value: Value, declared: Type) -> Value {
         let arms = declared.filter_arms(|arm| !self.lattice.disjoint(value.ty, arm));
-        match arms.is_bot() || declared.is_dynamic() {
-            true => value,
-            false if has_nil(value.ty) => Value::declared(arms),
-            false => Value::declared(arms).without(Evidence::NIL_PROVED),
+        if arms.is_bot() || declared.is_dynamic() {
+            return value;
         }
+        let declared = Value::declared(arms);
+        if has_nil(value.ty) { declared } else { declared.without(Evidence::NIL_PROVED) }
     }
 
     /// Ends the facts about variables that `callee`, just called on `self`, may have set to nil.

@@ -5,7 +5,7 @@ use rbkind_types::{Field, Kind, Name, Type};
 use smallvec::SmallVec;
 
 use super::{Usage, Walker};
-use crate::value::{Evidence, Value, without_nil};
+use crate::value::{Evidence, Value, untyped_hash, without_nil};
 
 /// A longer literal is data, not a record, and keeps only the classes of what it holds.
 const MAX_KEPT_ENTRIES: usize = 128;
@@ -33,6 +33,7 @@ impl Walker<'_> {
     pub(super) fn array(&mut self, items: &[NodeId]) -> Value {
         let mut elements = SmallVec::<[Type; 8]>::new();
         let mut has_known_length = true;
+        let first_read = self.reads.mark();
         for &item in items {
             let Node::Splat(operand) = self.tree[item] else {
                 elements.push(self.eval_element(item));
@@ -45,6 +46,10 @@ impl Walker<'_> {
                 has_known_length = false;
                 elements.push(self.splat_element(spread));
             }
+        }
+        // Whoever goes through the elements gets them all as untyped.
+        if elements.iter().any(|it| it.is_dynamic()) {
+            self.lose_track_since(first_read);
         }
         let tuple = (has_known_length && elements.len() <= MAX_KEPT_ENTRIES)
             .then(|| Type::tuple(&elements))
@@ -68,8 +73,7 @@ impl Walker<'_> {
 
     /// An element that never arrives must not make its whole collection impossible.
     fn eval_element(&mut self, node: NodeId) -> Type {
-        let ty = self.eval(node).ty;
-        if ty.is_bot() { Type::UNTYPED } else { ty }
+        self.eval(node).or_untyped().ty
     }
 
     /// What `*value` contributes.
@@ -155,6 +159,9 @@ pub(crate) fn shape_of(entries: impl IntoIterator<Item = Field>) -> Type {
         match fields.iter_mut().find(|field| field.key == entry.key) {
             Some(field) => *field = entry,
             None => fields.push(entry),
+        }
+        if fields.len() > MAX_KEPT_ENTRIES {
+            return untyped_hash();
         }
     }
     Type::shape(&fields, false)

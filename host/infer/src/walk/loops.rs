@@ -1,27 +1,36 @@
 //! Loops, the jumps out of them, and the fixed point that they share with blocks.
 
-use rbkind_syntax::{Jump, NodeId};
+use rbkind_syntax::{Jump, LocalId, NodeId};
 use rbkind_types::{Ancestry, Name, Type};
 
 use super::branches::Exits;
 use super::{Purpose, Usage, Walker};
-use crate::flow::{Flow, Widening};
+use crate::flow::Widening;
+use crate::narrow::Branches;
 use crate::value::{Evidence, Value};
 
 /// Rounds that widen to classes before a changing variable becomes untyped.
 const PRECISE_ROUNDS: usize = 3;
 /// Rounds before every variable becomes untyped.
 const MAX_ROUNDS: usize = 6;
-/// Nested loops multiply their rounds. Past this many steps in one body, each gets just one.
-const STEP_BUDGET: u64 = 100_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum FrameKind {
-    /// A loop or a block.
-    Iteration,
+    Loop,
+    /// Whose own locals start anew in each round.
+    Block,
     /// Where `return` ends only the closure.
     Lambda,
     Rescue,
+}
+
+/// `while`, or `until` when `negated`. `body_first` for `begin … end while`.
+#[derive(Clone, Copy)]
+pub(super) struct WhileLoop {
+    pub condition: NodeId,
+    pub body: Option<NodeId>,
+    pub negated: bool,
+    pub body_first: bool,
 }
 
 /// A construct that jumps lead out of, or back to the start of.
@@ -38,10 +47,11 @@ impl Walker<'_> {
     pub(super) fn repeat(&mut self, kind: FrameKind, mut round: impl FnMut(&mut Self)) -> Frame {
         let mut rounds = 0;
         loop {
-            let is_last = rounds == MAX_ROUNDS || self.is_over_budget();
+            let is_last = rounds == MAX_ROUNDS || self.budget.is_spent();
             if is_last {
                 self.flow.update_locals(|_, _| Value::UNTYPED);
                 self.flow.make_all_stale();
+                self.flow.doubt_absent_locals();
             }
             let mut head = self.flow.clone();
             let reported = (self.output.diagnostics.len(), self.output.inspection.calls.len());
@@ -52,7 +62,12 @@ impl Walker<'_> {
             let widening =
                 if rounds < PRECISE_ROUNDS { Widening::ToClasses } else { Widening::ToUntyped };
             let back = frame.repeats.flow().filter(|back| back.is_reachable || !head.is_reachable);
-            let changed = back.is_some_and(|back| head.cover(back, widening, self.lattice));
+            let keeps_locals = matches!(kind, FrameKind::Loop | FrameKind::Rescue);
+            let changed = back.is_some_and(|back| {
+                let has_widened = head.cover(back, widening, self.lattice);
+                let has_grown = keeps_locals && head.adopt_new_locals(back, self.lattice);
+                has_widened || has_grown
+            });
             self.flow = head;
             if is_last || !changed {
                 return frame;
@@ -80,8 +95,12 @@ impl Walker<'_> {
         }
     }
 
-    pub(crate) fn is_over_budget(&self) -> bool {
-        self.steps > STEP_BUDGET
+    /// An `ensure` also runs on the way out by a jump, which has been taken by now.
+    pub(super) fn allow_assignment_in_jumps(&mut self, local: LocalId, value: Value) {
+        let exits = self.frames.iter_mut().flat_map(|it| [&mut it.breaks, &mut it.repeats]);
+        for flow in exits.filter_map(Exits::flow_mut) {
+            flow.allow_assignment(local, value, self.lattice);
+        }
     }
 
     pub(crate) fn is_in_iteration(&self) -> bool {
@@ -129,23 +148,15 @@ impl Walker<'_> {
         }
     }
 
-    pub(super) fn while_loop(
-        &mut self,
-        condition: NodeId,
-        body: Option<NodeId>,
-        negated: bool,
-        body_first: bool,
-    ) -> Value {
+    pub(super) fn while_loop(&mut self, parts: WhileLoop) -> Value {
+        let WhileLoop { condition, body, negated, body_first } = parts;
         let before = self.flow.clone();
-        let frame = self.repeat(FrameKind::Iteration, |this| {
+        let frame = self.repeat(FrameKind::Loop, |this| {
             if body_first {
                 this.eval_body(body, Usage::Effect);
             }
-            let branches = this.condition(condition);
-            let (again, done): (Flow, Flow) = match negated {
-                true => (branches.falsy, branches.truthy),
-                false => (branches.truthy, branches.falsy),
-            };
+            let Branches { truthy, falsy, .. } = this.condition(condition);
+            let (again, done) = if negated { (falsy, truthy) } else { (truthy, falsy) };
             this.flow = done;
             this.break_out(Value::UNPROVED_NIL);
             this.flow = again;
@@ -176,7 +187,7 @@ impl Walker<'_> {
                 Ancestry::Unrelated | Ancestry::Unknown => Type::UNTYPED,
             }
         });
-        let frame = self.repeat(FrameKind::Iteration, |this| {
+        let frame = self.repeat(FrameKind::Loop, |this| {
             this.break_out(items.loosened());
             this.store(target, items.part(element), first_read);
             this.eval_body(body, Usage::Effect);
@@ -186,12 +197,7 @@ impl Walker<'_> {
         self.finish_loop(frame)
     }
 
-    /// What the body assigns for the first time is still there when a later test ends the loop.
     fn finish_loop(&mut self, frame: Frame) -> Value {
-        let value = frame.breaks.resume(self);
-        if let Some(back) = frame.repeats.flow() {
-            self.flow.adopt_new_locals(back);
-        }
-        value.without(Evidence::NIL_BY_FLOW | Evidence::LITERAL)
+        frame.breaks.resume(self).without(Evidence::NIL_BY_FLOW | Evidence::LITERAL)
     }
 }

@@ -2,6 +2,7 @@
 
 mod assignment;
 mod branches;
+mod budget;
 mod closures;
 mod constants;
 mod definitions;
@@ -15,11 +16,12 @@ mod parameters;
 mod patterns;
 mod places;
 mod rescue;
+mod updates;
 
 pub(crate) use closures::{BlockSelf, ClosureRun, Timing};
 pub(crate) use definitions::MethodContext;
 pub(crate) use literals::shape_of;
-pub(crate) use mutation::{Reads, is_mutator};
+pub(crate) use mutation::Reads;
 pub(crate) use parameters::source_params;
 use rbkind_classes::{Environment, FileIndex, ScopeId};
 use rbkind_diagnostics::{Diagnostic, Rule, Span};
@@ -27,8 +29,10 @@ use rbkind_syntax::{LocalId, Node, NodeId, SourceFile, Tree};
 use rbkind_types::{Lattice, Name, Type};
 use rustc_hash::FxHashMap;
 
-use self::loops::Frame;
+use self::budget::Budget;
+use self::loops::{Frame, WhileLoop};
 use self::node_values::NodeValues;
+use self::updates::Update;
 use crate::analysis::Task;
 use crate::call::CallTrace;
 use crate::flow::{Flow, Place, Root};
@@ -93,12 +97,11 @@ pub(crate) struct Walker<'a> {
     pub traces: FxHashMap<NodeId, CallTrace>,
     pub reads: Reads,
     /// Locals that a closure may assign at any time, with what it may leave in them.
-    volatile: Vec<(LocalId, Value)>,
+    volatile: FxHashMap<LocalId, Value>,
     /// While a `rescue` is in force, every value that a local has been given.
     pub assignment_log: Option<Vec<(LocalId, Value)>>,
     instance_variables: FxHashMap<(Type, Name), Value>,
-    /// Nodes evaluated so far, which bounds the re-walking of nested loops.
-    steps: u64,
+    pub budget: Budget,
 
     pub returned: Value,
     /// Early returns of which only some apply: see [`Walker::return_early`].
@@ -132,10 +135,10 @@ impl<'a> Walker<'a> {
             values: NodeValues::default(),
             traces: FxHashMap::default(),
             reads: Reads::default(),
-            volatile: Vec::new(),
+            volatile: FxHashMap::default(),
             assignment_log: None,
             instance_variables: FxHashMap::default(),
-            steps: 0,
+            budget: Budget::default(),
             returned: Value::NEVER,
             return_candidates: Type::BOT,
             writes: Vec::new(),
@@ -160,6 +163,7 @@ impl<'a> Walker<'a> {
     pub(crate) fn eval_for(&mut self, node: NodeId, usage: Usage) -> Value {
         let usage = if self.purpose == Purpose::Inspect { Usage::Value } else { usage };
         let value = with_stack(|| self.eval_node(node, usage));
+        let value = self.budget.afford(value);
         self.note(node, value);
         value
     }
@@ -170,7 +174,7 @@ impl<'a> Walker<'a> {
     }
 
     pub(crate) fn note(&mut self, node: NodeId, value: Value) {
-        self.steps += 1;
+        self.budget.charge(value.ty);
         self.values.set(node, value);
         if self.purpose == Purpose::Inspect {
             self.output.inspection.nodes.insert(node, (self.tree.span(node), value.ty));
@@ -206,7 +210,9 @@ impl<'a> Walker<'a> {
             Node::ClassVariable(_) | Node::Global(_) => self.read_shared(node),
             Node::Constant(scope, name) => self.read_constant(node, scope, name),
             Node::Assign { target, value } => self.assign(target, value, usage),
-            Node::Update { target, operator, value } => self.update(node, target, operator, value),
+            Node::Update { target, operator, value } => {
+                self.update(Update { node, target, operator, source: value })
+            }
 
             Node::Call(call) => self.call(node, &tree[call], usage),
             Node::Lambda(block) => self.lambda(node, &tree[block], None),
@@ -223,7 +229,7 @@ impl<'a> Walker<'a> {
             Node::Case { subject, arms } => self.case_when(subject, &tree[arms], usage),
             Node::CaseIn { subject, arms } => self.case_in(node, subject, &tree[arms], usage),
             Node::While { condition, body, negated, body_first } => {
-                self.while_loop(condition, body, negated, body_first)
+                self.while_loop(WhileLoop { condition, body, negated, body_first })
             }
             Node::For { target, collection, body } => self.for_loop(target, collection, body),
             Node::Begin(begin) => self.begin(&tree[begin], usage),

@@ -6,10 +6,11 @@
 use std::ops::Range;
 
 use rbkind_syntax::{LocalId, Node, NodeId};
-use rbkind_types::{Field, Kind, Name, Type, Verdict};
+use rbkind_types::{Field, Kind, Name, Type};
 use smallvec::SmallVec;
 
 use super::{Walker, shape_of};
+use crate::lore::Lore;
 use crate::value::{Evidence, Value};
 
 #[derive(Default)]
@@ -62,25 +63,16 @@ enum Change {
     Anything,
 }
 
-fn change_by(name: Name) -> Option<Change> {
-    Some(match name.as_str() {
-        "<<" | "push" | "append" | "unshift" | "prepend" | "add" | "add?" => Change::AddsArguments,
-        "[]=" | "store" => Change::Stores,
-        "pop" | "shift" | "delete" | "delete?" | "delete_at" | "delete_if" | "keep_if"
-        | "clear" | "subtract" | "slice!" | "sort!" | "sort_by!" | "uniq!" | "compact!"
-        | "reject!" | "select!" | "filter!" | "reverse!" | "rotate!" | "shuffle!" => {
-            Change::RemovesOrReorders
-        }
-        "concat" | "insert" | "replace" | "fill" | "update" | "default=" | "default_proc="
-        | "setbyte" | "bytesplice" | "append_as_bytes" | "force_encoding" | "send" | "__send__"
-        | "public_send" | "method" => Change::Anything,
-        other if other.len() > 1 && other.ends_with('!') => Change::Anything,
-        _ => return None,
-    })
-}
-
-pub(crate) fn is_mutator(name: Name) -> bool {
-    change_by(name).is_some()
+impl Change {
+    fn by(lore: Lore) -> Option<Self> {
+        let changes = [
+            (Lore::ADDS_ARGUMENTS, Self::AddsArguments),
+            (Lore::STORES, Self::Stores),
+            (Lore::REMOVES_OR_REORDERS, Self::RemovesOrReorders),
+            (Lore::CHANGES_ANYHOW, Self::Anything),
+        ];
+        changes.into_iter().find(|&(it, _)| lore.has(it)).map(|(_, change)| change)
+    }
 }
 
 impl Walker<'_> {
@@ -96,9 +88,13 @@ impl Walker<'_> {
             // A flag computed from a variable may stand in for a nil check of it.
             self.excuse_nil_in(reads.clone());
         }
-        if !self.holds_fragile(value) {
-            return;
+        if self.holds_fragile(value) {
+            self.alias(local, reads);
         }
+    }
+
+    /// Notes that `local` may share objects with the locals among `reads`.
+    pub(super) fn alias(&mut self, local: LocalId, reads: Range<usize>) {
         for index in reads {
             let Node::Local(other) = self.tree[self.reads.log[index]] else { continue };
             if self.reads.aliases.len() == MAX_ALIASES {
@@ -130,6 +126,12 @@ impl Walker<'_> {
         }
     }
 
+    /// What was read since `first_read` has become part of an untyped value, so what is done to
+    /// that can no longer be followed back.
+    pub(super) fn lose_track_since(&mut self, first_read: usize) {
+        self.loosen_all(first_read..self.reads.mark());
+    }
+
     fn loosen_all(&mut self, reads: Range<usize>) {
         for index in reads {
             if let Node::Local(local) = self.tree[self.reads.log[index]] {
@@ -151,14 +153,16 @@ impl Walker<'_> {
         self.log_assignment(local, value);
     }
 
-    /// Applies a call of `name` to the object that `node` gave, and returns what it is afterwards.
+    /// Applies a call to the object that `node` gave from `reads`, and returns what it is
+    /// afterwards.
     pub(crate) fn mutate(
         &mut self,
-        (node, reads): (NodeId, Range<usize>),
-        name: Name,
+        node: NodeId,
+        reads: Range<usize>,
+        lore: Lore,
         arguments: &[Type],
     ) -> Option<Value> {
-        let change = change_by(name)?;
+        let change = Change::by(lore)?;
         let before = self.values.get(node);
         if self.flow.has_facts()
             && let Some(place) = self.place_of(node)
@@ -171,21 +175,19 @@ impl Walker<'_> {
         if !before.ty.arms().iter().any(is_container) || before.has(Evidence::FROZEN) {
             return None;
         }
-        let ty = before.ty.map_arms(|arm| match is_container(&arm) {
-            true => self.changed(arm, change, arguments),
-            false => arm,
+        let ty = before.ty.map_arms(|arm| {
+            if is_container(&arm) { self.changed(arm, change, arguments) } else { arm }
         });
+        let is_itemised = |arm: &Type| matches!(arm.kind(), Kind::Shape(_) | Kind::Tuple(_));
+        let allowed = || before.loosened().ty.map_arms(Type::nominal).widen();
         let stays_declared = before.has(Evidence::DECLARED)
-            && self.lattice.subtype(ty, before.loosened().ty.map_arms(Type::nominal).widen())
-                != Verdict::No
-            && before
-                .ty
-                .arms()
-                .iter()
-                .all(|arm| !matches!(arm.kind(), Kind::Shape(_) | Kind::Tuple(_)));
-        let after = match stays_declared && change != Change::Anything {
-            true => before.loosened(),
-            false => Value { ty, ..before }.without(Evidence::LITERAL | Evidence::DECLARED),
+            && change != Change::Anything
+            && !before.ty.arms().iter().any(is_itemised)
+            && !self.lattice.subtype(ty, allowed()).is_no();
+        let after = if stays_declared {
+            before.loosened()
+        } else {
+            Value { ty, ..before }.without(Evidence::LITERAL | Evidence::DECLARED)
         };
         if after.ty != before.ty {
             self.loosen_all(reads);

@@ -57,7 +57,8 @@ impl Walker<'_> {
             let value = match declared.filter(|types| !types.is_empty()) {
                 Some(types) => {
                     let value = Value::declared(self.lattice.expand(self.lattice.join_all(types)));
-                    // Overloads tie a `nil` to the other parameters, and a block's to `block_given?`.
+                    // Overloads tie a `nil` to the other parameters, and a block's to
+                    // `block_given?`.
                     if overloads.len() > 1 || param.kind == ParamKind::Block {
                         value.without(Evidence::NIL_PROVED)
                     } else {
@@ -96,8 +97,13 @@ impl Walker<'_> {
     pub(super) fn bind_block_params(&mut self, params: &[Param], run: &ClosureRun<'_>) {
         let count = params.iter().filter(|param| is_positional(param)).count();
         let rest = params.iter().position(|param| param.kind == ParamKind::Rest);
+        let optional = params.iter().position(|it| matches!(it.kind, ParamKind::Optional(_)));
+        let is_required =
+            |it: &Param| matches!(it.kind, ParamKind::Required | ParamKind::Destructured(_));
         let spread;
         let arguments = match run.arguments {
+            // Required parameters are served first, so one after an optional moves the arguments.
+            _ if optional.is_some_and(|it| params[it..].iter().any(is_required)) => &[][..],
             Some(&[only]) if count > 1 && !run.is_lambda => {
                 spread = self.take_apart(only, count, rest);
                 &spread[..]

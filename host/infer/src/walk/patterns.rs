@@ -1,11 +1,13 @@
 //! Pattern matching: what a pattern binds, what it takes from a type, and what it leaves.
 
+use std::ops::Range;
+
 use rbkind_syntax::{Arm, Node, NodeId, Pattern};
 use rbkind_types::{Field, Kind, Name, Type};
 
 use super::branches::Exits;
 use super::{Usage, Walker, with_stack};
-use crate::flow::Flow;
+use crate::flow::{Flow, Root};
 use crate::narrow::{Branches, Knowledge};
 use crate::value::{Evidence, Value, untyped_array, untyped_hash};
 
@@ -34,22 +36,25 @@ impl Walker<'_> {
         arms: &[Arm],
         usage: Usage,
     ) -> Value {
-        let value = self.eval(subject);
+        let (mut remaining, reads) = self.eval_subject(subject);
         self.flow.excuse_flow_nil();
-        let mut remaining = self.learn(value, Knowledge::Anything);
         let was_reachable = self.flow.is_reachable;
         let mut matched = Vec::new();
         let mut exits = Exits::new();
         for arm in arms {
             let mut next = self.flow.clone();
             if let Some(&pattern) = self.tree[arm.tests].first() {
-                let split = self.enter_pattern(subject, pattern, remaining);
+                let split = self.attempt(&mut next, |this| {
+                    let split = this.enter_pattern(subject, reads.clone(), pattern, remaining);
+                    if let Some(guard) = arm.guard {
+                        this.flow = this.condition(guard).truthy;
+                    }
+                    split
+                });
                 if was_reachable && split.matched.is_bot() {
                     self.check_unreachable_test(subject, pattern);
                 }
-                if let Some(guard) = arm.guard {
-                    self.flow = self.condition(guard).truthy;
-                } else {
+                if arm.guard.is_none() {
                     matched.push(split.matched);
                     remaining = remaining.narrowed(split.left);
                     self.assume(subject, Knowledge::Exactly(split.left), &mut next);
@@ -68,23 +73,59 @@ impl Walker<'_> {
     }
 
     pub(super) fn required_match(&mut self, subject: NodeId, pattern: NodeId) -> Value {
-        let value = self.eval(subject);
-        self.enter_pattern(subject, pattern, self.learn(value, Knowledge::Anything));
+        let (value, reads) = self.eval_subject(subject);
+        self.enter_pattern(subject, reads, pattern, value);
         Value::UNPROVED_NIL
     }
 
     pub(crate) fn match_condition(&mut self, subject: NodeId, pattern: NodeId) -> Branches {
-        let value = self.eval(subject);
-        let mut falsy: Flow = self.flow.clone();
-        let split = self.enter_pattern(subject, pattern, self.learn(value, Knowledge::Anything));
+        let (value, reads) = self.eval_subject(subject);
+        let mut falsy = self.flow.clone();
+        let split =
+            self.attempt(&mut falsy, |this| this.enter_pattern(subject, reads, pattern, value));
         self.assume(subject, Knowledge::Exactly(split.left), &mut falsy);
         Branches { value: Value::BOOL, truthy: self.flow.clone(), falsy }
     }
 
-    /// Moves the flow to where `pattern` has matched.
-    fn enter_pattern(&mut self, subject: NodeId, pattern: NodeId, value: Value) -> Split {
-        let split = self.match_pattern(pattern, value);
-        self.assume_from_here(subject, Knowledge::Exactly(split.matched));
+    /// The value to be matched, and the reads that it was made from.
+    fn eval_subject(&mut self, subject: NodeId) -> (Value, Range<usize>) {
+        let first_read = self.reads.mark();
+        let value = self.eval(subject);
+        (self.learn(value, Knowledge::Anything), first_read..self.reads.mark())
+    }
+
+    /// Runs a match, which leaves in `failed` whatever it has assigned by the time that it fails.
+    fn attempt(&mut self, failed: &mut Flow, walk: impl FnOnce(&mut Self) -> Split) -> Split {
+        let (split, assigned) = self.logging_assignments(walk);
+        for (local, value) in assigned {
+            if failed.local(local).is_some() {
+                failed.allow_assignment(local, value, self.lattice);
+            }
+        }
+        split
+    }
+
+    /// Moves the flow to where `pattern` has matched `value`, which `subject` made from `reads`.
+    fn enter_pattern(
+        &mut self,
+        subject: NodeId,
+        reads: Range<usize>,
+        pattern: NodeId,
+        value: Value,
+    ) -> Split {
+        let (split, bound) = self.logging_assignments(|this| this.match_pattern(pattern, value));
+        for &(local, part) in &bound {
+            if self.holds_fragile(part) {
+                self.alias(local, reads.clone());
+            }
+        }
+        // In `case x in [x]`, the variable is no longer the subject.
+        let root = self.place_of(subject).map(|place| place.root);
+        if bound.iter().any(|&(local, _)| root == Some(Root::Local(local))) {
+            self.flow.is_reachable &= !split.matched.is_bot();
+        } else {
+            self.assume_from_here(subject, Knowledge::Exactly(split.matched));
+        }
         split
     }
 
@@ -149,8 +190,11 @@ impl Walker<'_> {
         let mut arms = self.split_variants(by_class.matched);
         if arms.is_empty() {
             arms.push(Type::BOT);
+        } else if arms.len() > 1 && self.budget.is_spent() {
+            arms = vec![Type::UNTYPED];
         }
         for arm in arms {
+            self.budget.charge(arm);
             self.flow = outer.clone();
             let opened = Opened { arm, contents: self.open(pattern, arm, opener) };
             let contents = subject.part(opened.contents).without(Evidence::NIL_PROVED);
@@ -186,8 +230,11 @@ impl Walker<'_> {
         if arm.class() == Some(own_class) || arm.is_bot() {
             return arm;
         }
-        if arm.is_dynamic() || self.lacks_method(arm, opener) {
-            return if arm.is_dynamic() { Type::UNTYPED } else { Type::BOT };
+        if arm.is_dynamic() {
+            return Type::UNTYPED;
+        }
+        if self.lacks_method(arm, opener) {
+            return Type::BOT;
         }
         let keys = [Value::UNTYPED];
         let arguments = if opener == Name::DECONSTRUCT { &[][..] } else { &keys };
@@ -236,7 +283,9 @@ impl Walker<'_> {
                         _ if is_array => whole,
                         _ => Value::of(untyped_array()),
                     };
-                    binding.map(|binding| self.match_pattern(binding, part));
+                    if let Some(binding) = binding {
+                        self.match_pattern(binding, part);
+                    }
                 }
                 _ => splits.push((part.ty, self.match_pattern(item, part))),
             }

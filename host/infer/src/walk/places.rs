@@ -1,13 +1,14 @@
 //! Reading variables, and whatever else the flow can hold a fact about.
 
-use rbkind_classes::Method;
-use rbkind_syntax::{CallFlags, LocalId, Node, NodeId};
-use rbkind_types::{Kind, Name, Side, Type};
+use rbkind_syntax::{CallFlags, ConstantScope, LocalId, Node, NodeId};
+use rbkind_types::{Name, Type};
 
 use super::Walker;
 use crate::flow::{Fact, Place, Root, Step};
+use crate::lore::Lore;
 use crate::value::{Evidence, Value, has_nil, without_nil};
 
+/// A longer chain of readers and keys is no place.
 const MAX_STEPS: usize = 5;
 
 impl Walker<'_> {
@@ -48,9 +49,10 @@ impl Walker<'_> {
                 let declared = declared.without(Evidence::NIL_PROVED);
                 let was_present = !has_nil(fact.value.ty) && !fact.value.ty.is_dynamic();
                 let present = without_nil(declared.ty);
-                match was_present && !present.is_bot() && present != declared.ty {
-                    true => declared.narrowed(present).with(Evidence::HIDDEN_NIL),
-                    false => declared,
+                if was_present && !present.is_bot() && present != declared.ty {
+                    declared.narrowed(present).with(Evidence::HIDDEN_NIL)
+                } else {
+                    declared
                 }
             }
         }
@@ -70,29 +72,17 @@ impl Walker<'_> {
         self.place_within(node, MAX_STEPS)
     }
 
-    /// Whether the call at `node` is a question rather than a plain reader: a predicate, or a method of
-    /// a class or module, which is free to answer differently each time.
-    pub(crate) fn may_answer_anew(&self, node: NodeId) -> bool {
-        let Some(call) = self.tree.call(node).filter(|it| it.arguments.is_empty()) else {
-            return false;
-        };
-        let receiver = call.receiver.map_or(self.context.self_value, |it| self.values.get(it));
-        let is_attribute = |class| {
-            let method =
-                call.name().and_then(|name| self.env.method(class, Side::Singleton, name).found());
-            method.is_some_and(Method::is_attribute)
-        };
-        self.values.get(node).ty == Type::BOOL
-            || matches!(receiver.ty.kind(), Kind::Singleton(class) if !is_attribute(class))
-    }
-
     fn place_within(&self, node: NodeId, steps: usize) -> Option<Place> {
         let root = match self.tree[node] {
             Node::Local(local) => Root::Local(local),
             Node::SelfRef => Root::SelfRef,
             Node::InstanceVariable(name) => Root::InstanceVariable(name),
-            Node::ClassVariable(name) | Node::Constant(_, name) => Root::Shared(name),
-            Node::Global(name) => Root::Shared(name),
+            Node::Constant(ConstantScope::Within(owner), name) => {
+                return self.place_through(Some(owner), Step::Reader(name), steps);
+            }
+            Node::ClassVariable(name) | Node::Constant(_, name) | Node::Global(name) => {
+                Root::Shared(name)
+            }
             Node::Call(call) => {
                 let call = &self.tree[call];
                 if call.block.is_some() || call.flags.contains(CallFlags::ASSIGNMENT) {
@@ -117,7 +107,7 @@ impl Walker<'_> {
 
     fn step(&self, name: Name, arguments: &[NodeId]) -> Option<Step> {
         match (name, arguments) {
-            (_, []) if !advances(name) => Some(Step::Reader(name)),
+            (_, []) if !Lore::of(name).has(Lore::ADVANCES) => Some(Step::Reader(name)),
             (Name::INDEX, &[key]) => match self.tree[key] {
                 Node::Symbol(text) => Some(Step::Key(Type::symbol(text))),
                 Node::String(text) => Some(Step::Key(Type::string(text))),
@@ -152,19 +142,23 @@ impl Walker<'_> {
         }
     }
 
-    /// The evidence by which `value` is reported as nil, or what is read from the wrong variant of it.
+    /// The evidence by which `value` is reported as nil, or what is read from the wrong variant of
+    /// it.
     fn proof_of_nil(&self, value: Value) -> Evidence {
         let is_undecided = value.has(Evidence::DECLARED)
             && value.ty.arms().len() > 1
             && self.has_variant(value.ty);
-        match (is_undecided, value.has(Evidence::NIL_PROVED)) {
-            (true, _) => Evidence::NIL_PROVED | Evidence::DECLARED,
-            (false, true) => Evidence::NIL_PROVED,
-            (false, false) => Evidence::empty(),
+        if is_undecided {
+            Evidence::NIL_PROVED | Evidence::DECLARED
+        } else if value.has(Evidence::NIL_PROVED) {
+            Evidence::NIL_PROVED
+        } else {
+            Evidence::empty()
         }
     }
 
-    /// Stops reporting a possible `nil` at the place that `node` read: something may have checked it.
+    /// Stops reporting a possible `nil` at the place that `node` read: something may have checked
+    /// it.
     pub(crate) fn excuse_nil_at(&mut self, node: NodeId) {
         let value = self.values.get(node);
         let proof = self.proof_of_nil(value);
@@ -186,13 +180,4 @@ impl Walker<'_> {
             }
         }
     }
-}
-
-/// Whether a call with no arguments is known to give something new each time.
-fn advances(name: Name) -> bool {
-    let name = name.as_str();
-    name.ends_with('!')
-        || name.starts_with("next")
-        || name.starts_with("read")
-        || matches!(name, "shift" | "pop" | "gets" | "getc" | "getbyte" | "new" | "sample" | "call")
 }

@@ -1,12 +1,13 @@
 //! `rescue`, `else`, `ensure` and `retry`.
 
-use rbkind_syntax::{Begin, Jump, LocalId, Node, NodeId, Rescue};
+use rbkind_syntax::{Begin, Jump, LocalId, Node, Rescue};
 use rbkind_types::{Kind, Name, Type};
 
 use super::branches::Exits;
 use super::loops::FrameKind;
-use super::{Usage, Walker, with_stack};
+use super::{Usage, Walker};
 use crate::flow::Flow;
+use crate::subtree::subtree;
 use crate::value::{Evidence, Value};
 
 impl Walker<'_> {
@@ -18,7 +19,9 @@ impl Walker<'_> {
             this.eval_for(ensure, Usage::Effect);
         });
         for (local, _) in assigned {
-            completed.assign_local(local, self.flow.local(local).unwrap_or(Value::UNTYPED));
+            let value = self.flow.local(local).unwrap_or(Value::UNTYPED);
+            completed.assign_local(local, value);
+            self.allow_assignment_in_jumps(local, value);
         }
         completed.make_all_stale();
         completed.is_reachable &= self.flow.is_reachable;
@@ -27,7 +30,9 @@ impl Walker<'_> {
     }
 
     fn retried(&mut self, begin: &Begin, usage: Usage) -> Value {
-        if !begin.rescues.iter().filter_map(|it| it.body).any(|body| self.has_retry(body)) {
+        let mut handlers =
+            begin.rescues.iter().filter_map(|it| it.body).flat_map(|it| subtree(self.tree, it));
+        if !handlers.any(|node| matches!(self.tree[node], Node::Jump(Jump::Retry, _))) {
             return self.rescued(begin, usage);
         }
         let frame = self.repeat(FrameKind::Rescue, |this| {
@@ -35,13 +40,6 @@ impl Walker<'_> {
             this.break_out(value);
         });
         frame.breaks.resume(self)
-    }
-
-    fn has_retry(&self, node: NodeId) -> bool {
-        let mut found = matches!(self.tree[node], Node::Jump(Jump::Retry, _));
-        self.tree
-            .for_each_child(node, |child| found = found || with_stack(|| self.has_retry(child)));
-        found
     }
 
     fn rescued(&mut self, begin: &Begin, usage: Usage) -> Value {
@@ -58,7 +56,8 @@ impl Walker<'_> {
         exits.add(self, value);
         for rescue in &begin.rescues {
             self.flow = interrupted.clone();
-            let value = self.nested(|this| this.rescue(rescue, usage));
+            let value =
+                self.falling_back(begin, rescue, |this| this.nested(|it| it.rescue(rescue, usage)));
             exits.add(self, value);
         }
         exits.resume(self).without(Evidence::LITERAL)
@@ -89,16 +88,15 @@ impl Walker<'_> {
         let mut interrupted = self.flow.clone();
         let (result, assigned) = self.logging_assignments(walk);
         for (local, value) in assigned {
-            let before = interrupted.local(local).unwrap_or(Value::UNPROVED_NIL);
-            let either = self.join(before, value).without(Evidence::NIL_PROVED | Evidence::LITERAL);
-            interrupted.assign_local(local, either);
+            interrupted.allow_assignment(local, value, self.lattice);
         }
         interrupted.make_all_stale();
         interrupted.excuse_flow_nil();
         (result, interrupted)
     }
 
-    fn logging_assignments<T>(
+    /// Also gives each local that `walk` assigns, with all the values that it gave it.
+    pub(super) fn logging_assignments<T>(
         &mut self,
         walk: impl FnOnce(&mut Self) -> T,
     ) -> (T, Vec<(LocalId, Value)>) {

@@ -3,6 +3,7 @@
 mod hashes;
 mod numbers;
 mod objects;
+mod sums;
 mod tuples;
 
 use rbkind_types::{Name, Type};
@@ -15,7 +16,7 @@ impl<'a> Walker<'a> {
     /// `None` leaves the call to its signature.
     pub(super) fn core_plan(&mut self, arm: Type, message: &Message) -> Option<Plan<'a>> {
         let name = message.name.as_str();
-        if !message.block.presence().is_no() {
+        if message.may_have_block() {
             return None;
         }
         if name == "merge" {

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use rbkind_types::{Kind, Name, Type};
 
 use crate::call::{Message, Plan, Refusal};
-use crate::value::{Evidence, Value};
+use crate::value::Value;
 
 pub(super) fn plan<'a>(
     receiver: Type,
@@ -19,8 +19,7 @@ pub(super) fn plan<'a>(
             "dividing an Integer by zero raises ZeroDivisionError",
         )));
     }
-    let is_literal = message.receiver.has(Evidence::LITERAL)
-        && message.arguments.all().all(|it| it.value.has(Evidence::LITERAL));
+    let is_literal = message.is_literal();
     let folded = match (receiver.kind(), arguments) {
         (Kind::Integer(value), []) if name == "-@" => Type::integer(value.checked_neg()?),
         (Kind::Float(bits), []) if name == "-@" => Type::float(-bits.value()),

@@ -1,9 +1,8 @@
 //! Methods that every object has.
 
-use rbkind_classes::Lookup;
 use rbkind_types::{Kind, Name, Type};
 
-use crate::call::{Message, dispatch_class};
+use crate::call::Message;
 use crate::value::{Evidence, Value};
 use crate::walk::Walker;
 
@@ -27,9 +26,7 @@ impl Walker<'_> {
             ("==" | "!=", &[other])
                 if arm.is_literal() && other.class() == arm.class() && other.is_literal() =>
             {
-                let is_literal = receiver.has(Evidence::LITERAL)
-                    && message.arguments.all().all(|it| it.value.has(Evidence::LITERAL));
-                if is_literal {
+                if message.is_literal() {
                     Value::literal(Type::boolean((arm == other) == (name == "==")))
                 } else {
                     Value::BOOL
@@ -75,8 +72,7 @@ impl Walker<'_> {
     /// A `Method` that is also the function which its signature describes.
     fn method_object(&self, receiver: Type, name: Type) -> Option<Value> {
         let Kind::Symbol(name) = name.kind() else { return None };
-        let (class, side) = dispatch_class(receiver)?;
-        let Lookup::Found(method) = self.env.method(class, side, name) else { return None };
+        let method = self.method_of(receiver, name)?;
         let [overload] = &method.signature?.overloads[..] else { return None };
         let function = self.class_bindings(receiver, method.owner).apply(overload.to_type());
         let function = function.on_receiver(receiver.nominal()).forget_variables();

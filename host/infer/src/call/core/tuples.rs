@@ -4,6 +4,7 @@ use rbkind_types::{Kind, Name, Type};
 use smallvec::SmallVec;
 
 use crate::call::{Message, Plan, Refusal};
+use crate::narrow::Knowledge;
 use crate::value::{Evidence, Value, has_nil, without_nil};
 use crate::walk::Walker;
 
@@ -27,6 +28,14 @@ impl<'a> Walker<'a> {
         if name == "compact" && arguments.is_empty() {
             let elements = self.lattice.expand(arm.nominal().argument(0));
             return Some(Plan::Known(receiver.part(Type::array(without_nil(elements)))));
+        }
+        if let ("grep", &[pattern]) = (name, arguments)
+            && let Kind::Singleton(class) = pattern.kind()
+            && !self.has_own_case_equality(class)
+        {
+            let elements = Value::of(arm.nominal().argument(0));
+            let kept = self.learn(elements, Knowledge::Is(Type::instance(class, &[])));
+            return Some(Plan::Known(Value::of(Type::array(kept.or_untyped().ty))));
         }
         let Kind::Tuple(items) = arm.kind() else {
             let is_non_empty = matches!(arm.kind(), Kind::Refined(..));

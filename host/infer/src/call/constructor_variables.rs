@@ -9,7 +9,7 @@ use rbkind_types::{Ancestry, Kind, Name, Substitution, Type, Unifier};
 
 use super::overloads::{Fit, Offer};
 use super::{Message, Target};
-use crate::rules::argument_type_mismatch;
+use crate::rules::{argument_type_mismatch, counted_arguments};
 use crate::walk::Walker;
 
 /// What each constructor variable of an overload stands for so far: `Box[_]`, `result[_, :down]`.
@@ -124,15 +124,20 @@ impl<'a> Walker<'a> {
             None => constructor,
             Some(earlier) => self.common_constructor(earlier, constructor).unwrap_or_else(|| {
                 if let Some(node) = node.filter(|_| !earlier.is_dynamic()) {
-                    self.report(&argument_type_mismatch::RULE, self.tree.span(node), || {
-                        let name = variable.name;
-                        format!("`{name}` is {earlier} in an earlier argument, so it cannot be {constructor} in this one")
-                    });
+                    self.report_rival_constructor(variable.name, earlier, constructor, node);
                 }
                 Type::UNTYPED
             }),
         });
         Some(arguments)
+    }
+
+    fn report_rival_constructor(&mut self, name: Name, earlier: Type, later: Type, node: NodeId) {
+        self.report(&argument_type_mismatch::RULE, self.tree.span(node), || {
+            format!(
+                "`{name}` is {earlier} in an earlier argument, so it cannot be {later} in this one"
+            )
+        });
     }
 
     /// One constructor that covers both, by joining the arguments that they hold fixed.
@@ -225,13 +230,19 @@ impl<'a> Walker<'a> {
         let (span, found) = (self.tree.span(node), found.map_arms(Type::nominal).widen());
         if found.arms().iter().all(is_plain) || wanted.is_empty() {
             let asker = if wanted.is_empty() { variable.name.as_str() } else { &wanted };
-            let plural = if variable.arity == 1 { "" } else { "s" };
+            let arguments = counted_arguments(variable.arity);
             self.report(&ARITY_MISMATCH, span, || {
-                format!("{found} is not a type constructor ({asker} expects one that takes {} argument{plural})", variable.arity)
+                format!(
+                    "{found} is not a type constructor \
+                     ({asker} expects one that takes {arguments})"
+                )
             });
         } else {
             self.report(&MISSING_IMPL, span, || {
-                format!("{found} has no impl of {wanted}; declare one with `%a{{rbkind:v1:hkt_impl: trait=… for=…}}`")
+                format!(
+                    "{found} has no impl of {wanted}; \
+                     declare one with `%a{{rbkind:v1:hkt_impl: trait=… for=…}}`"
+                )
             });
         }
     }

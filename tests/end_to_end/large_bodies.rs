@@ -1,0 +1,39 @@
+//! Bodies whose types, locals or rounds would grow without bound.
+
+use crate::support::Project;
+
+fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(|index| line(index) + "\n").collect()
+}
+
+/// The types that the `dump_type` calls of `code` report, which must be its only findings.
+fn dumped(signatures: &str, code: &str) -> Vec<String> {
+    let report = Project::new(&[("sig/a.rbs", signatures), ("a.rb", code)]).rbkind("check");
+    let ty = |line: &str| Some(line.split_once("info: ")?.1.strip_suffix(" [dump.type]")?.into());
+    report.stdout.lines().map(|line| ty(line).unwrap_or_else(|| line.to_owned())).collect()
+}
+
+#[test]
+fn a_forgotten_local_is_untyped_and_not_nil() {
+    let others = lines(1000, |it| format!("x{it} = {it}"));
+    let code = format!(
+        "first = 1\nif rand > 0.5\n{others}end\ndump_type(first)\ndump_type(first += 1)\n\
+         last = 2\ndump_type(last)"
+    );
+    assert_eq!(dumped("", &code), ["Dynamic[top]", "Dynamic[top]", "2"]);
+}
+
+#[test]
+fn a_shape_stops_growing() {
+    let stores = lines(1000, |it| format!("h[:k{it}] = {it}"));
+    let code = format!("h = {{}}\n{stores}dump_type(h)");
+    assert_eq!(dumped("", &code), ["Hash[Dynamic[top], Dynamic[top]]"]);
+}
+
+#[test]
+fn a_deep_pattern_over_a_recursive_union_ends() {
+    let signatures = "type t = [t] | Array[t] | Array[t | Integer] | Integer\n\
+                      module Tree\n def self.any: () -> t\nend";
+    let code = format!("Tree.any in {}a{}\ndump_type(1 + 1)", "[".repeat(40), "]".repeat(40));
+    assert_eq!(dumped(signatures, &code), ["2"]);
+}
