@@ -25,6 +25,8 @@ fn an_unsaved_copy_stands_in_for_its_file() {
         let report = project.rbkind(&format!("check --tmp-file copy --instead-of {name}"));
         assert_eq!(report.findings(), [format!("{name}:2:3 error call.undefined-method")]);
     }
+    let refusal = project.rbkind("check --tmp-file gone --instead-of a.rb");
+    assert_eq!((refusal.code, refusal.stderr.matches("os error").count()), (64, 1));
 }
 
 #[test]
@@ -117,16 +119,27 @@ fn generated_signatures_parse_add_no_error_and_keep_what_was_written() {
     assert_eq!(project.read("sig/shop.rbs"), signatures);
 }
 
+const AWKWARD_LINES: &str = r#"
+def twice(n)
+  text = <<~A
+    #{n}
+  A
+  text * 2
+end
+x = 1 + 2 # sum
+puts twice(x), "a #=> b"
+puts %q(a #=> b)
+puts "it's" # a note
+"#;
+
 #[test]
 fn annotated_source_is_still_the_same_program() {
-    let source = "def twice(n)\n  text = <<~A\n    #{n}\n  A\n  text * 2\nend\nx = 1 + 2 # sum\nputs twice(x), \"a #=> b\"\n";
-    let project = Project::new(&[("a.rb", source)]);
+    let project = Project::new(&[("a.rb", AWKWARD_LINES)]);
     let annotated = project.rbkind("annotate a.rb").stdout;
     assert!(annotated.lines().any(|it| it.starts_with("x = 1 + 2 # sum") && it.ends_with("#=> 3")));
     project.write("b.rb", &annotated);
     assert_eq!(project.ruby("load './b.rb'"), project.ruby("load './a.rb'"));
-    assert_eq!(
-        project.rbkind("annotate b.rb").stdout.matches("#=>").count(),
-        annotated.matches("#=>").count()
-    );
+    assert_eq!(project.rbkind("annotate b.rb").stdout, annotated);
+    project.write("b.rb", annotated.replace('\n', "\r\n"));
+    assert_eq!(project.rbkind("annotate b.rb").stdout, annotated);
 }

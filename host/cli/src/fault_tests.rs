@@ -102,6 +102,7 @@ fn every_command_that_meets_a_panic_names_its_file() {
         ("Infer", "type-of b.rb:1:1", ""),
         ("Infer", "annotate b.rb", ""),
         ("Infer", "coverage", "1/1  c.rb"),
+        ("Infer", "sig-gen", "def a: () -> Integer"),
         ("ParseRuby", "annotate b.rb", ""),
         ("ParseRuby", "coverage", "1/1  c.rb"),
         ("ParseRuby", "sig-gen", "def a: () -> Integer"),

@@ -1,5 +1,10 @@
 //! Turning byte offsets into lines and columns, and back.
 
+use std::sync::OnceLock;
+
+/// On a line longer than this, characters are counted a block of this many bytes at a time.
+const BLOCK: usize = 4096;
+
 /// A line and a column in characters, both counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position {
@@ -11,20 +16,43 @@ pub struct Position {
 pub struct LineIndex<'a> {
     text: &'a str,
     starts: Vec<usize>,
+    /// How many characters start before each block.
+    blocks: OnceLock<Vec<usize>>,
 }
 
 impl<'a> LineIndex<'a> {
     pub fn new(text: &'a str) -> Self {
         let after_newlines = memchr::memchr_iter(b'\n', text.as_bytes()).map(|offset| offset + 1);
-        Self { text, starts: std::iter::once(0).chain(after_newlines).collect() }
+        let starts = std::iter::once(0).chain(after_newlines).collect();
+        Self { text, starts, blocks: OnceLock::new() }
     }
 
     /// An offset past the end or inside a character is moved back to the nearest boundary.
     pub fn position(&self, offset: u32) -> Position {
         let offset = self.text.floor_char_boundary(offset as usize);
         let line = self.starts.partition_point(|&start| start <= offset);
-        let column = self.text[self.starts[line - 1]..offset].chars().count() + 1;
-        Position { line: line as u32, column: column as u32 }
+        let start = self.starts[line - 1];
+        let before = if offset - start <= BLOCK {
+            self.text[start..offset].chars().count()
+        } else {
+            self.characters_before(offset) - self.characters_before(start)
+        };
+        Position { line: line as u32, column: before as u32 + 1 }
+    }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        let count = |from: usize, to: usize| {
+            let boundary = |at| self.text.ceil_char_boundary(at);
+            self.text[boundary(from)..boundary(to)].chars().count()
+        };
+        let blocks = self.blocks.get_or_init(|| {
+            let mut totals = vec![0];
+            for block in 0..self.text.len() / BLOCK {
+                totals.push(totals[block] + count(block * BLOCK, (block + 1) * BLOCK));
+            }
+            totals
+        });
+        blocks[offset / BLOCK] + count(offset - offset % BLOCK, offset)
     }
 
     /// `None` if the text has no such line. A column past the end of its line is the line's end.
@@ -46,6 +74,16 @@ impl<'a> LineIndex<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_long_line_is_counted_across_blocks() {
+        let text = format!("é\n{}", "a€".repeat(BLOCK));
+        let lines = LineIndex::new(&text);
+        for ((offset, _), column) in text.char_indices().skip(2).zip(1..) {
+            assert_eq!(lines.position(offset as u32), Position { line: 2, column });
+        }
+        assert_eq!(lines.position(u32::MAX).column as usize, 2 * BLOCK + 1);
+    }
 
     #[test]
     fn columns_count_characters() {

@@ -21,7 +21,7 @@ const CONFIGURATION: Limit = Limit { mebibytes: 1, cure: "" };
 #[derive(Debug, thiserror::Error)]
 pub enum Unreadable {
     #[error("cannot read this file: {0}")]
-    Io(#[from] std::io::Error),
+    Io(std::io::Error),
     #[error("this is not a regular file")]
     Special,
     #[error("this file is over the limit of {} MiB{}", .0.mebibytes, .0.cure)]
@@ -34,6 +34,13 @@ pub enum Unreadable {
     NotUtf8 { line: usize, cure: &'static str },
     #[error("this file's lines end in CR alone, so it reads as one line; save it with LF or CRLF")]
     CarriageReturns,
+}
+
+// Not `#[from]`: the message has the cause already, and a source would be printed again.
+impl From<std::io::Error> for Unreadable {
+    fn from(error: std::io::Error) -> Self {
+        Self::Io(error)
+    }
 }
 
 /// Reads a file that is UTF-8, with or without a byte-order mark.

@@ -41,6 +41,7 @@ fn explain(path: &Path, source: &str, error: &serde_saphyr::Error) -> SetupError
             "this YAML is nested too deeply, or is too large with its aliases expanded".to_owned()
         }
         "expected mapping start" => "expected `key: value` pairs".to_owned(),
+        "invalid u32" | "invalid u64" => "expected a whole number".to_owned(),
         "expected sequence start" => "expected a list".to_owned(),
         _ => with_suggestion(cause),
     };
@@ -54,12 +55,13 @@ mod tests {
     use super::*;
 
     fn error(source: &str) -> String {
-        parse::<BTreeMap<String, Vec<u8>>>(Path::new("a.yml"), source).unwrap_err().to_string()
+        parse::<BTreeMap<String, Vec<u32>>>(Path::new("a.yml"), source).unwrap_err().to_string()
     }
 
     #[test]
     fn errors_are_located_and_in_plain_words() {
         assert_eq!(error("- a"), "a.yml:1:1: expected `key: value` pairs");
+        assert_eq!(error("a: [b]"), "a.yml:1:5: expected a whole number");
         assert_eq!(error("a: b"), "a.yml:1:4: expected a list");
         assert_eq!(
             error("a:\n<<<<<<< HEAD\n- 1\n=======\n- 2\n>>>>>>> other\n"),

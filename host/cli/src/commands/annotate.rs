@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use rbkind_types::Type;
+use rbkind_project::query::LineType;
 use serde_json::{Value, json};
 
 use super::one_file;
@@ -29,8 +29,9 @@ impl Annotate {
         one_file::run(common, &self.file, |file| {
             let types = file.session.line_types(file.index, &file.text);
             let json = || {
-                let lines =
-                    types.iter().map(|(line, ty)| json!({ "line": line, "type": ty.to_string() }));
+                let lines = types
+                    .iter()
+                    .map(|(line, it)| json!({ "line": line, "type": it.ty.to_string() }));
                 json!({ "file": file.shown, "lines": lines.collect::<Value>() })
             };
             self.presentation.print(|| annotated(&file.text, &types), json)?;
@@ -39,27 +40,25 @@ impl Annotate {
     }
 }
 
-fn annotated(source: &str, types: &BTreeMap<u32, Type>) -> String {
-    let lines = source.lines().zip(1..).map(|(line, number)| (line, types.get(&number)));
+fn annotated(source: &str, types: &BTreeMap<u32, LineType>) -> String {
+    let lines = source.lines().zip(1..).map(|(line, number)| match types.get(&number) {
+        Some(found) => (without_annotation(line, found.tail_bytes), Some(found.ty)),
+        None => (line, None),
+    });
     let typed = lines.clone().filter(|(_, ty)| ty.is_some());
-    let widths = typed.map(|(line, _)| without_annotation(line).chars().count());
+    let widths = typed.map(|(line, _)| line.chars().count());
     let width = widths.filter(|&width| width <= MAX_ALIGNED_COLUMN).max().unwrap_or(0);
     let render = |(line, ty)| match ty {
-        Some(ty) => format!("{:width$}{MARK}{ty}\n", without_annotation(line)),
+        Some(ty) => format!("{line:width$}{MARK}{ty}\n"),
         None => format!("{line}\n"),
     };
     lines.map(render).collect()
 }
 
-/// Drops the comment of an earlier run. One that seems to be inside a string stays.
-fn without_annotation(line: &str) -> &str {
-    let (mut in_single_quotes, mut in_double_quotes) = (false, false);
-    for (offset, c) in line.char_indices() {
-        in_single_quotes ^= c == '\'';
-        in_double_quotes ^= c == '"';
-        if !in_single_quotes && !in_double_quotes && line[offset..].starts_with(MARK) {
-            return line[..offset].trim_end();
-        }
-    }
-    line.trim_end()
+/// Drops the comment of an earlier run. Before the line's tail, the mark is part of the code.
+fn without_annotation(line: &str, tail_bytes: usize) -> &str {
+    let (code, tail) =
+        line.split_at(line.floor_char_boundary(line.len().saturating_sub(tail_bytes)));
+    let kept = tail.split(MARK).next().unwrap_or_default().trim_end();
+    &line[..code.len() + kept.len()]
 }

@@ -10,16 +10,21 @@ use rbkind_types::Type;
 
 use crate::Session;
 
+pub struct LineType {
+    pub ty: Type,
+    /// What follows the code on its line: closing brackets, space and a comment.
+    pub tail_bytes: usize,
+}
+
 impl Session<'_> {
     /// By line number: the type of the statement that ends on the line, or on the first line of a
     /// method its result. A comment can be added to each of these lines.
-    pub fn line_types(&self, file: FileIndex, text: &str) -> BTreeMap<u32, Type> {
+    pub fn line_types(&self, file: FileIndex, text: &str) -> BTreeMap<u32, LineType> {
         let tree = &self.project.environment().file(file).tree;
         let mut annotator = Annotator {
             session: self,
             file,
             tree,
-            text,
             lines: LineIndex::new(text),
             inspection: &self.analysis.inspect(file),
             types: BTreeMap::new(),
@@ -40,10 +45,9 @@ struct Annotator<'a> {
     session: &'a Session<'a>,
     file: FileIndex,
     tree: &'a Tree,
-    text: &'a str,
     lines: LineIndex<'a>,
     inspection: &'a Inspection,
-    types: BTreeMap<u32, Type>,
+    types: BTreeMap<u32, LineType>,
 }
 
 impl Annotator<'_> {
@@ -91,10 +95,12 @@ impl Annotator<'_> {
     }
 
     fn add(&mut self, end: u32, ty: Type) {
-        let rest = self.text.get(end as usize..).unwrap_or_default();
-        let rest = rest.trim_start_matches([' ', '\t', '\r', '(', ')']);
-        if rest.is_empty() || rest.starts_with(['#', '\n']) {
-            self.types.entry(self.line(end)).or_insert(ty);
+        let number = self.line(end);
+        let (start, line) = self.lines.line(number).unwrap_or_default();
+        let tail = line.get((end - start) as usize..).unwrap_or_default();
+        let comment = tail.trim_start_matches([' ', '\t', '(', ')']);
+        if comment.is_empty() || comment.starts_with('#') {
+            self.types.entry(number).or_insert(LineType { ty, tail_bytes: tail.len() });
         }
     }
 

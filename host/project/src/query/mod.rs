@@ -7,6 +7,7 @@ mod coverage;
 mod definition;
 mod type_at;
 
+pub use annotate::LineType;
 pub use completion::{Completion, CompletionKind, CompletionSite};
 pub use coverage::{Coverage, FileCoverage};
 pub(crate) use definition::class_named;

@@ -52,9 +52,14 @@ impl Session<'_> {
     /// with the new signatures, and those that would cause a new error are loosened.
     pub fn generate_signatures(&self) -> Result<(Vec<Generated>, Vec<Crash>), SetupError> {
         let project = self.project;
-        let (outlines, crashes) =
+        let (outlines, mut crashes) =
             self.each_file(&project.checked_files(), |file| (file, outline::of(self, file)));
         let before = check_everything(self);
+        for crash in &before.crashes {
+            if crashes.iter().all(|known| known.file != crash.file) {
+                crashes.push(crash.clone());
+            }
+        }
         let mut by_path = BTreeMap::<_, Vec<_>>::new();
         for (file, declarations) in outlines.into_iter().filter(|(_, it)| !it.is_empty()) {
             by_path.entry(signature_path(project, file)).or_default().extend(declarations);
