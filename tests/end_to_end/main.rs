@@ -10,6 +10,7 @@ mod generated;
 mod graphql;
 mod input;
 mod large_bodies;
+mod large_signatures;
 mod limits;
 mod plugins;
 mod support;

@@ -1,7 +1,7 @@
 //! One pass over a file before the RBS parser sees it.
 //!
 //! It cuts out the comments, which are nine tenths of Ruby's core signatures and slow to parse, and
-//! refuses nesting that would overflow the parser's stack.
+//! refuses what would overflow the parser's stack or take it quadratic time.
 
 use std::ops::Range;
 
@@ -12,6 +12,9 @@ use super::parser::Fault;
 
 /// How deep brackets, procs and namespaces may nest, together.
 pub const MAX_NESTING: usize = 200;
+
+/// How long a record or a list of parameters may be. The parser compares each key with all before.
+const MAX_ENTRIES: usize = 10_000;
 
 /// A file without its comments.
 pub(super) struct Code {
@@ -35,26 +38,48 @@ impl Code {
 #[derive(Default)]
 struct Depth {
     namespaces: usize,
-    /// The depth outside each open bracket.
-    brackets: Vec<usize>,
+    brackets: Vec<Bracket>,
     /// Brackets, and procs that are each other's results.
     types: usize,
     /// The words before this offset name methods, so `def end:` ends nothing.
     names_end: usize,
 }
 
+struct Bracket {
+    depth_outside: usize,
+    has_keys: bool,
+    commas: usize,
+}
+
 impl Depth {
     fn see(&mut self, byte: u8) {
         match byte {
             b'(' | b'[' | b'{' => {
-                self.brackets.push(self.types);
+                self.brackets.push(Bracket {
+                    depth_outside: self.types,
+                    has_keys: byte != b'[',
+                    commas: 0,
+                });
                 self.types += 1;
             }
-            b')' | b']' | b'}' => self.types = self.brackets.pop().unwrap_or(0),
+            b')' | b']' | b'}' => self.types = self.brackets.pop().map_or(0, |it| it.depth_outside),
             b'^' => self.types += 1,
-            b',' | b'|' | b':' | b'=' => self.types = self.brackets.last().map_or(0, |it| it + 1),
+            b',' | b'|' | b':' | b'=' => {
+                self.types = self.brackets.last_mut().map_or(0, |open| {
+                    open.commas += usize::from(byte == b',');
+                    open.depth_outside + 1
+                });
+            }
             _ => {}
         }
+    }
+
+    fn excess(&self) -> Option<String> {
+        if self.namespaces + self.types > MAX_NESTING {
+            return Some(format!("this nests more than {MAX_NESTING} levels deep"));
+        }
+        let is_long = self.brackets.last().is_some_and(|it| it.has_keys && it.commas > MAX_ENTRIES);
+        is_long.then(|| format!("this list has more than {MAX_ENTRIES} entries"))
     }
 
     fn see_word(&mut self, text: &[u8], word: Range<usize>) {
@@ -120,8 +145,8 @@ pub(super) fn scan(text: &str) -> Result<Code, Fault> {
             depth.see(byte);
             token_length(rest)
         };
-        if depth.namespaces + depth.types > MAX_NESTING {
-            return Err(fault(at, format!("this nests more than {MAX_NESTING} levels deep")));
+        if let Some(message) = depth.excess() {
+            return Err(fault(at, message));
         }
         at += length;
     }

@@ -140,6 +140,7 @@ fn absurd_nesting_and_junk_are_one_syntax_error() {
         nested("{ a: ", "}"),
         nested("Array[", "]"),
         nested("^() { () -> ", "} -> 1"),
+        format!("A: {{ {} }}", chain(100_000, "k$0: 1,")),
         "module A: B\n".repeat(100_000),
         "%a{\n".repeat(100_000),
         "class A\0 end".to_owned(),
