@@ -233,8 +233,10 @@ impl Flow {
     }
 
     /// Drops the locals that `outer` does not have: those of a block that has ended.
+    /// `assigned`, which is sorted, are from outside it.
     pub(crate) fn leave_block(&mut self, outer: &Self, assigned: &[LocalId]) {
-        let outlives = |local| outer.position(local).is_ok() || assigned.contains(&local);
+        let outlives =
+            |local| outer.position(local).is_ok() || assigned.binary_search(&local).is_ok();
         if self.locals.len() != outer.locals.len() {
             Rc::make_mut(&mut self.locals).retain(|&(local, _)| outlives(local));
         }

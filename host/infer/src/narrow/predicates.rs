@@ -123,6 +123,25 @@ impl Walker<'_> {
         }
     }
 
+    /// What `when *list` says of the subject.
+    pub(crate) fn case_equality_with_any(&self, list: Type) -> Outcomes {
+        let unknown = (Knowledge::Unknown, Knowledge::Anything);
+        let Kind::Tuple(tests @ [_, ..]) = list.kind() else { return unknown };
+        if tests.iter().all(|test| test.is_literal()) {
+            let literals = Type::union(tests.iter().copied());
+            return (Knowledge::Equals(literals), Knowledge::IsNot(literals));
+        }
+        let instances = tests.iter().map(|test| match test.kind() {
+            Kind::Singleton(class) if !self.has_own_case_equality(class) => {
+                Some(Type::instance(class, &[]))
+            }
+            _ => None,
+        });
+        // Each class may stand for a subclass, so a miss rules nothing out.
+        let instances: Option<Vec<Type>> = instances.collect();
+        instances.map_or(unknown, |it| (Knowledge::Is(Type::union(it)), Knowledge::Anything))
+    }
+
     fn equality(&self, left: NodeId, right: NodeId) -> Option<(NodeId, Outcomes)> {
         let ty = |node: NodeId| self.values.get(node).ty;
         let (subject, other) = if ty(left).is_literal() { (right, left) } else { (left, right) };

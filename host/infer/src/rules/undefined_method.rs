@@ -43,10 +43,7 @@ impl Walker<'_> {
         if !targets.iter().all(Target::is_missing) || !self.is_proved_undefined(targets, message) {
             return;
         }
-        let mut names = self.names_on(targets);
-        // A reader is no stand-in for its missing writer.
-        let reader = reader_of(message.name);
-        names.retain(|&name| Some(name) != reader);
+        let names = self.names_on(targets);
         let mut suggestion = nearest(message.name.as_str(), names.iter().map(|name| name.as_str()));
         let receiver = Type::union(targets.iter().map(|target| plain(target.arm)));
         let mut text = format!("{OPENING}{}` for {}", message.name, shown(receiver));
@@ -59,6 +56,9 @@ impl Walker<'_> {
             suggestion = suggestion.filter(|near| self.looks_misspelt(message.name, near, doubt));
         }
         match (suggestion, doubt) {
+            (Some(name), _) if reader_of(message.name).is_some_and(|it| it.as_str() == name) => {
+                text += &format!("; `{name}` has only a reader");
+            }
             (Some(name), _) => text += &format!("; did you mean `{name}`?"),
             (None, Some(doubt)) => {
                 text += &format!(", but {doubt}");

@@ -173,8 +173,13 @@ impl Walker<'_> {
 
     /// The flows in which `test === subject` holds and fails.
     fn case_test(&mut self, subject: NodeId, test: NodeId) -> (Flow, Flow) {
-        self.eval(test);
-        let (if_matched, if_missed) = self.case_equality(test);
+        let (if_matched, if_missed) = if let Node::Splat(Some(list)) = self.tree[test] {
+            let list = self.eval(list).ty;
+            self.case_equality_with_any(list)
+        } else {
+            self.eval(test);
+            self.case_equality(test)
+        };
         if if_matched == Knowledge::Anything {
             // The test may well settle what the types cannot show.
             self.excuse_nil_at(subject);

@@ -126,7 +126,7 @@ impl Walker<'_> {
         if !can_only_break {
             self.flow = head;
             // A round may be cut short, and leave what it had assigned by then.
-            for &(local, value) in assigned.iter().filter(|(it, _)| block.assigns.contains(it)) {
+            for &(local, value) in assigned.iter().filter(|&&(it, _)| assigns(block, it)) {
                 if self.flow.local(local).is_some_and(|now| self.join(now, value).ty != now.ty) {
                     self.flow.allow_assignment(local, value, self.lattice);
                 }
@@ -182,7 +182,7 @@ impl Walker<'_> {
     }
 
     fn restore_after_deferred(&mut self, block: &Block, outer: &Flow) {
-        for &local in block.reads.iter().filter(|local| !block.assigns.contains(local)) {
+        for &local in block.reads.iter().filter(|&&local| !assigns(block, local)) {
             if let Some(value) = outer.local(local) {
                 self.flow.refine_local(local, value);
             }
@@ -208,4 +208,8 @@ impl Walker<'_> {
             }
         }
     }
+}
+
+fn assigns(block: &Block, local: LocalId) -> bool {
+    block.assigns.binary_search(&local).is_ok()
 }

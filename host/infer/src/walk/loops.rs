@@ -96,10 +96,16 @@ impl Walker<'_> {
     }
 
     /// An `ensure` also runs on the way out by a jump, which has been taken by now.
-    pub(super) fn allow_assignment_in_jumps(&mut self, local: LocalId, value: Value) {
-        let exits = self.frames.iter_mut().flat_map(|it| [&mut it.breaks, &mut it.repeats]);
-        for flow in exits.filter_map(Exits::flow_mut) {
-            flow.allow_assignment(local, value, self.lattice);
+    pub(super) fn allow_assignments_in_jumps(&mut self, assigned: &[(LocalId, Value)]) {
+        for kind in [FrameKind::Loop, FrameKind::Block, FrameKind::Lambda, FrameKind::Rescue] {
+            let Some(frame) = self.frames.iter_mut().rfind(|it| it.kind == kind) else { continue };
+            for flow in
+                [&mut frame.breaks, &mut frame.repeats].into_iter().filter_map(Exits::flow_mut)
+            {
+                for &(local, value) in assigned {
+                    flow.allow_assignment(local, value, self.lattice);
+                }
+            }
         }
     }
 

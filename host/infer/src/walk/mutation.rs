@@ -53,6 +53,8 @@ impl Reads {
 
 /// Beyond this many pairs, an alias loosens both sides at once instead of being tracked.
 const MAX_ALIASES: usize = 64;
+/// An expression with more reads than this is taken to have read every local, which is quicker.
+const MAX_FOLLOWED_READS: usize = 1_000;
 
 /// What a core method does to the collection or string that it is called on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,6 +97,9 @@ impl Walker<'_> {
 
     /// Notes that `local` may share objects with the locals among `reads`.
     pub(super) fn alias(&mut self, local: LocalId, reads: Range<usize>) {
+        if reads.len() > MAX_FOLLOWED_READS {
+            return self.loosen_all(reads);
+        }
         for index in reads {
             let Node::Local(other) = self.tree[self.reads.log[index]] else { continue };
             if self.reads.aliases.len() == MAX_ALIASES {
@@ -106,7 +111,10 @@ impl Walker<'_> {
     }
 
     pub(crate) fn excuse_nil_in(&mut self, reads: Range<usize>) {
-        for index in reads {
+        if reads.len() > MAX_FOLLOWED_READS {
+            self.flow.update_locals(|_, value| value.without(Evidence::NIL_PROVED));
+        }
+        for index in reads.rev().take(MAX_FOLLOWED_READS).rev() {
             self.excuse_nil_at(self.reads.log[index]);
         }
     }
@@ -133,6 +141,12 @@ impl Walker<'_> {
     }
 
     fn loosen_all(&mut self, reads: Range<usize>) {
+        if reads.len() > MAX_FOLLOWED_READS {
+            for (local, value) in self.flow.locals().to_vec() {
+                self.change_local(local, self.loosened_with_payloads(value));
+            }
+            return;
+        }
         for index in reads {
             if let Node::Local(local) = self.tree[self.reads.log[index]] {
                 self.loosen_local(local);

@@ -18,11 +18,10 @@ impl Walker<'_> {
         let ((), assigned) = self.logging_assignments(|this| {
             this.eval_for(ensure, Usage::Effect);
         });
-        for (local, _) in assigned {
-            let value = self.flow.local(local).unwrap_or(Value::UNTYPED);
-            completed.assign_local(local, value);
-            self.allow_assignment_in_jumps(local, value);
+        for &(local, _) in &assigned {
+            completed.assign_local(local, self.flow.local(local).unwrap_or(Value::UNTYPED));
         }
+        self.allow_assignments_in_jumps(&assigned);
         completed.make_all_stale();
         completed.is_reachable &= self.flow.is_reachable;
         self.flow = completed;
