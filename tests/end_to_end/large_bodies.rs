@@ -37,3 +37,10 @@ fn a_deep_pattern_over_a_recursive_union_ends() {
     let code = format!("Tree.any in {}a{}\ndump_type(1 + 1)", "[".repeat(40), "]".repeat(40));
     assert_eq!(dumped(signatures, &code), ["2"]);
 }
+
+#[test]
+fn nested_loops_past_the_budget_are_still_checked_once() {
+    let opened = lines(40, |it| format!("x{it} = 0\nwhile rand > 0.5\nx{it} = [x{it}]"));
+    let code = format!("{opened}dump_type(1 + 1)\nx0.size\n{}", "end\n".repeat(40));
+    assert_eq!(dumped("", &code), ["2"]);
+}

@@ -92,7 +92,7 @@ const TABLE: &[(Lore, &str)] = &[
         "read… …_set …_eval …_exec __send__ bind_call call eval new pack pread public_send resume \
          send sysread throw yield",
     ),
-    (Lore::EVALUATES, "eval class_eval instance_eval module_eval"),
+    (Lore::EVALUATES, "class_eval instance_eval module_eval"),
     (
         Lore::ITERATES,
         "each… …_by …_each …map …? collect collect! count delete_if detect downto drop_while \
@@ -114,7 +114,8 @@ const TABLE: &[(Lore, &str)] = &[
     (Lore::PROBES_CONSTANT, "const_defined?"),
     (
         Lore::IS_FORM,
-        "abort assert_type binding catch dump_type exit exit! fail lambda loop proc raise throw",
+        "abort assert_type binding catch dump_type eval exit exit! fail lambda loop proc raise \
+         throw",
     ),
     (Lore::RAISES, "fail raise"),
     (Lore::ASSERTS_FAILURE, "assert_raise assert_raises must_raise"),

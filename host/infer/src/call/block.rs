@@ -263,7 +263,10 @@ impl<'a> Walker<'a> {
             let calls = self.output.inspection.calls.len();
             let (outcome, findings) =
                 self.capturing(|this| this.run_expected(&expectation, targets, message));
-            if outcome.result.is_some_and(|it| self.lattice.subtype(it, first).is_yes()) {
+            let will_be_redone = self.budget.is_spent() && self.is_in_iteration();
+            if will_be_redone
+                || outcome.result.is_some_and(|it| self.lattice.subtype(it, first).is_yes())
+            {
                 self.output.diagnostics.extend(findings);
                 return outcome;
             }

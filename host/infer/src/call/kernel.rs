@@ -53,7 +53,10 @@ impl Walker<'_> {
                 self.flow.is_reachable = false;
                 Value::NEVER
             }
-            ("binding", [], _) if is_kernels(self) => {
+            // Given a binding too, `eval` runs among that one's locals.
+            ("binding", [], _) | ("eval", [_], _) if is_kernels(self) => {
+                self.arguments(arguments, Usage::Effect);
+                self.flow.make_all_stale();
                 self.expose_locals();
                 Value::UNTYPED
             }

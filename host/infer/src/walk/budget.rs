@@ -7,6 +7,8 @@ use crate::value::Value;
 const MAX_STEPS: u64 = 100_000;
 /// Handling a type with this many nested parts costs about as much as evaluating a node.
 const PARTS_PER_STEP: u32 = 2;
+/// So does taking this many locals through one round of a loop.
+const LOCALS_PER_STEP: usize = 8;
 /// Once the budget is spent, a value with more nested parts than this is untyped.
 const MAX_CHEAP_PARTS: u32 = 32;
 
@@ -19,6 +21,10 @@ pub(crate) struct Budget {
 impl Budget {
     pub(super) fn charge(&mut self, ty: Type) {
         self.steps += u64::from(1 + nested_parts(ty) / PARTS_PER_STEP);
+    }
+
+    pub(super) fn charge_round(&mut self, locals: usize) {
+        self.steps += (locals / LOCALS_PER_STEP) as u64;
     }
 
     pub(crate) fn is_spent(&self) -> bool {

@@ -47,6 +47,10 @@ impl Walker<'_> {
     pub(super) fn repeat(&mut self, kind: FrameKind, mut round: impl FnMut(&mut Self)) -> Frame {
         let mut rounds = 0;
         loop {
+            // Only nested loops multiply their rounds.
+            if self.is_in_iteration() {
+                self.budget.charge_round(self.flow.locals().len());
+            }
             let is_last = rounds == MAX_ROUNDS || self.budget.is_spent();
             if is_last {
                 self.flow.update_locals(|_, _| Value::UNTYPED);
@@ -69,7 +73,9 @@ impl Walker<'_> {
                 has_widened || has_grown
             });
             self.flow = head;
-            if is_last || !changed {
+            // When the budget runs out, the outermost loop alone goes round again, for all within it.
+            let is_done = if self.budget.is_spent() { self.is_in_iteration() } else { !changed };
+            if is_last || is_done {
                 return frame;
             }
             self.output.diagnostics.truncate(reported.0);
