@@ -14,13 +14,11 @@ fn dumped(signatures: &str, code: &str) -> Vec<String> {
 }
 
 #[test]
-fn a_forgotten_local_is_untyped_and_not_nil() {
-    let others = lines(1000, |it| format!("x{it} = {it}"));
-    let code = format!(
-        "first = 1\nif rand > 0.5\n{others}end\ndump_type(first)\ndump_type(first += 1)\n\
-         last = 2\ndump_type(last)"
-    );
-    assert_eq!(dumped("", &code), ["Dynamic[top]", "Dynamic[top]", "2"]);
+fn among_many_locals_the_longest_used_are_kept_and_none_becomes_nil() {
+    let writes = lines(1000, |it| format!("x{it} = {it} if rand > 0.5"));
+    let reads = lines(1000, |it| format!("x{it}.abs if x{it}"));
+    let code = format!("kept = 1\nlost = 1\n{writes}dump_type(lost += 1)\n{reads}dump_type(kept)");
+    assert_eq!(dumped("", &code), ["Dynamic[top]", "1"]);
 }
 
 #[test]

@@ -45,6 +45,7 @@ pub(crate) struct Task<'a> {
     /// How many names have been weighed as suggestions.
     pub names_weighed: Cell<usize>,
     lookups: RefCell<FxHashMap<(Name, Side, Name), Lookup<'a>>>,
+    never_returning: RefCell<FxHashMap<Body, bool>>,
 }
 
 impl<'a> Task<'a> {
@@ -54,6 +55,12 @@ impl<'a> Task<'a> {
         *lookups
             .entry((class, side, name))
             .or_insert_with(|| self.analysis.env.method(class, side, name))
+    }
+
+    /// As [`Environment::never_returns`], remembered, since that may read the whole body.
+    pub(crate) fn never_returns(&self, body: Body) -> bool {
+        let mut known = self.never_returning.borrow_mut();
+        *known.entry(body).or_insert_with(|| self.analysis.env.never_returns(body))
     }
 }
 
@@ -132,6 +139,7 @@ impl<'a> Analysis<'a> {
             text,
             names_weighed: Cell::new(0),
             lookups: RefCell::default(),
+            never_returning: RefCell::default(),
         }
     }
 }

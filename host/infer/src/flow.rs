@@ -1,5 +1,6 @@
 //! What is known at one point of a body: its locals, and facts about other places.
 
+use std::cmp::Reverse;
 use std::rc::Rc;
 
 use rbkind_syntax::LocalId;
@@ -10,8 +11,10 @@ use crate::value::{Evidence, Value, has_nil};
 
 /// The oldest fact is forgotten beyond this many.
 const MAX_FACTS: usize = 48;
-/// So is the oldest local, since every join and loop goes through them all.
-const MAX_LOCALS: usize = 256;
+/// Every join and loop goes through all the locals, so beyond this many some are forgotten.
+const CROWDED_LOCALS: usize = 256;
+/// Beyond this many, the oldest local goes without waiting for [`Flow::thin_out`].
+const MAX_LOCALS: usize = 2 * CROWDED_LOCALS;
 
 /// Something that is read the same way twice: `x`, `@x`, `user.name`, `row[:id]`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -142,6 +145,18 @@ impl Flow {
         self.assign_local(local, either.without(Evidence::NIL_PROVED | Evidence::LITERAL));
     }
 
+    /// If there are too many locals, keeps only those with the latest `last_use`.
+    pub(crate) fn thin_out<K: Ord>(&mut self, last_use: impl Fn(LocalId) -> K) {
+        if self.locals.len() > CROWDED_LOCALS {
+            let locals = Rc::make_mut(&mut self.locals);
+            locals.sort_by_key(|&(local, _)| Reverse(last_use(local)));
+            locals.truncate(CROWDED_LOCALS / 2);
+            locals.sort_by_key(|&(local, _)| local);
+            self.has_forgotten_locals = true;
+        }
+    }
+
+    /// From here on, a local that is absent is untyped instead of unassigned.
     pub(crate) fn doubt_absent_locals(&mut self) {
         self.has_forgotten_locals = true;
     }

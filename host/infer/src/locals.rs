@@ -12,6 +12,7 @@ struct Usage {
     reads: i32,
     writes: u32,
     last_write: Option<NodeId>,
+    last_mention: Option<NodeId>,
     /// The first closure that reads it from outside.
     first_capture: Option<NodeId>,
 }
@@ -34,7 +35,10 @@ impl LocalUsage {
                 Node::Pattern(Pattern::Bind(local, _)) => {
                     locals[local.index()].last_write = Some(id)
                 }
-                Node::Local(local) => locals[local.index()].reads += 1,
+                Node::Local(local) => {
+                    locals[local.index()].reads += 1;
+                    locals[local.index()].last_mention = Some(id);
+                }
                 Node::Block(block) | Node::Lambda(block) => {
                     for local in &tree[block].reads {
                         locals[local.index()].first_capture.get_or_insert(id);
@@ -52,6 +56,10 @@ impl LocalUsage {
 
     pub(crate) fn is_captured_before(&self, local: LocalId, node: NodeId) -> bool {
         self.locals[local.index()].first_capture.is_some_and(|closure| closure < node)
+    }
+
+    pub(crate) fn last_mention(&self, local: LocalId) -> Option<NodeId> {
+        self.locals[local.index()].last_mention
     }
 
     pub(crate) fn only_write(&self, local: LocalId) -> Option<NodeId> {

@@ -256,6 +256,8 @@ impl<'a> Walker<'a> {
         for (index, &statement) in leading.iter().enumerate() {
             self.with_probes_scoped(|this| this.eval_for(statement, Usage::Effect));
             self.check_dead_assignment(statement, &statements[index + 1..]);
+            let (analysis, file) = (self.task.analysis, self.file);
+            self.flow.thin_out(|local| analysis.local_usage(file).last_mention(local));
         }
         self.eval_for(last, usage)
     }
