@@ -27,7 +27,18 @@ end
 
 #[test]
 fn neovim_gets_diagnostics_hovers_definitions_and_completions() {
+    session_beside("");
+}
+
+#[test]
+fn a_large_project_gives_the_same_once_it_has_settled() {
+    let methods: String = (0..4_000).map(|it| format!("def m{it} = 1\n")).collect();
+    session_beside(&format!("class Filler\n{methods}end\n"));
+}
+
+fn session_beside(filler: &str) {
     let project = Project::new(&[
+        ("lib/filler.rb", filler),
         ("rbkind.toml", "[[plugins]]\npath = 'tools/store'\n"),
         ("tools/store/plugin.toml", MANIFEST),
         ("sig/store.rbs", SIGNATURES),

@@ -33,7 +33,7 @@ pub(crate) struct Foundation {
 }
 
 /// The inputs of a [`Foundation`].
-pub(crate) struct Site<'a> {
+pub(crate) struct Groundwork<'a> {
     pub(crate) config: &'a Config,
     pub(crate) options: &'a Options,
     pub(crate) bundle: &'a Bundle,
@@ -50,7 +50,7 @@ enum Loaded {
     Crashed(Crash),
 }
 
-impl Site<'_> {
+impl Groundwork<'_> {
     pub(crate) fn build(self) -> Result<Foundation, SetupError> {
         let dependencies = self.dependencies()?;
         let (project_signatures, walker) = self.project_signatures()?;

@@ -13,7 +13,7 @@ use crate::config::{self, Config};
 use crate::discovery::{is_ruby, is_signature};
 use crate::editing::Lag;
 use crate::files::Files;
-use crate::foundation::{Foundation, Site};
+use crate::foundation::{Foundation, Groundwork};
 use crate::ruby::{Bundle, Dependencies, Machine};
 use crate::sources::{Parsed, Sources};
 use crate::{Options, Session, SetupError, paths};
@@ -59,7 +59,7 @@ impl Project {
             },
         );
         let (sources, (ruby, bundle)) = (sources?, surroundings?);
-        let site = Site {
+        let groundwork = Groundwork {
             config: &config,
             options: &options,
             bundle: &bundle,
@@ -68,7 +68,7 @@ impl Project {
             earlier,
             plugins,
         };
-        let foundation = Arc::new(site.build()?);
+        let foundation = Arc::new(groundwork.build()?);
         Ok(Self::freeze(options, config, sources, foundation))
     }
 

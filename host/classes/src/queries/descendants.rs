@@ -9,25 +9,28 @@ use smallvec::SmallVec;
 
 use super::variables::TableWrites;
 use crate::Environment;
-use crate::model::{ClassId, Gap, Link, Method, Names, TableId};
+use crate::model::{ClassId, Gap, Link, Method, Model, Names, TableId};
 
-/// The most tables that get an index of their own.
-const MAX_INDEXED: usize = 1024;
-
-/// The tables that list each method.
-pub(super) type Holders = FxHashMap<Name, SmallVec<[TableId; 1]>>;
+/// The tables that list each method, sorted.
+pub(super) type Holders = FxHashMap<Name, SmallVec<[TableId; 2]>>;
 
 /// The tables that descendants of one table search and it does not.
 pub(super) struct Below {
-    pub(super) tables: FxHashSet<TableId>,
+    /// Sorted.
+    pub(super) tables: Vec<TableId>,
     /// Those that no descendant searches before the table itself: an includer's superclass, say.
-    behind: FxHashSet<TableId>,
-    /// `None` for a very large family, for which the whole program's index is no larger.
-    holders: Option<Holders>,
+    /// Sorted.
+    behind: Vec<TableId>,
     possible: Names,
     is_open: bool,
     pub(super) has_unseen: bool,
     pub(super) writes: OnceLock<TableWrites>,
+}
+
+impl Below {
+    pub(super) fn contains(&self, table: TableId) -> bool {
+        self.tables.binary_search(&table).is_ok()
+    }
 }
 
 impl Environment {
@@ -38,16 +41,16 @@ impl Environment {
         side: Side,
         name: Name,
     ) -> impl Iterator<Item = Method<'_>> {
-        let below = self.table(class, side).and_then(|table| self.below(table));
-        let holders = below.into_iter().flat_map(move |below| self.holders(below, name));
-        let is_reached = move |holder: &&TableId| {
-            below.is_none_or(|below| !below.behind.contains(holder))
-                || self
-                    .method(class, side, name)
-                    .found()
-                    .is_none_or(|own| self.model.is_from_object(own))
+        let is_inherited_from_object = move || {
+            self.method(class, side, name).found().is_none_or(|own| self.model.is_from_object(own))
         };
-        holders.filter(is_reached).filter_map(move |&table| {
+        let below = self.table(class, side).and_then(|table| self.below(table));
+        let reached = below.into_iter().flat_map(move |below| {
+            self.holders(below, name).filter(move |holder| {
+                below.behind.binary_search(holder).is_err() || is_inherited_from_object()
+            })
+        });
+        reached.filter_map(move |table| {
             let chain = self.model.chain(table);
             let own = chain.iter().position(|link| link.table == table)?;
             self.model.search(&chain[own..], name).found()
@@ -62,24 +65,9 @@ impl Environment {
         })
     }
 
-    fn holders<'a>(&'a self, below: &'a Below, name: Name) -> impl Iterator<Item = &'a TableId> {
-        let everywhere =
-            || self.indexes.holders.get_or_init(|| self.index_holders(self.model.table_ids()));
-        let holders = below.holders.as_ref().unwrap_or_else(everywhere).get(&name);
-        holders.into_iter().flatten().filter(|table| below.tables.contains(table))
-    }
-
-    fn index_holders(&self, tables: impl Iterator<Item = TableId>) -> Holders {
-        let mut index = Holders::default();
-        for table in tables {
-            for name in self.model.own_method_names(table) {
-                let holders = index.entry(name).or_default();
-                if holders.last() != Some(&table) {
-                    holders.push(table);
-                }
-            }
-        }
-        index
+    fn holders<'a>(&'a self, below: &'a Below, name: Name) -> impl Iterator<Item = TableId> {
+        let index = self.indexes.holders.get_or_init(|| index_holders(&self.model));
+        intersection(index.get(&name).map_or(&[], |tables| tables), &below.tables)
     }
 
     pub fn has_descendants(&self, class: Name) -> bool {
@@ -87,29 +75,12 @@ impl Environment {
     }
 
     fn children(&self, table: TableId) -> &[TableId] {
-        let model = &self.model;
-        let children = self.indexes.children.get_or_init(|| {
-            let mut children = vec![Vec::new(); model.classes.len() * 2];
-            for child in model.table_ids() {
-                let mixins = model[child].ancestry.mixins();
-                // A module is searched before Object, but is no descendant of it.
-                let parent = model
-                    .parent(child)
-                    .filter(|_| !model[child.class].is_module || child.side == Side::Singleton);
-                for parent in mixins.map(|mixin| mixin.module.instance()).chain(parent) {
-                    children[parent.index()].push(child);
-                }
-            }
-            children
-        });
-        &children[table.index()]
+        &self.indexes.children.get_or_init(|| index_children(&self.model))[table.index()]
     }
 
     pub(super) fn below(&self, table: TableId) -> Option<&Below> {
-        self.indexes.tables[table.index()]
-            .below
-            .get_or_init(|| self.survey(table).map(Box::new))
-            .as_deref()
+        let survey = || (!self.children(table).is_empty()).then(|| Box::new(self.survey(table)));
+        self.indexes.tables[table.index()].below.get_or_init(survey).as_deref()
     }
 
     fn is_the_projects(&self, class: ClassId) -> bool {
@@ -119,13 +90,9 @@ impl Environment {
             || class.bodies.iter().any(|site| !self.model.is_foreign(site))
     }
 
-    fn survey(&self, root: TableId) -> Option<Below> {
-        if self.children(root).is_empty() {
-            return None;
-        }
+    fn survey(&self, root: TableId) -> Below {
         let model = &self.model;
-        let mut seen: FxHashSet<TableId> =
-            self.model.chain(root).iter().map(|link| link.table).collect();
+        let mut seen: FxHashSet<TableId> = model.chain(root).iter().map(|it| it.table).collect();
         // An ancestor that cannot be seen is not the same one that a descendant has.
         seen.remove(&ClassId::UNSEEN_MODULE.instance());
         let mut links: Vec<Link> = Vec::new();
@@ -140,8 +107,7 @@ impl Environment {
             }
             // What a descendant inherits is surveyed with its parent, if that is one too.
             let own = model.own_chain(descendant);
-            let brings_root =
-                if is_module { own.iter().position(|link| link.table == root) } else { None };
+            let brings_root = own.iter().position(|link| is_module && link.table == root);
             let chain = if brings_root.is_some() { model.chain(descendant) } else { own };
             let first_new = links.len();
             links.extend(chain.iter().filter(|link| seen.insert(link.table)));
@@ -150,34 +116,62 @@ impl Environment {
                 project_links.extend(links[first_new..].iter().chain(unseen));
             }
             if is_module {
-                in_front
-                    .extend(own[..brings_root.unwrap_or(own.len())].iter().map(|link| link.table));
+                in_front.extend(own[..brings_root.unwrap_or(own.len())].iter().map(|it| it.table));
             }
             pending.extend(self.children(descendant));
         }
 
-        let gap = project_links
-            .iter()
-            .filter(|link| !link.is_universal)
-            .map(|link| model[link.table].gap)
-            .max();
-        let mut below = Below {
-            tables: links.iter().map(|link| link.table).collect(),
-            behind: links
+        let mut tables: Vec<TableId> = links.iter().map(|link| link.table).collect();
+        tables.sort_unstable();
+        let mut possible = Names::default();
+        for names in tables.iter().filter_map(|&table| model[table].possible.as_ref()) {
+            possible.extend(names);
+        }
+        let believed = project_links.iter().filter(|link| !link.is_universal);
+        let gap = believed.map(|link| model[link.table].gap).max().unwrap_or_default();
+        Below {
+            behind: tables
                 .iter()
-                .map(|link| link.table)
+                .copied()
                 .filter(|it| is_module && !in_front.contains(it))
                 .collect(),
-            holders: (links.len() <= MAX_INDEXED)
-                .then(|| self.index_holders(links.iter().map(|link| link.table))),
-            possible: Names::default(),
-            is_open: gap > Some(Gap::None) || model.catches_all(&project_links),
-            has_unseen: gap == Some(Gap::Unseen),
+            tables,
+            possible,
+            is_open: gap != Gap::None || model.catches_all(&project_links),
+            has_unseen: gap == Gap::Unseen,
             writes: OnceLock::new(),
-        };
-        for link in links {
-            model[link.table].possible.iter().for_each(|names| below.possible.extend(names));
         }
-        Some(below)
     }
+}
+
+/// What two sorted lists share. It costs little when either is short.
+fn intersection<'a>(left: &'a [TableId], right: &'a [TableId]) -> impl Iterator<Item = TableId> {
+    let (short, long) = if left.len() < right.len() { (left, right) } else { (right, left) };
+    short.iter().copied().filter(|table| long.binary_search(table).is_ok())
+}
+
+fn index_holders(model: &Model) -> Holders {
+    let mut index = Holders::default();
+    for table in model.table_ids() {
+        for name in model.own_method_names(table) {
+            let holders = index.entry(name).or_default();
+            if holders.last() != Some(&table) {
+                holders.push(table);
+            }
+        }
+    }
+    index
+}
+
+fn index_children(model: &Model) -> Vec<Vec<TableId>> {
+    let mut children = vec![Vec::new(); model.classes.len() * 2];
+    for child in model.table_ids() {
+        // A module is searched before Object, but is no descendant of it.
+        let is_mixin = model[child.class].is_module && child.side == Side::Instance;
+        let mixins = model[child].ancestry.mixins().map(|mixin| mixin.module.instance());
+        for parent in mixins.chain(model.parent(child).filter(|_| !is_mixin)) {
+            children[parent.index()].push(child);
+        }
+    }
+    children
 }

@@ -91,9 +91,7 @@ impl Hierarchy for Environment {
                 && (mixin.is_scattered
                     || self.model[class.class].is_module
                     || self.model.chain(class).iter().any(|link| link.table == module)
-                    || self
-                        .below(class)
-                        .is_some_and(|it| it.has_unseen || it.tables.contains(&module)))
+                    || self.below(class).is_some_and(|it| it.has_unseen || it.contains(module)))
         };
         self.has_unseen_ancestors(left)
             || self.has_unseen_ancestors(right)
