@@ -7,14 +7,12 @@ use std::sync::Arc;
 use rbkind_classes::{Environment, FileIndex, Surroundings};
 use rbkind_diagnostics::FileId;
 use rbkind_sandbox::PluginHost;
-use rbkind_signatures::Origin;
 
-use crate::config::{self, Config};
-use crate::discovery::{is_ruby, is_signature};
+use crate::config::Config;
 use crate::editing::Lag;
 use crate::files::Files;
 use crate::foundation::{Foundation, Groundwork};
-use crate::ruby::{Bundle, Dependencies, Machine};
+use crate::ruby::{Bundle, Machine};
 use crate::sources::{Parsed, Sources};
 use crate::{Options, Session, SetupError, paths};
 
@@ -25,19 +23,6 @@ pub struct Project {
     pub(crate) foundation: Arc<Foundation>,
     pub(crate) environment: Environment,
     pub(crate) lag: Lag,
-}
-
-/// What was found for a project, for people to look at.
-pub struct Inventory<'a> {
-    /// The folder above Ruby's `bin/`.
-    pub ruby: Option<&'a Path>,
-    pub rbs_root: &'a Path,
-    pub standard_libraries: Vec<&'a str>,
-    pub gems_with_signatures: Vec<&'a str>,
-    pub installed_gems: Vec<&'a str>,
-    pub unseen_gems: Vec<&'a str>,
-    pub ruby_files: usize,
-    pub signature_files: usize,
 }
 
 impl Project {
@@ -145,25 +130,6 @@ impl Project {
             .filter(move |notice| seen.insert(*notice))
     }
 
-    pub fn inventory(&self) -> Inventory<'_> {
-        let Foundation { ruby, dependencies, unseen_gems, project_signatures, .. } =
-            &*self.foundation;
-        let libraries = |wanted| {
-            let of_origin = dependencies.signatures.iter().filter(|(_, it)| it.1 == wanted);
-            of_origin.map(|(name, _)| name.as_str()).collect()
-        };
-        Inventory {
-            ruby: ruby.prefix.as_deref(),
-            rbs_root: &ruby.rbs_root,
-            standard_libraries: libraries(Origin::Stdlib),
-            gems_with_signatures: libraries(Origin::Gem),
-            installed_gems: dependencies.installed.keys().map(String::as_str).collect(),
-            unseen_gems: unseen_gems.iter().map(String::as_str).collect(),
-            ruby_files: self.sources.files.len(),
-            signature_files: project_signatures.len(),
-        }
-    }
-
     /// The Ruby files that the run is about.
     pub fn checked_files(&self) -> Vec<FileIndex> {
         let checked = self.sources.files.iter().enumerate().filter(|(_, file)| file.is_checked);
@@ -202,34 +168,6 @@ impl Project {
     /// Reads the file again, unless it is in memory.
     pub fn text(&self, file: FileId) -> Option<Arc<str>> {
         self.plugins().text(file).or_else(|| self.files().read(&self.path_of(file)?).ok())
-    }
-
-    /// The folders in which a change may matter.
-    pub(crate) fn watched_folders(&self) -> BTreeSet<PathBuf> {
-        let files = self.other_inputs().chain(self.options.targets.iter().cloned());
-        let parents =
-            files.filter_map(|it| Some(it.ancestors().find(|it| it.is_dir())?.to_owned()));
-        let walked = self.sources.folders.iter().chain(&self.foundation.signature_folders);
-        walked.chain([&self.config.root]).cloned().chain(parents).collect()
-    }
-
-    /// Whether a change at an absolute path may change a finding.
-    pub fn depends_on(&self, path: &Path) -> bool {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        is_ruby(path)
-            || is_signature(path)
-            || config::FILE_NAMES.contains(&&*name)
-            || Dependencies::reads(&name)
-            || matches!(&*name, ".gitignore" | ".ruby-version" | "plugin.toml")
-            || self.index_of(path).is_some()
-            || self.other_inputs().any(|input| path.starts_with(input))
-            || path.is_dir()
-            || self.watched_folders().contains(path)
-    }
-
-    fn other_inputs(&self) -> impl Iterator<Item = PathBuf> {
-        let plugins = self.plugins().watched_files().iter().cloned();
-        plugins.chain(self.config.file.clone()).chain(self.config.baseline())
     }
 
     pub(crate) fn files(&self) -> Files<'_> {

@@ -1,14 +1,16 @@
 //! Hearing of changes on disk.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, unbounded};
 use notify::event::ModifyKind;
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 
-use crate::Project;
+use crate::discovery::{is_ruby, is_signature};
+use crate::ruby::Dependencies;
+use crate::{Project, config};
 
 /// One save, checkout or build is a burst of events. It is over after this much quiet.
 const QUIET: Duration = Duration::from_millis(40);
@@ -63,5 +65,35 @@ impl Watcher {
         std::thread::sleep(QUIET);
         paths.extend(self.changes.try_iter());
         paths
+    }
+}
+
+impl Project {
+    /// The folders in which a change may matter.
+    fn watched_folders(&self) -> BTreeSet<PathBuf> {
+        let files = self.other_inputs().chain(self.options.targets.iter().cloned());
+        let parents =
+            files.filter_map(|it| Some(it.ancestors().find(|it| it.is_dir())?.to_owned()));
+        let walked = self.sources.folders.iter().chain(&self.foundation.signature_folders);
+        walked.chain([&self.config.root]).cloned().chain(parents).collect()
+    }
+
+    /// Whether a change at an absolute path may change a finding.
+    pub fn depends_on(&self, path: &Path) -> bool {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        is_ruby(path)
+            || is_signature(path)
+            || config::FILE_NAMES.contains(&&*name)
+            || Dependencies::reads(&name)
+            || matches!(&*name, ".gitignore" | ".ruby-version" | "plugin.toml")
+            || self.index_of(path).is_some()
+            || self.other_inputs().any(|input| path.starts_with(input))
+            || path.is_dir()
+            || self.watched_folders().contains(path)
+    }
+
+    fn other_inputs(&self) -> impl Iterator<Item = PathBuf> {
+        let plugins = self.plugins().watched_files().iter().cloned();
+        plugins.chain(self.config.file.clone()).chain(self.config.baseline())
     }
 }
