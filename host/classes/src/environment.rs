@@ -6,7 +6,7 @@ use rbkind_diagnostics::{FileId, Location};
 use rbkind_hkt::{Memo, Reducer};
 use rbkind_hooks::Fact;
 use rbkind_signatures::Library;
-use rbkind_syntax::{DefId, Node, NodeId, SourceFile};
+use rbkind_syntax::{Def, DefId, Node, NodeId, SourceFile};
 use rbkind_types::{Lattice, Name, Side};
 use rustc_hash::FxHashSet;
 
@@ -103,6 +103,10 @@ impl Environment {
 
     pub fn file(&self, file: FileIndex) -> &SourceFile {
         &self.model[file].source
+    }
+
+    pub fn def(&self, body: Body) -> &Def {
+        &self.model.tree(body.file)[body.def]
     }
 
     pub fn file_count(&self) -> usize {

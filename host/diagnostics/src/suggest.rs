@@ -6,22 +6,24 @@ const MAX_SLIPS: usize = 3;
 /// Comparing two words takes the product of their lengths, and nobody types a longer one.
 const MAX_WORD_BYTES: usize = 200;
 
-/// The candidate that `wanted` is most likely a slip for: one edit away for a short word, up to
-/// three for a long one. Ties go to the first in byte order.
+/// The candidate that `wanted` is most likely a slip for. Ties go to the first in byte order.
 pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    if wanted.len() > MAX_WORD_BYTES {
+    let near = candidates.into_iter().filter_map(|it| Some((slips(wanted, it)?, it)));
+    near.min().map(|(_, candidate)| candidate)
+}
+
+/// How many edits part two words that are near: one for a short word, up to three for a long one.
+pub fn slips(wanted: &str, candidate: &str) -> Option<usize> {
+    if wanted.len() > MAX_WORD_BYTES || candidate.len().abs_diff(wanted.len()) > MAX_SLIPS {
         return None;
     }
     let allowed = (wanted.chars().count() / CHARACTERS_A_SLIP).clamp(1, MAX_SLIPS);
-    candidates
-        .into_iter()
-        .filter(|candidate| {
-            *candidate != wanted && candidate.len().abs_diff(wanted.len()) <= MAX_SLIPS
-        })
-        .map(|candidate| (strsim::osa_distance(wanted, candidate), candidate))
-        .filter(|&(distance, _)| distance <= allowed && distance < wanted.len())
-        .min()
-        .map(|(_, candidate)| candidate)
+    // Each character that the other word lacks takes an edit, and counting them is far cheaper.
+    if candidate.chars().filter(|&it| !wanted.contains(it)).nth(allowed).is_some() {
+        return None;
+    }
+    let distance = strsim::osa_distance(wanted, candidate);
+    ((1..=allowed).contains(&distance) && distance < wanted.len()).then_some(distance)
 }
 
 /// Whether one letter was dropped, added, changed, or swapped with the next.

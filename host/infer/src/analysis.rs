@@ -45,7 +45,6 @@ pub(crate) struct Task<'a> {
     /// How many names have been weighed as suggestions.
     pub names_weighed: Cell<usize>,
     lookups: RefCell<FxHashMap<(Name, Side, Name), Lookup<'a>>>,
-    never_returning: RefCell<FxHashMap<Body, bool>>,
 }
 
 impl<'a> Task<'a> {
@@ -55,12 +54,6 @@ impl<'a> Task<'a> {
         *lookups
             .entry((class, side, name))
             .or_insert_with(|| self.analysis.env.method(class, side, name))
-    }
-
-    /// As [`Environment::never_returns`], remembered, since that may read the whole body.
-    pub(crate) fn never_returns(&self, body: Body) -> bool {
-        let mut known = self.never_returning.borrow_mut();
-        *known.entry(body).or_insert_with(|| self.analysis.env.never_returns(body))
     }
 }
 
@@ -110,8 +103,9 @@ impl<'a> Analysis<'a> {
     pub fn method_names(&self, receiver: Type) -> Vec<Name> {
         let receiver = self.env.lattice().expand(receiver).guess();
         let classes = receiver.arms().iter().filter_map(|&arm| dispatch_class(arm));
-        let mut names: Vec<_> =
-            classes.flat_map(|(class, side)| self.env.method_names(class, side)).collect();
+        let mut names: Vec<_> = classes
+            .flat_map(|(class, side)| self.env.method_names(class, side, |_| true))
+            .collect();
         names.sort_unstable();
         names.dedup();
         names
@@ -139,7 +133,6 @@ impl<'a> Analysis<'a> {
             text,
             names_weighed: Cell::new(0),
             lookups: RefCell::default(),
-            never_returning: RefCell::default(),
         }
     }
 }

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::LazyLock;
 
+use once_cell::race::OnceRef;
 use rustc_hash::FxBuildHasher;
 
 use crate::table::{Recent, Table};
@@ -16,6 +17,12 @@ pub struct Type(&'static Data);
 struct Data {
     kind: Kind<'static>,
     measure: Measure,
+}
+
+impl Data {
+    fn leak(kind: Kind<'_>, measure: Measure) -> &'static Self {
+        Box::leak(Box::new(Self { kind: leak(kind), measure }))
+    }
 }
 
 struct Measure {
@@ -79,6 +86,16 @@ static TABLE: LazyLock<Table<Type>> = LazyLock::new(|| {
     table
 });
 
+/// The types that are nothing but one name. They are half of all that are made, so each is kept
+/// with its name, where finding it takes no hash and no lock.
+#[derive(Default)]
+pub(crate) struct NamedTypes {
+    string: OnceRef<'static, Data>,
+    symbol: OnceRef<'static, Data>,
+    instance: OnceRef<'static, Data>,
+    singleton: OnceRef<'static, Data>,
+}
+
 thread_local! {
     static RECENT: Recent<Type> = const { Recent::new() };
 }
@@ -90,12 +107,27 @@ impl Type {
     pub const MAX_DEPTH: u16 = 256;
 
     /// Interns `kind` as it is. The constructors normalise first.
+    #[inline]
     pub(crate) fn intern(kind: Kind<'_>) -> Self {
+        let slot = match kind {
+            Kind::String(text) => &text.types().string,
+            Kind::Symbol(text) => &text.types().symbol,
+            Kind::Instance(class, []) => &class.types().instance,
+            Kind::Singleton(class) => &class.types().singleton,
+            _ => return Self::intern_by_hash(kind),
+        };
+        Self(slot.get_or_init(|| {
+            let well_known = WELL_KNOWN.iter().find(|ty| ty.0.kind == kind);
+            well_known.map_or_else(|| Data::leak(kind, measure(kind)), |ty| ty.0)
+        }))
+    }
+
+    fn intern_by_hash(kind: Kind<'_>) -> Self {
         let measure = measure(kind);
         if measure.size > Self::MAX_SIZE || measure.depth > Self::MAX_DEPTH {
             return Self::UNTYPED;
         }
-        let make = || Self(Box::leak(Box::new(Data { kind: leak(kind), measure })));
+        let make = || Self(Data::leak(kind, measure));
         let hash = FxBuildHasher.hash_one(kind);
         RECENT.with(|recent| TABLE.intern(recent, hash, |ty| ty.0.kind == kind, make))
     }

@@ -8,6 +8,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxBuildHasher;
 
+use crate::interner::NamedTypes;
 use crate::table::{Recent, Table};
 
 /// An interned string. A class is named by its full path without a leading `::`.
@@ -76,8 +77,19 @@ well_known! {
     YIELD = "yield",
 }
 
+struct Record {
+    text: &'static str,
+    types: NamedTypes,
+}
+
+impl Record {
+    fn new(text: &'static str) -> Self {
+        Self { text, types: NamedTypes::default() }
+    }
+}
+
 struct Interner {
-    texts: boxcar::Vec<&'static str>,
+    records: boxcar::Vec<Record>,
     table: Table<(&'static str, Name)>,
 }
 
@@ -86,7 +98,7 @@ static INTERNER: LazyLock<Interner> = LazyLock::new(|| {
     for (index, &text) in (0..).zip(WELL_KNOWN) {
         table.insert(FxBuildHasher.hash_one(text), (text, Name::at(index)));
     }
-    Interner { texts: WELL_KNOWN.iter().copied().collect(), table }
+    Interner { records: WELL_KNOWN.iter().copied().map(Record::new).collect(), table }
 });
 
 thread_local! {
@@ -99,17 +111,25 @@ impl Name {
     }
 
     pub fn new(text: &str) -> Self {
-        let Interner { texts, table } = &*INTERNER;
+        let Interner { records, table } = &*INTERNER;
         let make = || {
             let text: &'static str = Box::leak(text.into());
-            (text, Self::at(texts.push(text) as u32))
+            (text, Self::at(records.push(Record::new(text)) as u32))
         };
         let hash = FxBuildHasher.hash_one(text);
         RECENT.with(|recent| table.intern(recent, hash, |(own, _)| own == text, make)).1
     }
 
     pub fn as_str(self) -> &'static str {
-        INTERNER.texts[self.0.get() as usize - 1]
+        self.record().text
+    }
+
+    pub(crate) fn types(self) -> &'static NamedTypes {
+        &self.record().types
+    }
+
+    fn record(self) -> &'static Record {
+        &INTERNER.records[self.0.get() as usize - 1]
     }
 
     /// `A::B` from `A` and `B`. Top-level constants belong to `Object` and have no prefix.

@@ -79,6 +79,11 @@ impl Environment {
     }
 
     pub(super) fn below(&self, table: TableId) -> Option<&Below> {
+        // Libraries mix many modules into Object, and each would survey the whole program again.
+        let object = ClassId::OBJECT.instance();
+        let is_objects_mixin =
+            self.model[table.class].is_module && self.children(table) == [object];
+        let table = if is_objects_mixin { object } else { table };
         let survey = || (!self.children(table).is_empty()).then(|| Box::new(self.survey(table)));
         self.indexes.tables[table.index()].below.get_or_init(survey).as_deref()
     }

@@ -134,17 +134,19 @@ impl Environment {
         names.contains(name)
     }
 
-    /// The public methods, inherited ones too, sorted.
-    pub fn method_names(&self, class: Name, side: Side) -> Vec<Name> {
-        let Some(table) = self.table(class, side) else { return Vec::new() };
-        let chain = self.model.chain(table);
-        let mut names: Vec<Name> =
-            chain.iter().flat_map(|link| self.model.own_method_names(link.table)).collect();
-        names.sort_unstable();
-        names.dedup();
+    /// The public methods that are wanted, inherited ones too. They are in no order, and may repeat.
+    pub fn method_names(
+        &self,
+        class: Name,
+        side: Side,
+        is_wanted: impl Fn(Name) -> bool,
+    ) -> impl Iterator<Item = Name> {
+        let chain = self.table(class, side).map_or(&[][..], |table| self.model.chain(table));
+        let names = chain.iter().flat_map(|link| self.model.own_method_names(link.table));
         let is_public = |method: Method<'_>| method.visibility == Visibility::Public;
-        names.retain(|&name| self.model.search(chain, name).found().is_some_and(is_public));
-        names
+        names.filter(move |&name| {
+            is_wanted(name) && self.model.search(chain, name).found().is_some_and(is_public)
+        })
     }
 
     /// Its Ruby source if it has any, or else its signature.

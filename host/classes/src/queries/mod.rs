@@ -1,7 +1,6 @@
 //! The questions that inference asks of a frozen [`Environment`](crate::Environment).
 
 mod blocks;
-mod bodies;
 mod descendants;
 mod hierarchy;
 mod methods;

@@ -18,7 +18,7 @@ impl Walker<'_> {
     pub(super) fn inferred_result(&mut self, target: &Target<'_>, message: &Message) -> Value {
         let Some(method) = target.method else { return Value::UNTYPED };
         if let Source::Def(body) = method.source
-            && self.task.never_returns(body)
+            && self.env.def(body).never_returns
         {
             // One that raises where a value is wanted of `self` is left for a subclass to write.
             let is_abstract = message.usage == Usage::Value

@@ -285,7 +285,7 @@ impl<'a> Walker<'a> {
             (None, Source::Def(body))
                 if self.is_checking()
                     && !(message.addressing == Addressing::OnSelf
-                        && self.task.never_returns(body)) =>
+                        && self.env.def(body).never_returns) =>
             {
                 let tree = &self.env.file(body.file).tree;
                 inferred_unless(

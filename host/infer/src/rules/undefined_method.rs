@@ -1,7 +1,7 @@
 //! `call.undefined-method`
 
 use rbkind_classes::Doubt;
-use rbkind_diagnostics::{Diagnostic, Rule, Severity, is_one_slip, nearest};
+use rbkind_diagnostics::{Diagnostic, Rule, Severity, is_one_slip, nearest, slips};
 use rbkind_types::{Kind, Name, Type};
 
 use super::shown;
@@ -43,7 +43,7 @@ impl Walker<'_> {
         if !targets.iter().all(Target::is_missing) || !self.is_proved_undefined(targets, message) {
             return;
         }
-        let names = self.names_on(targets);
+        let names = self.names_near(message.name, targets);
         let mut suggestion = nearest(message.name.as_str(), names.iter().map(|name| name.as_str()));
         let receiver = Type::union(targets.iter().map(|target| plain(target.arm)));
         let mut text = format!("{OPENING}{}` for {}", message.name, shown(receiver));
@@ -95,20 +95,23 @@ impl Walker<'_> {
         }
     }
 
-    fn names_on(&self, targets: &[Target<'_>]) -> Vec<Name> {
+    fn names_near(&self, wanted: Name, targets: &[Target<'_>]) -> Vec<Name> {
         let weighed = &self.task.names_weighed;
+        let weigh = |name: Name| {
+            weighed.set(weighed.get() + 1);
+            slips(wanted.as_str(), name.as_str()).is_some()
+        };
         if weighed.get() > MAX_NAMES_WEIGHED {
             return Vec::new();
         }
-        let names = |target: &Target<'_>| match target.refusal() {
-            Some(Refusal::Undefined(names)) => names.clone(),
-            _ => dispatch_class(target.arm)
-                .map(|(class, side)| self.env.method_names(class, side))
-                .unwrap_or_default(),
+        let names = |target: &Target<'_>| match (target.refusal(), dispatch_class(target.arm)) {
+            (Some(Refusal::Undefined(names)), _) => {
+                names.iter().copied().filter(|&name| weigh(name)).collect()
+            }
+            (_, Some((class, side))) => self.env.method_names(class, side, weigh).collect(),
+            (_, None) => Vec::new(),
         };
-        let names: Vec<Name> = targets.iter().flat_map(names).collect();
-        weighed.set(weighed.get() + names.len());
-        names
+        targets.iter().flat_map(names).collect()
     }
 }
 

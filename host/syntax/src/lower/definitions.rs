@@ -5,6 +5,7 @@ use rbkind_types::Name;
 use ruby_prism as prism;
 
 use super::locals::Captures;
+use super::raising::never_returns;
 use super::{Lower, span_of};
 use crate::{
     Block, BlockId, Def, DefId, LocalId, Namespace, NamespaceId, NamespaceKind, Node, NodeId,
@@ -45,9 +46,11 @@ impl Lower {
         self.locals.close();
 
         let (name, name_span) = (self.name(&def.name()), span_of(&def.name_loc()));
-        self.tree.defs.push(Def { name, name_span, receiver, params, body });
-        let node = self.add(Node::Def(DefId::at(self.tree.defs.len() - 1)), span);
+        let id = DefId::at(self.tree.defs.len());
+        self.tree.defs.push(Def { name, name_span, receiver, params, body, never_returns: false });
+        let node = self.add(Node::Def(id), span);
         self.tree.def_extents.push((first, node));
+        self.tree.defs[id.index()].never_returns = never_returns(&self.tree, id);
         node
     }
 

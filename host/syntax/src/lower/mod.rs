@@ -20,6 +20,7 @@ mod definitions;
 mod literals;
 mod locals;
 mod patterns;
+mod raising;
 
 use rbkind_diagnostics::Span;
 use rbkind_types::Name;

@@ -56,6 +56,8 @@ pub struct Def {
     pub receiver: Option<NodeId>,
     pub params: Box<[Param]>,
     pub body: Option<NodeId>,
+    /// It has no `return`, and always ends in `raise`, `fail`, `abort` or `exit`.
+    pub never_returns: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

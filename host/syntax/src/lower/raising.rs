@@ -1,17 +1,12 @@
-//! What can be told about one method from its text.
+//! Whether a method does nothing but give up.
 
-use rbkind_syntax::{Jump, Node, NodeId, Tree};
 use rbkind_types::Name;
 
-use crate::{Body, Environment};
+use crate::{DefId, Jump, Node, NodeId, Tree};
 
-impl Environment {
-    /// Whether it has no `return`, and always ends in `raise`, `fail`, `abort` or `exit`.
-    pub fn never_returns(&self, body: Body) -> bool {
-        let tree = self.model.tree(body.file);
-        always_raises(tree, tree[body.def].body)
-            && !tree.nodes_in(body.def).any(|(_, node)| matches!(node, Node::Jump(Jump::Return, _)))
-    }
+pub(super) fn never_returns(tree: &Tree, def: DefId) -> bool {
+    always_raises(tree, tree[def].body)
+        && !tree.nodes_in(def).any(|(_, node)| matches!(node, Node::Jump(Jump::Return, _)))
 }
 
 fn always_raises(tree: &Tree, node: Option<NodeId>) -> bool {
