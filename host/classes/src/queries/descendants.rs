@@ -31,6 +31,18 @@ impl Below {
     pub(super) fn contains(&self, table: TableId) -> bool {
         self.tables.binary_search(&table).is_ok()
     }
+
+    /// Adds what lies below one of the descendants.
+    fn merge(mut self, further: &Self) -> Self {
+        self.behind.retain(|&table| !further.contains(table));
+        self.tables.extend_from_slice(&further.tables);
+        self.tables.sort();
+        self.tables.dedup();
+        self.possible.extend(&further.possible);
+        self.is_open |= further.is_open;
+        self.has_unseen |= further.has_unseen;
+        self
+    }
 }
 
 impl Environment {
@@ -79,11 +91,6 @@ impl Environment {
     }
 
     pub(super) fn below(&self, table: TableId) -> Option<&Below> {
-        // Libraries mix many modules into Object, and each would survey the whole program again.
-        let object = ClassId::OBJECT.instance();
-        let is_objects_mixin =
-            self.model[table.class].is_module && self.children(table) == [object];
-        let table = if is_objects_mixin { object } else { table };
         let survey = || (!self.children(table).is_empty()).then(|| Box::new(self.survey(table)));
         self.indexes.tables[table.index()].below.get_or_init(survey).as_deref()
     }
@@ -105,6 +112,7 @@ impl Environment {
         let mut project_links: Vec<Link> = Vec::new();
         let is_module = model[root.class].is_module && root.side == Side::Instance;
         let (mut visited, mut in_front) = (FxHashSet::default(), FxHashSet::default());
+        let mut surveyed: Vec<&Below> = Vec::new();
         let mut pending = self.children(root).to_vec();
         while let Some(descendant) = pending.pop() {
             if !visited.insert(descendant) {
@@ -123,7 +131,12 @@ impl Environment {
             if is_module {
                 in_front.extend(own[..brings_root.unwrap_or(own.len())].iter().map(|it| it.table));
             }
-            pending.extend(self.children(descendant));
+            // Libraries mix many modules into Object, and each would survey all classes again.
+            if descendant.class.is_universal() && !root.class.is_universal() {
+                surveyed.extend(self.below(descendant));
+            } else {
+                pending.extend(self.children(descendant));
+            }
         }
 
         let mut tables: Vec<TableId> = links.iter().map(|link| link.table).collect();
@@ -134,7 +147,7 @@ impl Environment {
         }
         let believed = project_links.iter().filter(|link| !link.is_universal);
         let gap = believed.map(|link| model[link.table].gap).max().unwrap_or_default();
-        Below {
+        let own = Below {
             behind: tables
                 .iter()
                 .copied()
@@ -145,7 +158,8 @@ impl Environment {
             is_open: gap != Gap::None || model.catches_all(&project_links),
             has_unseen: gap == Gap::Unseen,
             writes: OnceLock::new(),
-        }
+        };
+        surveyed.into_iter().fold(own, Below::merge)
     }
 }
 
