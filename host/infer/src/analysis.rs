@@ -15,7 +15,7 @@ use crate::locals::LocalUsage;
 use crate::memo::{Memo, Search};
 use crate::rules;
 use crate::summary::{Question, Summary};
-use crate::walk::{Purpose, Walker};
+use crate::walk::{Purpose, Walker, changed_constants};
 
 /// Gives a file's text, which is needed only to place a finding inside a string.
 pub type SourceText<'a> = &'a dyn Fn(FileId) -> Option<Arc<str>>;
@@ -35,6 +35,7 @@ pub struct Analysis<'a> {
 struct Survey {
     local_usage: OnceLock<LocalUsage>,
     stored_keys: OnceLock<FxHashSet<Type>>,
+    changed_constants: OnceLock<FxHashSet<Name>>,
 }
 
 /// One thread's work on an [`Analysis`].
@@ -124,6 +125,11 @@ impl<'a> Analysis<'a> {
     pub(crate) fn stored_keys(&self, file: FileIndex) -> &FxHashSet<Type> {
         let tree = &self.env.file(file).tree;
         self.surveys[file.index()].stored_keys.get_or_init(|| rules::unknown_key::stored_keys(tree))
+    }
+
+    pub(crate) fn changed_constants(&self, file: FileIndex) -> &FxHashSet<Name> {
+        let tree = &self.env.file(file).tree;
+        self.surveys[file.index()].changed_constants.get_or_init(|| changed_constants(tree))
     }
 
     fn task<'t>(&'t self, text: SourceText<'t>) -> Task<'t> {

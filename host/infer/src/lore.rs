@@ -65,6 +65,11 @@ bitflags::bitflags! {
         /// In a test, its argument is a matcher.
         const TAKES_MATCHER = 1 << 23;
         const MATCHES_FAILURE = 1 << 24;
+
+        /// On anything but a collection, it waits while other threads run.
+        const WAITS = 1 << 25;
+        /// It gives one of the objects that its receiver holds.
+        const PICKS = 1 << 26;
     }
 }
 
@@ -82,7 +87,11 @@ const TABLE: &[(Lore, &str)] = &[
         "…! __send__ append_as_bytes bytesplice concat default= default_proc= fill force_encoding \
          insert method public_send replace send setbyte update",
     ),
-    (Lore::ADVANCES, "…! next… read… call getbyte getc gets new pop sample shift"),
+    (
+        Lore::ADVANCES,
+        "…! next… read… advance call consume deq dequeue getbyte getc gets new poll pop receive \
+         recv resume sample shift take",
+    ),
     (
         Lore::ADDS_METHODS,
         "define_singleton_method extend instance_eval instance_exec singleton_class",
@@ -121,6 +130,8 @@ const TABLE: &[(Lore, &str)] = &[
     (Lore::ASSERTS_FAILURE, "assert_raise assert_raises must_raise"),
     (Lore::TAKES_MATCHER, "should to"),
     (Lore::MATCHES_FAILURE, "raise_error raise_exception"),
+    (Lore::WAITS, "deq join pop shift sleep value wait"),
+    (Lore::PICKS, "[] at dig fetch first last"),
 ];
 
 /// [`TABLE`], by the kind of match.

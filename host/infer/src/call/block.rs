@@ -286,6 +286,10 @@ impl<'a> Walker<'a> {
         if let BlockArgument::Literal(node) = message.block {
             return self.run_literal_block(node, expectation, targets, message);
         }
+        // Only a Symbol shows what the block will do.
+        if !matches!(message.block, BlockArgument::Symbol(..)) {
+            self.flow.make_all_stale();
+        }
         let arguments = expectation.arguments.as_deref();
         let closure = self.passed_proc(targets, message).zip(arguments);
         let result = closure.and_then(|(node, given)| self.rerun_closure(node, given));
@@ -345,7 +349,9 @@ impl<'a> Walker<'a> {
                 message.addressing = Addressing::Explicit;
                 let flow = self.flow.clone();
                 let result = self.send(&mut message);
-                self.flow = flow;
+                // The call may never be made, so all that it leaves is doubt.
+                let after = std::mem::replace(&mut self.flow, flow);
+                self.flow.make_stale(|place| after.current(place).is_none());
                 result
             }
             (BlockArgument::Method(node, receiver, name), Some(arguments)) => {

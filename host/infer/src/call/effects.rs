@@ -1,7 +1,7 @@
 //! What a call may do besides giving a result.
 
 use rbkind_classes::{Method, Source};
-use rbkind_types::{Kind, Type};
+use rbkind_types::{Kind, Name, Side, Type};
 use smallvec::SmallVec;
 
 use super::{Addressing, Message, Plan, Target};
@@ -43,6 +43,9 @@ impl Walker<'_> {
             self.escape(message.receiver, message.receiver_reads.clone());
             self.allow_for_unknown_code(targets, message);
             return None;
+        }
+        if lore.has(Lore::WAITS) && targets.iter().any(may_wait) {
+            self.flow.make_all_stale();
         }
         let receiver = message.receiver_node.filter(|_| is_verified)?;
         let arguments = &message.arguments;
@@ -104,4 +107,10 @@ impl Walker<'_> {
         }
         self.flow.make_all_stale();
     }
+}
+
+/// Tells `Thread#join` and `Queue#pop` from `File.join` and `Array#pop`.
+fn may_wait(target: &Target<'_>) -> bool {
+    let is_collection = |owner| matches!(owner, Name::ARRAY | Name::HASH | Name::SET);
+    target.method.is_some_and(|it| it.side == Side::Instance && !is_collection(it.owner))
 }

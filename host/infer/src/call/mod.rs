@@ -98,8 +98,11 @@ pub(crate) struct CallTrace {
 impl Walker<'_> {
     pub(crate) fn call(&mut self, node: NodeId, call: &Call, usage: Usage) -> Value {
         let is_safe = call.flags.contains(CallFlags::SAFE_NAVIGATION);
-        if call.name() == Some(Name::NOT) && call.receiver.is_some() && !is_safe {
-            return self.logical(node, usage);
+        if call.name() == Some(Name::NOT)
+            && let Some(operand) = call.receiver.filter(|_| !is_safe)
+        {
+            let value = self.logical(node, usage);
+            return if self.has_own_negation(operand) { Value::UNTYPED } else { value };
         }
         let lore = call.name().map(Lore::of).unwrap_or_default();
         if lore.has(Lore::IS_FORM)
@@ -124,6 +127,12 @@ impl Walker<'_> {
             }
         });
         self.read_place(node, value)
+    }
+
+    /// Query builders define `!` to give another query.
+    fn has_own_negation(&self, operand: NodeId) -> bool {
+        let method = self.method_of(self.values.get(operand).ty, Name::NOT);
+        method.is_some_and(|it| it.source != Source::None)
     }
 
     fn call_unless_nil(

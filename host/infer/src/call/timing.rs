@@ -3,7 +3,7 @@
 use rbkind_classes::{Body, Source};
 use rbkind_signatures::Origin;
 use rbkind_syntax::ParamKind;
-use rbkind_types::{Kind, Name};
+use rbkind_types::{Kind, Name, Type};
 
 use super::{Addressing, Message, Plan, Target};
 use crate::lore::Lore;
@@ -35,6 +35,7 @@ impl Walker<'_> {
     fn only_yields(&self, target: &Target<'_>, message: &Message) -> bool {
         match (&target.plan, target.method.map(|it| it.source)) {
             (Plan::Refused(_), _) => true,
+            _ if is_lazy(target.arm) => false,
             (Plan::Signature(selection), _) if selection.offer.origin == Origin::Core => {
                 target.constructs.is_none() && !message.lore.has(Lore::KEEPS_BLOCK)
             }
@@ -50,6 +51,10 @@ impl Walker<'_> {
         let params = &self.env.file(body.file).tree[body.def].params;
         params.iter().any(|it| matches!(it.kind, ParamKind::Block | ParamKind::Forwarding))
     }
+}
+
+fn is_lazy(arm: Type) -> bool {
+    matches!(arm.kind(), Kind::Instance(class, [_, _]) if class.as_str() == "Enumerator::Lazy")
 }
 
 pub(super) fn may_iterate_over_nothing(target: &Target<'_>, message: &Message) -> bool {

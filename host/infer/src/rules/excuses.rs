@@ -2,7 +2,7 @@
 
 use rbkind_signatures::Origin;
 use rbkind_syntax::{Begin, Call, Node, NodeId, Rescue};
-use rbkind_types::{Kind, Name};
+use rbkind_types::{Kind, Name, Type};
 
 use crate::call::{Addressing, Arguments, Message, Refusal, Target, dispatch_class};
 use crate::lore::Lore;
@@ -16,9 +16,8 @@ pub(crate) struct Excuses {
     probed: Vec<Name>,
     /// Under a `rescue NoMethodError`, or in a test that expects an error.
     pub expects_failure: bool,
-    /// Under a `rescue ArgumentError`.
-    expects_wrong_arguments: bool,
-    /// In the handler of one, the methods that the failed code called.
+    rescued: Rescued,
+    /// In the handler of an ArgumentError, the methods that the failed code called.
     retried: Vec<Name>,
     version_test: VersionTest,
     /// In `h[:a] || h["a"]`.
@@ -26,6 +25,19 @@ pub(crate) struct Excuses {
     /// The target of the latest `||=` or `&&=`, which is read in the knowledge that it may be
     /// unset.
     pub defaulted: Option<NodeId>,
+}
+
+bitflags::bitflags! {
+    /// The narrower failures that the enclosing `rescue` clauses are written for.
+    #[derive(Clone, Copy, Default)]
+    struct Rescued: u8 {
+        /// `rescue ArgumentError`.
+        const WRONG_ARITY = 1;
+        /// `rescue ZeroDivisionError`, `KeyError` or `IndexError`.
+        const FAILED_OPERATION = 1 << 1;
+        /// A `rescue` with no class and no variable, as in `name.upcase rescue ""`.
+        const NIL_RECEIVER = 1 << 2;
+    }
 }
 
 /// What the code has asked the version of, so that it may use another version's methods.
@@ -45,19 +57,38 @@ impl Walker<'_> {
                 dispatch_class(target.arm).and_then(|(class, _)| self.env.library().class(class));
             class.is_some_and(|class| class.origin != Origin::Project)
         };
-        let expects_other_arity =
-            self.excuses.expects_wrong_arguments || self.excuses.retried.contains(&message.name);
-        let has_other_arity =
-            |target: &Target<'_>| matches!(target.refusal(), Some(Refusal::Arity(_)));
         self.excuses.expects_failure
             || self.excuses.probed.contains(&message.name)
             || (self.context.is_self_presumed && message.receiver.has(Evidence::LIKE_SELF))
-            || (expects_other_arity && targets.iter().any(has_other_arity))
+            || self.is_rescued(targets, message)
+            || message.receiver_node.is_some_and(|it| self.may_be_replaced(it))
             || match self.excuses.version_test {
                 VersionTest::Nothing => false,
                 VersionTest::Ruby => targets.iter().any(is_from_library),
                 VersionTest::Library => message.addressing == Addressing::Explicit,
             }
+    }
+
+    fn is_rescued(&self, targets: &[Target<'_>], message: &Message) -> bool {
+        let Excuses { rescued, retried, .. } = &self.excuses;
+        let is_expected = |refusal: &Refusal| match refusal {
+            Refusal::Arity(_) => {
+                rescued.contains(Rescued::WRONG_ARITY) || retried.contains(&message.name)
+            }
+            Refusal::AlwaysRaises(_) => rescued.contains(Rescued::FAILED_OPERATION),
+            _ => false,
+        };
+        let fails_only_if_nil = |it: &Target<'_>| it.arm == Type::NIL || it.refusal().is_none();
+        targets.iter().filter_map(Target::refusal).any(is_expected)
+            || (rescued.contains(Rescued::NIL_RECEIVER) && targets.iter().all(fails_only_if_nil))
+    }
+
+    /// Whether `node` is a call on `self` of a method that single objects get their own version of.
+    fn may_be_replaced(&self, node: NodeId) -> bool {
+        let on_self = |call: &&Call| call.receiver.is_none_or(|it| self.tree[it] == Node::SelfRef);
+        let name = self.tree.call(node).filter(on_self).and_then(Call::name);
+        name.is_some_and(|it| self.env.may_be_on_any_object(it))
+            && !self.values.get(node).has(Evidence::DECLARED)
     }
 
     pub(crate) fn note_probe(&mut self, lore: Lore, arguments: &Arguments) {
@@ -136,10 +167,18 @@ impl Walker<'_> {
     ) -> T {
         let catches = |names: &[&str]| rescues.iter().any(|it| self.catches(it, names));
         let expects_failure = catches(&["NoMethodError", "NameError"]);
-        let outer = self.excuses.expects_wrong_arguments;
-        self.excuses.expects_wrong_arguments |= catches(&["ArgumentError"]);
+        let is_bare = |rescue: &Rescue| rescue.exceptions.is_empty() && rescue.target.is_none();
+        let mut rescued = Rescued::empty();
+        rescued.set(Rescued::WRONG_ARITY, catches(&["ArgumentError"]));
+        rescued.set(
+            Rescued::FAILED_OPERATION,
+            catches(&["ZeroDivisionError", "KeyError", "IndexError"]),
+        );
+        rescued.set(Rescued::NIL_RECEIVER, rescues.iter().any(is_bare));
+        let outer = self.excuses.rescued;
+        self.excuses.rescued |= rescued;
         let result = self.expecting_failure(expects_failure, walk);
-        self.excuses.expects_wrong_arguments = outer;
+        self.excuses.rescued = outer;
         result
     }
 

@@ -2,7 +2,7 @@
 
 use rbkind_diagnostics::{Rule, Severity, Span};
 use rbkind_syntax::NodeId;
-use rbkind_types::Type;
+use rbkind_types::{Kind, Name, Type};
 
 use super::shown;
 use crate::value::{Evidence, Value};
@@ -13,7 +13,10 @@ pub(super) static RULE: Rule = Rule {
     severity: Severity::Warning,
     documentation: "\
 A `case/in` without `else` misses an arm of a closed type, and raises NoMatchingPatternError for \
-it. The message names the arms. A pattern with a guard covers nothing.",
+it. The message names the arms. A pattern with a guard covers nothing.
+
+Parsed data and the results of core methods are not closed types: patterns may pick out the forms \
+that the author expects.",
     example: r#"
 ```rbs sig/example.rbs
 module Orders
@@ -53,11 +56,20 @@ impl Walker<'_> {
         };
         let missed =
             self.lattice.join_all(self.split_variants(left.ty).into_iter().filter(is_missed));
-        if !missed.is_bot() {
+        let picks_from_data = !left.has(Evidence::DECLARED)
+            && missed.arms().iter().any(is_plain_data)
+            && matched.iter().any(|it| !it.is_bot());
+        if !missed.is_bot() && !picks_from_data {
             let span = Span { start: self.tree.span(case).start, end: self.tree.span(subject).end };
             self.report(&RULE, span, || {
                 format!("no pattern matches {}; add one, or an `else`", shown(missed))
             });
         }
     }
+}
+
+/// A whole core class is what a library's signature allows, not a case that the author has written.
+fn is_plain_data(arm: &Type) -> bool {
+    let Kind::Instance(class, _) = arm.kind() else { return false };
+    matches!(class, Name::ARRAY | Name::FLOAT | Name::HASH | Name::INTEGER | Name::STRING)
 }

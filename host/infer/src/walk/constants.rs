@@ -1,11 +1,15 @@
 //! Reading constants.
 
+use std::iter::successors;
+
 use rbkind_classes::{Constant, Site};
-use rbkind_syntax::{ConstantScope, NodeId};
+use rbkind_syntax::{ConstantScope, Node, NodeId, Tree};
 use rbkind_types::{Kind, Name, Type};
+use rustc_hash::FxHashSet;
 
 use super::Walker;
 use crate::call::is_trusted;
+use crate::lore::Lore;
 use crate::value::{Evidence, Value};
 
 /// A constant that is assigned in more places than this is left untyped.
@@ -36,7 +40,7 @@ impl<'a> Walker<'a> {
             }
             // A library's literal is that of whichever release its signatures were written for.
             Constant::Declared(ty, _) => Value::of(ty.widen()),
-            Constant::Assigned(sites) => self.assigned_constant(sites),
+            Constant::Assigned(sites) => self.assigned_constant(name, sites),
             Constant::Unknown if owner.is_none() && self.env.library().has_overrides_on(name) => {
                 Value::exact(Type::singleton(name))
             }
@@ -59,7 +63,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn assigned_constant(&self, sites: &[Site]) -> Value {
+    fn assigned_constant(&self, name: Name, sites: &[Site]) -> Value {
         if sites.is_empty() || sites.len() > MAX_ASSIGNMENTS {
             return Value::UNTYPED;
         }
@@ -69,10 +73,42 @@ impl<'a> Walker<'a> {
             match value.ty.kind() {
                 Kind::String(text) if !text.as_str().is_empty() => value.with(Evidence::FROZEN),
                 Kind::Nil => Value::UNTYPED,
+                _ if value.has(Evidence::FROZEN) && self.is_changed_inside(name, site) => {
+                    value.without(Evidence::FROZEN).loosened()
+                }
                 _ => value.loosened(),
             }
         });
         let value = values.fold(Value::NEVER, |all, value| self.join(all, value));
         value.without(Evidence::LITERAL | Evidence::NIL_BY_FLOW | Evidence::LIKE_SELF)
     }
+
+    /// Freezing is shallow. Only this file and the constant's own are searched for a change.
+    fn is_changed_inside(&self, name: Name, site: Site) -> bool {
+        let changes = |file| self.task.analysis.changed_constants(file).contains(&name);
+        changes(site.file) || changes(self.file)
+    }
+}
+
+/// The constants of which `tree` changes a part, as in `NAME[key] << item`.
+pub(crate) fn changed_constants(tree: &Tree) -> FxHashSet<Name> {
+    let picked_from = |&part: &NodeId| {
+        let call = tree.call(part)?;
+        call.receiver.filter(|_| call.name().is_some_and(|it| Lore::of(it).has(Lore::PICKS)))
+    };
+    let changed = |(_, node)| {
+        let receiver = match node {
+            Node::Call(call) => {
+                let mutates = |name| name != Name::NOT && Lore::of(name).has(Lore::MUTATES);
+                tree[call].receiver.filter(|_| tree[call].name().is_some_and(mutates))?
+            }
+            Node::Update { target, .. } => tree.call(target)?.receiver?,
+            _ => return None,
+        };
+        match tree[successors(picked_from(&receiver), picked_from).last()?] {
+            Node::Constant(_, name) => Some(name),
+            _ => None,
+        }
+    };
+    tree.nodes().filter_map(changed).collect()
 }

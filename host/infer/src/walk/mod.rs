@@ -19,6 +19,7 @@ mod rescue;
 mod updates;
 
 pub(crate) use closures::{BlockSelf, ClosureRun, Timing};
+pub(crate) use constants::changed_constants;
 pub(crate) use definitions::MethodContext;
 pub(crate) use literals::shape_of;
 pub(crate) use mutation::Reads;
