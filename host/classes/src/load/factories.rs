@@ -10,7 +10,7 @@ use super::evaluate::closure;
 use super::frame::{Frame, Target};
 use super::value::{Value, names_in};
 use crate::Site;
-use crate::model::{Binding, ClassId, Definition, Entry, Gap, HOLE, Source};
+use crate::model::{Binding, ClassId, Definition, Entry, Gap, HOLE, Link, Source};
 
 // Old signatures leave out much of Struct, and have no Data at all.
 const STRUCT_METHODS: &str = "[] []= deconstruct deconstruct_keys dig each each_pair length members \
@@ -83,6 +83,24 @@ impl Loader<'_> {
             }
             Value::Nil => {}
             _ => self.model[class].open(Gap::Computed),
+        }
+        if matches!(factory, Factory::Struct | Factory::Data) {
+            self.keep_members_in_front(class, message, frame);
+        }
+    }
+
+    /// In Ruby the members are the class's own methods, so no module that it includes hides them.
+    fn keep_members_in_front(&mut self, class: ClassId, message: &Message, frame: &Frame) {
+        let table = class.instance();
+        for member in names_in(&message.arguments) {
+            for name in [Name::new(&format!("{member}=")), Name::new(&member)] {
+                let is_hidden = |link: &Link| self.model[link.table].methods.contains_key(&name);
+                let is_own = self.model[table].methods.contains_key(&name);
+                if !is_own && self.model.own_chain(table).iter().any(is_hidden) {
+                    let entry = self.entry(Definition::Own(Source::Opaque), message.node, frame);
+                    self.insert(table, name, entry);
+                }
+            }
         }
     }
 
