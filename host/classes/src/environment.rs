@@ -10,7 +10,7 @@ use rbkind_syntax::{Def, DefId, Node, NodeId, SourceFile};
 use rbkind_types::{Lattice, Name, Side};
 use rustc_hash::FxHashSet;
 
-use crate::load::Extent;
+use crate::load::{Extent, Outlook};
 use crate::model::{Binding, Constant, Doubt, Model, Resolved, TableId};
 use crate::queries::Indexes;
 use crate::{Body, DefContext, FileIndex, ScopeId, load, namespaces, ownership};
@@ -45,15 +45,17 @@ impl Environment {
         surroundings: &Surroundings,
     ) -> Self {
         let foreign: FxHashSet<FileId> = surroundings.foreign_files.iter().copied().collect();
-        let files = files.into_iter().map(|file| {
-            let is_foreign = foreign.contains(&file.id);
-            (file, is_foreign)
-        });
-        let mut model = Model::new(library, files);
-        let files = model.file_indices();
-        namespaces::declare(&mut model, files);
-        model.open_plugin_receivers();
-        load::run(&mut model, Extent::Program);
+        let name_classes = || {
+            let files = files.iter().map(|file| (file.clone(), foreign.contains(&file.id)));
+            let mut model = Model::new(library.clone(), files);
+            let files = model.file_indices();
+            namespaces::declare(&mut model, files);
+            model.open_plugin_receivers();
+            model
+        };
+        let (mut model, outlook) =
+            rayon::join(name_classes, || Outlook::new(files.clone(), &library));
+        load::run(&mut model, outlook, Extent::Program);
         ownership::open_partial_classes(&mut model, &surroundings.unseen_gems);
         Self {
             indexes: Indexes::new(&model),
@@ -73,7 +75,8 @@ impl Environment {
         let model = &mut self.model;
         model.replace_source(file, source);
         namespaces::declare(model, [file]);
-        load::run(model, Extent::File(file));
+        let sources = model.files.iter().map(|file| file.source.clone()).collect();
+        load::run(model, Outlook::new(sources, &model.library), Extent::File(file));
         ownership::open_partial_classes(model, &self.unseen_gems);
         self.indexes = Indexes::new(model);
         self.memo = Memo::default();

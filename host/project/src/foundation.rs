@@ -134,7 +134,8 @@ impl Groundwork<'_> {
             );
         }
         files.extend(project.iter().map(|file| (file.clone(), Origin::Project)));
-        files.par_iter().filter_map(|(path, origin)| self.signature(path, *origin)).collect()
+        let files = files.par_iter().with_max_len(1);
+        files.filter_map(|(path, origin)| self.signature(path, *origin)).collect()
     }
 
     fn signature(&self, path: &Path, origin: Origin) -> Option<Loaded> {

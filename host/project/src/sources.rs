@@ -58,7 +58,8 @@ impl Sources {
         paths.extend(context.into_iter().map(|path| (path, false)));
         paths.sort_by(|a, b| a.0.as_os_str().cmp(b.0.as_os_str()));
         let load = |(path, is_checked)| RubyFile::load(files, path, earlier).checked_if(is_checked);
-        let files = paths.into_par_iter().map(load).collect();
+        // Files differ so much in size that any larger share leaves a worker idle at the end.
+        let files = paths.into_par_iter().with_max_len(1).map(load).collect();
         let notices = walker.notices(&options.folder);
         Ok(Self { files, folders: walker.folders, notices })
     }

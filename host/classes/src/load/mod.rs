@@ -27,6 +27,7 @@ mod value;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 
+use rbkind_signatures::Library;
 use rbkind_syntax::{SourceFile, Tree};
 use rbkind_types::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -57,9 +58,56 @@ impl Extent {
     }
 }
 
-pub(crate) fn run(model: &mut Model, extent: Extent) {
-    let sources: Vec<Arc<SourceFile>> = model.files.iter().map(|it| it.source.clone()).collect();
-    Loader::new(model, &sources, extent).load_program();
+/// What the loader needs to know of all the files beforehand. It does not depend on the model.
+pub(crate) struct Outlook {
+    sources: Vec<Arc<SourceFile>>,
+    macros: Macros,
+    mutated: FxHashSet<Name>,
+}
+
+impl Outlook {
+    pub(crate) fn new(sources: Vec<Arc<SourceFile>>, library: &Library) -> Self {
+        let mutated = sources.iter().flat_map(|source| &source.declarations.mutated);
+        Self {
+            macros: Macros::find(&sources, library),
+            mutated: mutated.copied().collect(),
+            sources,
+        }
+    }
+}
+
+pub(crate) fn run(model: &mut Model, outlook: Outlook, extent: Extent) {
+    let Outlook { sources, macros, mutated } = outlook;
+    let is_due = |class: &Class| {
+        extent == Extent::Program || class.bodies.iter().any(|site| extent.covers(site.file))
+    };
+    let progress = |class| if is_due(class) { Progress::Waiting } else { Progress::Loaded };
+    let loader = Loader {
+        sources: &sources,
+        extent,
+        macros,
+        filters: plugins::Filters::of(&model.library),
+        mutated,
+        progress: model.classes.iter().map(progress).collect(),
+        model,
+        run: Run::IDLE,
+        nesting: 0,
+        constants: FxHashMap::default(),
+        concerns: FxHashMap::default(),
+        extenders: FxHashMap::default(),
+        single_forwarders: Vec::new(),
+        scattered: Vec::new(),
+        has_blind_mixin: false,
+        postponed: Some(Vec::new()),
+        inherited_aliases: Vec::new(),
+        called: FxHashSet::default(),
+        entered: FxHashSet::default(),
+        unfollowed: FxHashSet::default(),
+        calls_made: FxHashSet::default(),
+        rival_macros: FxHashSet::default(),
+        class_lists: FxHashMap::default(),
+    };
+    loader.load_program();
 }
 
 struct Loader<'a> {
@@ -151,40 +199,6 @@ enum Postponed {
 }
 
 impl<'a> Loader<'a> {
-    fn new(model: &'a mut Model, sources: &'a [Arc<SourceFile>], extent: Extent) -> Self {
-        let is_due = |class: &Class| {
-            extent == Extent::Program || class.bodies.iter().any(|site| extent.covers(site.file))
-        };
-        let progress = |class| if is_due(class) { Progress::Waiting } else { Progress::Loaded };
-        Self {
-            sources,
-            extent,
-            macros: Macros::find(sources, &model.library),
-            filters: plugins::Filters::of(&model.library),
-            mutated: (sources.iter())
-                .flat_map(|source| source.declarations.mutated.iter().copied())
-                .collect(),
-            progress: model.classes.iter().map(progress).collect(),
-            model,
-            run: Run::IDLE,
-            nesting: 0,
-            constants: FxHashMap::default(),
-            concerns: FxHashMap::default(),
-            extenders: FxHashMap::default(),
-            single_forwarders: Vec::new(),
-            scattered: Vec::new(),
-            has_blind_mixin: false,
-            postponed: Some(Vec::new()),
-            inherited_aliases: Vec::new(),
-            called: FxHashSet::default(),
-            entered: FxHashSet::default(),
-            unfollowed: FxHashSet::default(),
-            calls_made: FxHashSet::default(),
-            rival_macros: FxHashSet::default(),
-            class_lists: FxHashMap::default(),
-        }
-    }
-
     fn tree(&self, file: FileIndex) -> &'a Tree {
         &self.sources[file.index()].tree
     }
