@@ -97,6 +97,32 @@ fn very_long_code_is_still_checked() {
 }
 
 #[test]
+fn ancestors_beyond_the_limits_count_as_unseen() {
+    let mixins = each(600, |it| format!("module M{it}; def m{it} = 1; end; include M{it}\n"));
+    let in_object = format!("{mixins}class A; end\nA.new.m0\nA.new.m599\nA.m599");
+    assert_eq!(Project::new(&[("a.rb", &in_object)]).rbkind("check").stdout, "");
+
+    let chain = each(2000, |it| format!("module M{}; include M{it}; end\n", it + 1));
+    let nested = format!("module M0; def a = 1; end\n{chain}class A; include M2000; end\nA.new.a");
+    let project = Project::new(&[("a.rb", &nested), ("ok.rb", TYPO)]);
+    assert_eq!(files_with_findings(&project.rbkind("check")), ["ok.rb"]);
+}
+
+#[test]
+fn a_macro_that_the_program_has_no_fuel_for_opens_its_class() {
+    let loops = format!("{}1{}", "L.each { ".repeat(9), " }".repeat(9));
+    let busy = each(40, |it| format!("class Busy{it}; L = %i[a b c d e f g h]; {loops}; end\n"));
+    let late = "class Late
+      def self.field(name) = define_method(name) { 1 }
+      field :size
+      class_eval 'def width = 1'
+    end
+    Late.new.size + Late.new.width";
+    let project = Project::new(&[("a.rb", &busy), ("b.rb", late), ("ok.rb", TYPO)]);
+    assert_eq!(files_with_findings(&project.rbkind("check")), ["ok.rb"]);
+}
+
+#[test]
 fn a_very_long_line_is_annotated_and_a_finding_on_it_is_placed() {
     let line = format!("{}1.abz", "'é';".repeat(20_000));
     let project = Project::new(&[("a.rb", &line)]);

@@ -8,9 +8,12 @@ use super::calls::Message;
 use super::frame::{Frame, Target};
 use crate::model::{Gap, HOLE};
 
+const BYTES_PER_FUEL: usize = 16;
+
 impl Loader<'_> {
     pub(super) fn evaluate_string(&mut self, target: Target, message: &Message, frame: &Frame) {
-        let code = message.argument(0).to_text();
+        let code = if self.run.fuel > 0 { message.argument(0).to_text() } else { HOLE.into() };
+        self.spend(code.len() / BYTES_PER_FUEL);
         let mut found = scan(&code);
         if found.has_unknown_code {
             // The pieces that it was put together from show which side it is for.

@@ -4,9 +4,11 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use rbkind_syntax::{
-    Arms, BlockId, Factory, Interpolation, Jump, List, NamespaceKind, Node, NodeId, Tree,
+    Arms, BlockId, Factory, Interpolation, Jump, List, NamespaceKind, Node, NodeId, SourceFile,
+    Tree,
 };
 use rbkind_types::Name;
+use rustc_hash::FxHashMap;
 
 use super::frame::Frame;
 use super::value::{Closure, Text, Value};
@@ -16,7 +18,7 @@ use crate::Site;
 impl Loader<'_> {
     pub(super) fn evaluate(&mut self, node: NodeId, frame: &mut Frame) -> Value {
         let tree = self.tree(frame.file);
-        self.run.fuel = self.run.fuel.saturating_sub(1);
+        self.spend(1);
         match tree[node] {
             Node::Nil => Value::Nil,
             Node::Bool(value) => Value::Bool(value),
@@ -180,15 +182,12 @@ impl Loader<'_> {
     /// `@levels = %i[debug info]` in a class body is as good as a constant, if nothing changes it.
     fn note_class_list(&mut self, name: Name, value: &Value, frame: &Frame) {
         let (Some(class), Value::List(items)) = (frame.this.as_class(), value) else { return };
+        if !self.is_static(frame) || items.is_empty() || self.mutated.contains(&name) {
+            return;
+        }
         let source = &self.sources[frame.file.index()];
-        let writes = source.declarations.variable_writes.iter();
-        let mut writes =
-            writes.filter(|it| source.tree[it.item.variable] == Node::InstanceVariable(name));
-        if self.is_static(frame)
-            && !items.is_empty()
-            && !self.mutated.contains(&name)
-            && writes.nth(1).is_none()
-        {
+        let counts = self.write_counts.entry(frame.file).or_insert_with(|| count_writes(source));
+        if counts.get(&name) == Some(&1) {
             self.class_lists.insert((class, name), value.clone());
         }
     }
@@ -355,6 +354,16 @@ pub(super) fn assign(tree: &Tree, target: NodeId, value: Value, frame: &Frame) {
         }
         _ => {}
     }
+}
+
+fn count_writes(source: &SourceFile) -> FxHashMap<Name, usize> {
+    let mut counts = FxHashMap::default();
+    for write in &source.declarations.variable_writes {
+        if let Node::InstanceVariable(name) = source.tree[write.item.variable] {
+            *counts.entry(name).or_default() += 1;
+        }
+    }
+    counts
 }
 
 /// A literal collection or string, perhaps frozen.

@@ -42,7 +42,10 @@ use crate::model::{Class, ClassId, Model, TableId};
 use crate::{Body, FileIndex, ScopeId, Site};
 
 /// How many expressions one class body may evaluate in macros and unrolled loops.
-const FUEL: u32 = 200_000;
+const FUEL: usize = 200_000;
+/// How many all bodies may evaluate together: this, and [`RESERVE_PER_NODE`] for the code's size.
+const RESERVE: usize = 2_000_000;
+const RESERVE_PER_NODE: usize = 2;
 
 /// Whose code is run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -82,6 +85,7 @@ pub(crate) fn run(model: &mut Model, outlook: Outlook, extent: Extent) {
         extent == Extent::Program || class.bodies.iter().any(|site| extent.covers(site.file))
     };
     let progress = |class| if is_due(class) { Progress::Waiting } else { Progress::Loaded };
+    let nodes: usize = sources.iter().map(|source| source.tree.nodes().len()).sum();
     let loader = Loader {
         sources: &sources,
         extent,
@@ -91,6 +95,7 @@ pub(crate) fn run(model: &mut Model, outlook: Outlook, extent: Extent) {
         progress: model.classes.iter().map(progress).collect(),
         model,
         run: Run::IDLE,
+        reserve: RESERVE + RESERVE_PER_NODE * nodes,
         nesting: 0,
         constants: FxHashMap::default(),
         concerns: FxHashMap::default(),
@@ -106,6 +111,7 @@ pub(crate) fn run(model: &mut Model, outlook: Outlook, extent: Extent) {
         calls_made: FxHashSet::default(),
         rival_macros: FxHashSet::default(),
         class_lists: FxHashMap::default(),
+        write_counts: FxHashMap::default(),
     };
     loader.load_program();
 }
@@ -121,6 +127,8 @@ struct Loader<'a> {
     /// By class. One that is made while loading has no entry and needs none.
     progress: Vec<Progress>,
     run: Run,
+    /// The fuel that is left for the whole program.
+    reserve: usize,
     /// How many class bodies are waiting for another to load.
     nesting: usize,
     constants: FxHashMap<Site, Value>,
@@ -148,6 +156,8 @@ struct Loader<'a> {
     rival_macros: FxHashSet<(Name, Name)>,
     /// The instance variables of classes that are set once, to a list of names.
     class_lists: FxHashMap<(ClassId, Name), Value>,
+    /// How often a file writes each instance variable, for the files that have such a list.
+    write_counts: FxHashMap<FileIndex, FxHashMap<Name, usize>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -165,7 +175,7 @@ struct Run {
     certainty: Certainty,
     /// How many calls deep it is.
     depth: usize,
-    fuel: u32,
+    fuel: usize,
     /// The class whose macro is running. What the macro defines on an object that cannot be told
     /// is most likely meant for it.
     client: Option<ClassId>,
@@ -201,6 +211,12 @@ enum Postponed {
 impl<'a> Loader<'a> {
     fn tree(&self, file: FileIndex) -> &'a Tree {
         &self.sources[file.index()].tree
+    }
+
+    /// With no fuel left, statements still run, but no macro is followed and no loop unrolled.
+    fn spend(&mut self, fuel: usize) {
+        self.reserve = self.reserve.saturating_sub(fuel);
+        self.run.fuel = self.run.fuel.saturating_sub(fuel).min(self.reserve);
     }
 
     /// Runs `work` with no more than this certainty.

@@ -9,7 +9,7 @@ use crate::model::{DefOwner, Gap, Link};
 use crate::{FileIndex, ScopeId};
 
 /// How many expressions a method may evaluate when it is run with unknown arguments.
-const RUNTIME_FUEL: u32 = 2_000;
+const RUNTIME_FUEL: usize = 2_000;
 
 impl Loader<'_> {
     pub(super) fn load_program(mut self) {
@@ -55,6 +55,8 @@ impl Loader<'_> {
 
     /// A method that can change a class and was not called while loading may be called later.
     fn run_remaining_macros(&mut self) {
+        // These runs make up for the calls that had no fuel, so they must not go short themselves.
+        self.reserve = usize::MAX;
         for body in self.macros.callers_first() {
             if !self.extent.covers(body.file) || self.model[body.file].is_foreign {
                 continue;

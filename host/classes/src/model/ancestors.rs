@@ -9,6 +9,8 @@ use super::{ClassId, Gap, Mixin, Model, TableId};
 
 /// Ancestors beyond this many count as unseen, which keeps a generated hierarchy linear.
 const MAX_LINKS: usize = 512;
+/// So do modules that are mixed in through more modules than this.
+const MAX_MIXIN_DEPTH: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Link {
@@ -65,7 +67,7 @@ impl Model {
         }
         let inherited = match inherited.len() {
             ..MAX_LINKS => inherited,
-            _ => self.chain(ClassId::UNSEEN_CLASS.table(table.side)),
+            _ => &cut_short(inherited, table.side),
         };
         let link = Link { table, is_certain: true, is_universal: table.class.is_universal() };
         let mut chain = self.own_links(link, inherited);
@@ -150,6 +152,13 @@ impl Model {
     }
 }
 
+/// An unseen class in place of all but Object and its kin.
+fn cut_short(chain: &[Link], side: Side) -> Vec<Link> {
+    let table = ClassId::UNSEEN_CLASS.table(side);
+    let unseen = Link { table, is_certain: true, is_universal: false };
+    std::iter::once(unseen).chain(chain.iter().copied().filter(|link| link.is_universal)).collect()
+}
+
 /// A table's own links while they are put in order, the last to be searched first.
 struct Order<'a> {
     model: &'a Model,
@@ -168,7 +177,8 @@ impl Order<'_> {
     fn push_mixin(&mut self, host: Link, mixin: Mixin, depth: usize) {
         let is_certain = host.is_certain && mixin.is_certain;
         let link = Link { table: mixin.module.instance(), is_certain, ..host };
-        if mixin.module.is_unseen() || self.reversed.len() + depth >= MAX_LINKS {
+        let is_beyond = depth >= MAX_MIXIN_DEPTH || self.reversed.len() >= MAX_LINKS;
+        if mixin.module.is_unseen() || is_beyond {
             return self.reversed.push(Link { table: ClassId::UNSEEN_MODULE.instance(), ..link });
         }
         // As in Ruby, a module that is already further up stays there.

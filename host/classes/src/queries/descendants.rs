@@ -131,6 +131,14 @@ impl Environment {
             if is_module {
                 in_front.extend(own[..brings_root.unwrap_or(own.len())].iter().map(|it| it.table));
             }
+            // The root lies too far behind this module to be in its chain, or in its includers'.
+            let is_cut_off = model[descendant.class].is_module
+                && descendant.side == Side::Instance
+                && brings_root.is_none()
+                && own.iter().any(|link| link.table.class.is_unseen());
+            if is_cut_off {
+                continue;
+            }
             // Libraries mix many modules into Object, and each would survey all classes again.
             if descendant.class.is_universal() && !root.class.is_universal() {
                 surveyed.extend(self.below(descendant));

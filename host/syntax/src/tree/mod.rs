@@ -118,7 +118,9 @@ impl Tree {
     }
 
     /// Every node, children before their parents.
-    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = (NodeId, Node)> + '_ {
+    pub fn nodes(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (NodeId, Node)> + ExactSizeIterator + '_ {
         self.nodes.iter().enumerate().map(|(index, &node)| (NodeId::at(index), node))
     }
 
