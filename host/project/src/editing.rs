@@ -1,17 +1,20 @@
 //! How a project follows an editor's buffers.
 //!
 //! A small project runs all of its class bodies again at each edit. A large one runs only those of
-//! the edited file, and is provisional until a settled project, built aside, takes its place.
+//! the edited file, or after an edit to RBS none at all. It is then provisional until a settled
+//! project, built aside, takes its place.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use rbkind_classes::FileIndex;
+use rbkind_signatures::{Library, SignatureFile};
 
 use crate::discovery::{is_ruby, is_signature};
+use crate::foundation::freeze_library;
 use crate::project::parsed;
 use crate::sources::{Parsed, RubyFile};
-use crate::{Project, SetupError};
+use crate::{Project, SetupError, Step};
 
 /// Up to this many methods, about 40,000 lines, the class bodies run in some 10 ms.
 const SMALL_PROJECT: usize = 3_000;
@@ -24,6 +27,12 @@ pub(crate) enum Lag {
     Classes,
     /// Also the choice of signatures and plugins.
     Foundation,
+}
+
+/// The signatures as they are being edited. The Ruby is still checked against the earlier ones.
+pub(crate) struct Draft {
+    signatures: Vec<Arc<SignatureFile>>,
+    pub(crate) library: Library,
 }
 
 impl Project {
@@ -45,6 +54,7 @@ impl Project {
                 Ok(())
             }
             None if !self.would_read(path) => Ok(()),
+            None if !is_gone && !self.is_small() && self.redraft(path).is_some() => Ok(()),
             _ => self.reload(),
         }
     }
@@ -74,6 +84,22 @@ impl Project {
         } else {
             self.environment.revise(index, source);
         }
+    }
+
+    /// `None` unless the path is that of a signature file that was read before and still can be.
+    fn redraft(&mut self, path: &Path) -> Option<()> {
+        let (files, foundation) = (self.files(), &self.foundation);
+        let (id, text) = (files.id(path), files.read(path).ok()?);
+        let mut signatures =
+            self.draft.as_ref().map_or(&foundation.signatures, |it| &it.signatures).clone();
+        let edited = signatures.iter_mut().find(|file| file.id == id)?;
+        let parse = || SignatureFile::parse(id, &text, edited.origin);
+        *edited = Arc::new(files.guard(Step::ParseSignature, id, parse).ok()?);
+        let library =
+            freeze_library(&self.config, &self.sources.files, &signatures, &foundation.plugins);
+        self.draft = Some(Draft { signatures, library });
+        self.lag = Lag::Foundation;
+        Some(())
     }
 
     /// Whether its findings may differ from a fresh load's: see
@@ -134,7 +160,12 @@ Shop.rate
     fn large_project() -> (Tree, Project) {
         let filler: String = (0..SMALL_PROJECT).map(|it| format!("def m{it} = 1\n")).collect();
         let filler = format!("class Filler\n{filler}end\n");
-        let tree = Tree::new(&[("shop.rb", SHOP), ("uses.rb", USES), ("filler.rb", &filler)]);
+        let tree = Tree::new(&[
+            ("shop.rb", SHOP),
+            ("uses.rb", USES),
+            ("filler.rb", &filler),
+            ("sig/shop.rbs", ""),
+        ]);
         let project = Project::load(Options { folder: tree.path(""), ..Options::default() });
         (tree, project.unwrap())
     }
@@ -182,6 +213,18 @@ Shop.rate
         let settled = project.settling()();
         assert!(!settled.is_provisional());
         assert_eq!(messages(&settled), at_first);
+    }
+
+    #[test]
+    fn an_edited_signature_is_checked_at_once_and_used_once_the_project_is_settled() {
+        let (tree, mut project) = large_project();
+        let at_first = messages(&project);
+        let signature = "class Shop\n  def owner: () -> Integer\nend\ntype a = a";
+        project.edit(&tree.path("sig/shop.rbs"), Some(signature.into())).unwrap();
+        let lacks_owner = |messages: &[String]| messages.iter().any(|it| it.contains("`owner`"));
+        let (provisional, settled) = (messages(&project), messages(&project.settling()()));
+        assert!(provisional.len() == at_first.len() + 1 && lacks_owner(&provisional));
+        assert!(settled.len() == at_first.len() && !lacks_owner(&settled));
     }
 
     #[test]

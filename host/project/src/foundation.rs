@@ -17,6 +17,7 @@ use crate::{Crash, Options, SetupError, Step};
 
 pub(crate) struct Foundation {
     pub(crate) ruby: Installation,
+    pub(crate) signatures: Vec<Arc<SignatureFile>>,
     pub(crate) library: Arc<Library>,
     pub(crate) plugins: Arc<PluginHost>,
     pub(crate) dependencies: Dependencies,
@@ -67,13 +68,14 @@ impl Groundwork<'_> {
         let (mut parsed, mut diagnostics, mut crashes) = (Vec::new(), Vec::new(), Vec::new());
         for file in loaded {
             match file {
-                Loaded::Parsed(file) => parsed.push(file),
+                Loaded::Parsed(file) => parsed.push(Arc::new(file)),
                 Loaded::Unreadable(diagnostic) => diagnostics.push(diagnostic),
                 Loaded::Crashed(crash) => crashes.push(crash),
             }
         }
         Ok(Foundation {
-            library: Arc::new(self.freeze(parsed, &plugins)),
+            library: Arc::new(freeze_library(self.config, self.sources, &parsed, &plugins)),
+            signatures: parsed,
             ruby: self.ruby,
             plugins,
             dependencies,
@@ -187,19 +189,24 @@ impl Groundwork<'_> {
             .map(|path| RubyFile::load(self.files(), path, self.earlier))
             .collect()
     }
+}
 
-    fn freeze(&self, signatures: Vec<SignatureFile>, plugins: &Arc<PluginHost>) -> Library {
-        let HktSettings { enabled, fuel, prefer } = self.config.settings.hkt.clone();
-        let declarations = self.sources.iter().map(|file| &file.source.declarations);
-        LibraryBuilder::new()
-            .files(signatures)
-            .files([SignatureFile::errata()])
-            .overlays(plugins.overlays().iter().cloned())
-            .plugins(plugins.clone())
-            .settings(Settings { enabled, fuel, prefer })
-            .ruby_classes(declarations.flat_map(|it| it.classes.iter().copied()))
-            .freeze()
-    }
+pub(crate) fn freeze_library(
+    config: &Config,
+    sources: &[RubyFile],
+    signatures: &[Arc<SignatureFile>],
+    plugins: &Arc<PluginHost>,
+) -> Library {
+    let HktSettings { enabled, fuel, prefer } = config.settings.hkt.clone();
+    let declarations = sources.iter().map(|file| &file.source.declarations);
+    LibraryBuilder::new()
+        .files(signatures.iter().cloned())
+        .files([SignatureFile::errata()])
+        .overlays(plugins.overlays().iter().cloned())
+        .plugins(plugins.clone())
+        .settings(Settings { enabled, fuel, prefer })
+        .ruby_classes(declarations.flat_map(|it| it.classes.iter().copied()))
+        .freeze()
 }
 
 /// The files of `core/` that list only some of their classes' methods, as the standard library's do.

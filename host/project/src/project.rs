@@ -9,7 +9,7 @@ use rbkind_diagnostics::FileId;
 use rbkind_sandbox::PluginHost;
 
 use crate::config::Config;
-use crate::editing::Lag;
+use crate::editing::{Draft, Lag};
 use crate::files::Files;
 use crate::foundation::{Foundation, Groundwork};
 use crate::ruby::{Bundle, Machine};
@@ -23,6 +23,7 @@ pub struct Project {
     pub(crate) foundation: Arc<Foundation>,
     pub(crate) environment: Environment,
     pub(crate) lag: Lag,
+    pub(crate) draft: Option<Draft>,
 }
 
 impl Project {
@@ -70,7 +71,7 @@ impl Project {
         let files = sources.files.iter().chain(&foundation.extensions);
         let files = files.map(|file| file.source.clone()).collect();
         let environment = Environment::new(foundation.library.clone(), files, &surroundings);
-        Self { options, config, sources, foundation, environment, lag: Lag::None }
+        Self { options, config, sources, foundation, environment, lag: Lag::None, draft: None }
     }
 
     /// The project as it is on disk now, under `options`. Only Ruby that changed is parsed again.

@@ -51,8 +51,12 @@ impl<'a> Session<'a> {
 
         let mut diagnostics = results.concat();
         diagnostics.extend(foundation.diagnostics.iter().cloned());
-        diagnostics.extend(environment.library().diagnostics().iter().cloned());
-        diagnostics.extend(self.analysis.check_signatures());
+        if let Some(draft) = &self.project.draft {
+            diagnostics.extend(draft.library.diagnostics().iter().cloned());
+        } else {
+            diagnostics.extend(environment.library().diagnostics().iter().cloned());
+            diagnostics.extend(self.analysis.check_signatures());
+        }
         // Last, because hooks fail while files are checked.
         diagnostics.extend(foundation.plugins.diagnostics());
 
