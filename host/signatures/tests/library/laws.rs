@@ -46,6 +46,15 @@ fn a_proc_must_take_every_count_of_arguments_in_its_place() {
 }
 
 #[test]
+fn what_fits_the_bound_may_fit_a_uri_with_no_definition() {
+    let holds = |sub, sup| lattice().subtype(read(sub), read(sup));
+    assert_eq!(holds("Integer", "t::opaque[1]"), Verdict::Maybe);
+    assert_eq!(holds("Integer", "t::opaque[1] | nil"), Verdict::Maybe);
+    assert_eq!(holds("String", "t::opaque[1]"), Verdict::No);
+    assert_eq!(holds("t::opaque[2]", "t::opaque[1]"), Verdict::No);
+}
+
+#[test]
 fn a_binder_captures_nothing() {
     let conditional = read("(1 <: [X] ? [X, A] : nil)");
     let shown = substituted(conditional, "A", Type::var(Name::new("X"))).to_string();

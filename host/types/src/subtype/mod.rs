@@ -70,7 +70,7 @@ impl<'a> Relation<'a> {
             (Kind::Alias(..) | Kind::App(..), _) => self.unfolding_sub(sub, sup),
             (_, Kind::Alias(..) | Kind::App(..)) => match self.lattice.hierarchy.unfold(sup) {
                 Some(opened) => self.assuming(sub, sup, |this| this.holds(sub, opened)),
-                None => self.by_upper_bound(sub, sup),
+                None => self.by_upper_bound(sub, sup).or(|| self.within_bound(sub, sup)),
             },
             (Kind::Dynamic(_), _) | (_, Kind::Dynamic(_)) => Verdict::No,
             (_, Kind::Difference(base, removed)) => {
@@ -146,6 +146,16 @@ impl<'a> Relation<'a> {
             }
             _ => Verdict::No,
         }
+    }
+
+    /// An application that stays folded acts as its bound, so what fits the bound may fit it. A yes
+    /// would, through the bound, put any two applications below each other against their variance.
+    fn within_bound(&mut self, sub: Type, folded: Type) -> Verdict {
+        let (Kind::App(uri, _), Gradual::Maybe) = (folded.kind(), self.gradual) else {
+            return Verdict::No;
+        };
+        let bound = self.lattice.hierarchy.bound(uri);
+        self.assuming(sub, folded, |this| this.holds(sub, bound)).and(|| Verdict::Maybe)
     }
 
     fn in_union(&mut self, sub: Type, union: Type) -> Verdict {
