@@ -1,10 +1,10 @@
 //! Names, and what is applied to them.
 
-use rbkind_diagnostics::{Span, nearest};
+use rbkind_diagnostics::Span;
 use rbkind_types::{Kind, Name, Type};
 
 use super::{Holes, Resolver};
-use crate::wording::{counted, did_you_mean};
+use crate::wording::{counted, suggestion};
 use crate::{ARITY_MISMATCH, Expr, ExprKind, INVALID_DIRECTIVE, UNKNOWN_URI, is_uri};
 
 /// One capital letter, with optional digits.
@@ -103,8 +103,8 @@ impl Resolver<'_> {
             None if self.catalog.is_disabled => self.is_sound = false,
             None if self.catalog.unreadable.contains(&uri) => return Type::UNTYPED,
             None => {
-                let near = nearest(uri.as_str(), self.catalog.arities.keys().map(|it| it.as_str()));
-                let message = format!("nothing registers the URI `{uri}`{}", did_you_mean(near));
+                let hint = suggestion(uri, self.catalog.arities.keys());
+                let message = format!("nothing registers the URI `{uri}`{hint}");
                 self.report(&UNKNOWN_URI, span, message);
             }
         }

@@ -1,10 +1,9 @@
 //! Functions and method types, with their variables and traits.
 
-use rbkind_diagnostics::nearest;
 use rbkind_types::{BlockParam, Callable, Keyword, Name, Params, Type};
 
 use super::Resolver;
-use crate::wording::{counted, did_you_mean};
+use crate::wording::{counted, suggestion};
 use crate::{
     ARITY_MISMATCH, Expr, ExprKind, FunctionExpr, INVALID_DIRECTIVE, MethodExpr, Overload,
     ParamExpr, ParamKind, TypeParam, VariableExpr,
@@ -93,8 +92,8 @@ impl Resolver<'_> {
         match self.catalog.traits.get(&name) {
             Some(&Some(arity)) => return Some((name, arity)),
             None if !self.catalog.is_disabled => {
-                let near = nearest(name.as_str(), self.catalog.traits.keys().map(|it| it.as_str()));
-                let message = format!("unknown trait `{name}`{}", did_you_mean(near));
+                let hint = suggestion(name, self.catalog.traits.keys());
+                let message = format!("unknown trait `{name}`{hint}");
                 self.report(&INVALID_DIRECTIVE, expr.span, message);
             }
             _ => self.is_sound = false,

@@ -14,21 +14,33 @@ use super::ast::{
     RelationKind, TOP_LEVEL, TypeAlias, Use, Variable, WrittenOverload,
 };
 use super::lower_types::{method, params, path, prefix, symbol, ty, types};
+use super::parser::Fault;
 use super::scan::Code;
 
 /// Ruby makes these private wherever they are defined.
 const ALWAYS_PRIVATE: &[&str] =
     &["initialize", "initialize_clone", "initialize_copy", "initialize_dup", "respond_to_missing?"];
 
-pub(super) fn lower(file: FileId, code: &Code, signature: &SignatureNode<'_>) -> Contents {
+/// How many `use` clauses a file may have. Each name in it is tried against them all.
+const MAX_USES: usize = 200;
+
+pub(super) fn lower(
+    file: FileId,
+    code: &Code,
+    signature: &SignatureNode<'_>,
+) -> Result<Contents, Fault> {
     let mut lowering = Lowering { file, code, contents: Contents::default(), namespace: TOP_LEVEL };
     for directive in signature.directives().iter() {
         if let Node::Use(it) = directive {
             lowering.contents.uses.extend(it.clauses().iter().filter_map(use_clause));
+            if lowering.contents.uses.len() > MAX_USES {
+                let message = format!("this file has more than {MAX_USES} `use` clauses");
+                return Err(Fault { span: lowering.span(&it.location()), message });
+            }
         }
     }
     signature.declarations().iter().for_each(|node| lowering.declaration(&node));
-    lowering.contents
+    Ok(lowering.contents)
 }
 
 fn use_clause(clause: Node<'_>) -> Option<Use> {

@@ -31,7 +31,7 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Contents, Fault> {
     let mut repairs_left = REPAIR_BUDGET / code.text.len().max(MIN_REPAIR_COST);
     loop {
         let message = match ruby_rbs::node::parse(&code.text) {
-            Ok(signature) => return Ok(lower(file, &code, &signature)),
+            Ok(signature) => return lower(file, &code, &signature),
             Err(message) => message,
         };
         let token = error_token(&code.text);

@@ -29,9 +29,8 @@ impl Library {
     fn faults_in(&self, is_wanted: impl Fn(FileId) -> bool) -> Vec<Diagnostic> {
         let mut found = self.faults.clone();
         for class in self.owners.values() {
-            for &part in class.parts.iter().filter(|&&part| is_wanted(self.index.file(part).id)) {
-                found.extend(self.check_members(class, part));
-            }
+            let parts = class.parts.iter().filter(|&&part| is_wanted(self.index.file(part).id));
+            found.extend(self.check_members(class, parts.copied()));
         }
         let impls = self.registry.all_impls().filter(|it| is_wanted(it.location.file));
         found.extend(impls.filter_map(|it| self.registry.check_impl(it, Lattice::new(self))));

@@ -35,9 +35,8 @@ impl Library {
 
 impl Hierarchy for Library {
     fn ancestry(&self, ty: Type, ancestor: Name) -> Ancestry {
-        let Some(lineage) = self.lineage_of(ty) else { return Ancestry::Unknown };
-        let mut links = lineage.ancestors.into_iter();
-        match links.find(|it| it.side == Side::Instance && it.class.name == ancestor) {
+        let Some(mut lineage) = self.lineage_of(ty) else { return Ancestry::Unknown };
+        match lineage.find(|it| it.side == Side::Instance && it.class.name == ancestor) {
             Some(link) => Ancestry::Inherits(link.arguments),
             None if ty.class() == Some(ancestor) => Ancestry::Inherits(Vec::new()),
             None if lineage.is_complete => Ancestry::Unrelated,
@@ -46,7 +45,7 @@ impl Hierarchy for Library {
     }
 
     fn ancestors(&self, class: Name) -> Vec<Name> {
-        let links = self.lineage(class, Side::Instance, &[]).ancestors.into_iter();
+        let links = self.lineage(class, Side::Instance, &[]);
         let inherited = links.map(|link| link.class.name).filter(|&name| name != class);
         std::iter::once(class).chain(inherited).collect()
     }
@@ -91,8 +90,8 @@ impl Hierarchy for Library {
                 None => self.member(Type::OBJECT, name),
             };
         }
-        let Some(lineage) = self.lineage_of(receiver) else { return Member::Untyped };
-        let found = lineage.ancestors.iter().find_map(|link| {
+        let Some(mut lineage) = self.lineage_of(receiver) else { return Member::Untyped };
+        let found = lineage.find_map(|link| {
             Some((self.method(link.class.name, link.side, name)?, link.bindings()))
         });
         match found {

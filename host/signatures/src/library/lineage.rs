@@ -6,13 +6,15 @@ use rustc_hash::FxHashSet;
 use super::Library;
 use crate::{Ancestor, ClassSignature};
 
-/// A class with more ancestors than this may have any method. Each lookup walks them all.
+/// A class with more ancestors than this may have any method. A failed lookup walks them all.
 const MAX_ANCESTORS: usize = 256;
 
+/// A class and its ancestors, nearest first.
 pub(crate) struct Lineage<'a> {
-    /// Nearest first.
-    pub(crate) ancestors: Vec<Link<'a>>,
-    /// Whether every ancestor is declared, in full.
+    library: &'a Library,
+    pending: Vec<Step<'a>>,
+    seen: FxHashSet<(Name, Side)>,
+    /// Whether every ancestor so far is declared, in full.
     pub(crate) is_complete: bool,
 }
 
@@ -39,7 +41,6 @@ enum Step<'a> {
 
 impl Library {
     pub(crate) fn lineage(&self, class: Name, side: Side, arguments: &[Type]) -> Lineage<'_> {
-        let mut lineage = Lineage { ancestors: Vec::new(), is_complete: true };
         let is_module = self.class(class).is_some_and(|it| it.is_module);
         let root = match (side, is_module) {
             (Side::Instance, _) => Name::OBJECT,
@@ -50,22 +51,28 @@ impl Library {
         if is_module || side == Side::Singleton {
             pending.insert(0, Step::Visit(root, Side::Instance, Vec::new()));
         }
-        let mut seen = FxHashSet::default();
-        while let Some(step) = pending.pop() {
-            match step {
-                Step::Add(link) => lineage.ancestors.push(link),
-                Step::Visit(..) if seen.len() >= MAX_ANCESTORS => lineage.is_complete = false,
-                Step::Visit(name, side, _) if !seen.insert((name, side)) => {}
-                Step::Visit(name, side, arguments) => match self.owners.get(&name) {
+        Lineage { library: self, pending, seen: FxHashSet::default(), is_complete: true }
+    }
+}
+
+impl<'a> Iterator for Lineage<'a> {
+    type Item = Link<'a>;
+
+    fn next(&mut self) -> Option<Link<'a>> {
+        loop {
+            match self.pending.pop()? {
+                Step::Add(link) => return Some(link),
+                Step::Visit(..) if self.seen.len() >= MAX_ANCESTORS => self.is_complete = false,
+                Step::Visit(name, side, _) if !self.seen.insert((name, side)) => {}
+                Step::Visit(name, side, arguments) => match self.library.owners.get(&name) {
                     Some(class) => {
-                        lineage.is_complete &= !class.is_incomplete;
-                        push_steps(Link { class, side, arguments }, &mut pending);
+                        self.is_complete &= !class.is_incomplete;
+                        push_steps(Link { class, side, arguments }, &mut self.pending);
                     }
-                    None => lineage.is_complete = false,
+                    None => self.is_complete = false,
                 },
             }
         }
-        lineage
     }
 }
 

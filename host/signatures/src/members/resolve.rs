@@ -1,7 +1,7 @@
 //! From a method's declarations to its signature.
 
 use rbkind_diagnostics::{Diagnostic, Location};
-use rbkind_hkt::Overload;
+use rbkind_hkt::{INVALID_DIRECTIVE, Overload};
 use rbkind_types::{Callable, Name, Params, Side, Substitution, Type, Visibility};
 use rustc_hash::FxHashSet;
 
@@ -14,12 +14,19 @@ use crate::{ClassSignature, INVALID, Library, MethodSignature, Origin};
 /// How many aliases and inherited declarations one method may be defined through.
 const MAX_LINKS: usize = 64;
 
+/// How many ancestors may be searched for those links, in all.
+const MAX_SEARCHED: usize = 1_024;
+
+/// How many directives may stand above the declarations of one method. Each visits every overload.
+const MAX_DIRECTIVES: usize = 128;
+
 struct Resolving<'a> {
     library: &'a Library,
     diagnostics: &'a mut Vec<Diagnostic>,
     /// The slots being resolved, outermost first.
     path: Vec<&'a Slot>,
     links_left: usize,
+    ancestors_left: usize,
 }
 
 impl Library {
@@ -29,14 +36,24 @@ impl Library {
         slot: &Slot,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> MethodSignature {
-        Resolving { library: self, diagnostics, path: Vec::new(), links_left: MAX_LINKS }
-            .slot(class, slot)
+        Resolving {
+            library: self,
+            diagnostics,
+            path: Vec::new(),
+            links_left: MAX_LINKS,
+            ancestors_left: MAX_SEARCHED,
+        }
+        .slot(class, slot)
     }
 
-    /// The faults in the directives and aliases of one declaration of a class.
-    pub(crate) fn check_members(&self, class: &ClassSignature, part: Place) -> Vec<Diagnostic> {
+    /// The faults in the directives and aliases of some declarations of a class.
+    pub(crate) fn check_members(
+        &self,
+        class: &ClassSignature,
+        parts: impl Iterator<Item = Place>,
+    ) -> Vec<Diagnostic> {
         let (mut diagnostics, mut checked) = (Vec::new(), FxHashSet::default());
-        for method in &self.index.owner(part).methods {
+        for method in parts.flat_map(|part| &self.index.owner(part).methods) {
             let may_be_faulty = match &method.body {
                 MethodBody::Overloads { overloads, .. } => {
                     overloads.iter().any(|overload| !overload.annotations.is_empty())
@@ -55,6 +72,20 @@ impl Library {
 }
 
 impl MethodSignature {
+    /// Adds the later declarations of the method. The last one's overloads are tried first.
+    fn redeclared(mut self, later: Vec<Self>) -> Self {
+        self.has_directed_result |= later.iter().any(|it| it.has_directed_result);
+        self.narrowings.extend(later.iter().flat_map(|it| &it.narrowings));
+        let (mut overloads, mut overrides) = (Vec::new(), Vec::new());
+        for declared in later.into_iter().rev() {
+            overloads.extend(declared.overloads);
+            overrides.extend(declared.result_overrides);
+        }
+        self.overloads.splice(..0, overloads);
+        self.result_overrides.splice(..0, overrides);
+        self
+    }
+
     fn substituted(mut self, bindings: &Substitution) -> Self {
         if !bindings.is_empty() {
             self.overloads.iter_mut().for_each(|it| *it = it.substituted(bindings));
@@ -70,23 +101,13 @@ impl<'a> Resolving<'a> {
         self.path.push(slot);
         let library = self.library;
         let is_whole = |place: &MemberPlace| !library.declaration(*place).adds_overloads();
-        let mut signature = match slot.declarations.first() {
+        let extended = match slot.declarations.first() {
             Some(place) if is_whole(place) => None,
             _ => self.extended(class, slot),
         };
-        for &place in &slot.declarations {
-            let own = self.declared(class, place);
-            signature = Some(match signature {
-                Some(mut earlier) => {
-                    earlier.overloads.splice(..0, own.overloads);
-                    earlier.has_directed_result |= own.has_directed_result;
-                    earlier.result_overrides.splice(..0, own.result_overrides);
-                    earlier.narrowings.extend(own.narrowings);
-                    earlier
-                }
-                None => own,
-            });
-        }
+        let mut declared = slot.declarations.iter().map(|&place| self.declared(class, place));
+        let first = extended.or_else(|| declared.next());
+        let signature = first.map(|first| first.redeclared(declared.collect()));
         self.path.pop();
         let mut signature = signature.unwrap_or_else(|| MethodSignature {
             overloads: vec![Overload::untyped()],
@@ -98,12 +119,30 @@ impl<'a> Resolving<'a> {
         if signature.overloads.is_empty() {
             signature.overloads.push(Overload::untyped());
         }
+        self.direct(class, slot, &mut signature);
+        signature
+    }
+
+    /// Applies the directives above each declaration to all the overloads.
+    fn direct(&mut self, class: &ClassSignature, slot: &Slot, signature: &mut MethodSignature) {
+        let library = self.library;
+        let mut locations = slot.declarations.iter().flat_map(|&place| {
+            let annotations = library.declaration(place).annotations.iter();
+            annotations.map(move |it| library.index.location(place.part, it.payload))
+        });
+        if let Some(location) = locations.nth(MAX_DIRECTIVES) {
+            let message = format!(
+                "`{}` has more than {MAX_DIRECTIVES} directives, so none is applied",
+                slot.name
+            );
+            self.diagnostics.push(Diagnostic::new(&INVALID_DIRECTIVE, location, message));
+            return;
+        }
         for &place in &slot.declarations {
             let all = 0..signature.overloads.len();
             let annotations = &library.declaration(place).annotations;
-            self.directing(class, place).apply(annotations, &mut signature, all);
+            self.directing(class, place).apply(annotations, signature, all);
         }
-        signature
     }
 
     /// What a slot with no whole declaration builds on: an interface's method, or an inherited one.
@@ -125,8 +164,8 @@ impl<'a> Resolving<'a> {
     ) -> Option<MethodSignature> {
         let library = self.library;
         let variables: Vec<_> = class.type_params.iter().map(|it| Type::var(it.name)).collect();
-        let lineage = library.lineage(class.name, side, &variables);
-        let found = lineage.ancestors.into_iter().find(|it| {
+        let lineage = library.lineage(class.name, side, &variables).take(self.ancestors_left);
+        let found = lineage.inspect(|_| self.ancestors_left -= 1).find(|it| {
             (it.class.name, it.side) != (class.name, side)
                 && library.declares(it.class.name, it.side, name)
         })?;

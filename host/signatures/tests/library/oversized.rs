@@ -113,6 +113,55 @@ fn a_directive_reaches_every_overload() {
 }
 
 #[test]
+fn a_method_with_too_many_directives_is_one_fault() {
+    let redeclared = |count| {
+        let link = "class A %a{rigor:v1:return: $0} def a: ($0) -> nil | ... end";
+        format!("class A def a: () -> nil end {}", chain(count, link))
+    };
+    assert!(
+        signature(&load(&redeclared(128)), "A#a").ends_with("(1) -> 127 | (0) -> 127 | () -> 127")
+    );
+    let found = faults(&redeclared(CHAIN));
+    assert!(found.len() == 1 && found[0].contains("more than 128 directives"), "{found:?}");
+}
+
+#[test]
+fn too_many_use_clauses_are_one_syntax_error() {
+    let using = |count| chain(count, "use M$0::*") + "module M0 type t = 1 end type a = t";
+    assert_eq!(ty(&load(&using(200)), "a"), Type::integer(1));
+    assert_eq!(
+        faults(&using(CHAIN)),
+        ["rbs.syntax-error «use M200::*» this file has more than 200 `use` clauses"]
+    );
+}
+
+#[test]
+fn no_uri_is_suggested_among_too_many() {
+    let suggests = |count| {
+        let registered = chain(count, "%a{rigor:v1:hkt_register: uri=t::box$0 arity=0}");
+        let found =
+            faults(&(registered + "class A %a{rigor:v1:return: t::bax0} def a: () -> 1 end"));
+        found[0].ends_with("did you mean `t::box0`?")
+    };
+    assert!(suggests(500) && !suggests(501));
+}
+
+#[test]
+fn an_alias_is_followed_through_superclasses_up_to_the_limits() {
+    let classes = chain(300, "class C$1 < C$0 alias m$1 m$0 end");
+    let library = load(&format!("class C0 def m0: () -> 1 end {classes}"));
+    assert_eq!(signature(&library, "C64#m64"), "() -> 1");
+    assert!(signature(&library, "C65#m65").ends_with("-> untyped"));
+
+    let classes = chain(1_200, "class C$1 < C$0 end");
+    let far = |at: usize| format!("class C{} alias m{} m{at} end ", 200 * (at + 1), at + 1);
+    let aliases: String = (0..6).map(far).collect();
+    let library = load(&format!("class C0 def m0: () -> 1 end {classes} {aliases}"));
+    assert_eq!(signature(&library, "C1000#m5"), "() -> 1");
+    assert!(signature(&library, "C1200#m6").ends_with("-> untyped"));
+}
+
+#[test]
 fn a_long_cycle_or_a_broken_chain_is_one_fault() {
     let extending =
         "%a{rbkind:v1:hkt_trait: name=T$0 self=App[F, A] extends=T$1} interface _T$0 end";
