@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 
 use crate::load::{Extent, Outlook};
 use crate::model::{Binding, Constant, Doubt, Model, Resolved, TableId};
+use crate::ownership::Layout;
 use crate::queries::Indexes;
 use crate::{Body, DefContext, FileIndex, ScopeId, load, namespaces, ownership};
 
@@ -29,6 +30,7 @@ pub struct Surroundings {
 
 pub struct Environment {
     pub(crate) model: Model,
+    layout: Layout,
     unseen_gems: Vec<String>,
     /// Set if an unseen gem may have added to the core classes.
     pub(crate) gem_doubt: Option<Doubt>,
@@ -55,11 +57,15 @@ impl Environment {
         };
         let (mut model, outlook) =
             rayon::join(name_classes, || Outlook::new(files.clone(), &library));
-        load::run(&mut model, outlook, Extent::Program);
-        ownership::open_partial_classes(&mut model, &surroundings.unseen_gems);
+        let ((), layout) = rayon::join(
+            || load::run(&mut model, outlook, Extent::Program),
+            || Layout::new(&files, &foreign, &surroundings.unseen_gems),
+        );
+        ownership::open_partial_classes(&mut model, &layout);
         Self {
             indexes: Indexes::new(&model),
             model,
+            layout,
             unseen_gems: surroundings.unseen_gems.clone(),
             gem_doubt: gem_doubt(&surroundings.unseen_gems),
             memo: Memo::default(),
@@ -77,7 +83,7 @@ impl Environment {
         namespaces::declare(model, [file]);
         let sources = model.files.iter().map(|file| file.source.clone()).collect();
         load::run(model, Outlook::new(sources, &model.library), Extent::File(file));
-        ownership::open_partial_classes(model, &self.unseen_gems);
+        ownership::open_partial_classes(model, &self.layout);
         self.indexes = Indexes::new(model);
         self.memo = Memo::default();
     }

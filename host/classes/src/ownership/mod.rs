@@ -3,13 +3,17 @@
 //! `class Foo` reads the same whether it defines Foo or reopens a gem's, so a class is taken to be
 //! the project's own until something says otherwise.
 
+mod layout;
+
 use rbkind_signatures::Origin;
 use rbkind_syntax::Node;
 use rbkind_types::Name;
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::layout::Layout;
+use self::layout::folded;
+use crate::Site;
 use crate::model::{ClassId, Gap, Model};
-use crate::{FileIndex, Site};
 
 /// Folders where a file named after a class patches it and does not define it.
 const PATCH_FOLDERS: [&str; 8] = [
@@ -23,11 +27,8 @@ const PATCH_FOLDERS: [&str; 8] = [
     "patches",
 ];
 
-const NATIVE_SUFFIXES: [&str; 9] =
-    [".so", "_extension", ".bundle", ".jar", "_ext", "/ext", "_core", "_native", "/native"];
-
-pub(crate) fn open_partial_classes(model: &mut Model, unseen_gems: &[String]) {
-    let evidence = Evidence::gather(model, unseen_gems);
+pub(crate) fn open_partial_classes(model: &mut Model, layout: &Layout) {
+    let evidence = Evidence { layout, incomplete: incomplete_namespaces(model) };
     let core_extensions = core_extensions(model);
     let mut verdicts = vec![None; model.classes.len()];
     for class in model.class_ids() {
@@ -67,59 +68,13 @@ enum Ownership {
     Native,
 }
 
-struct Evidence {
-    /// The paths of the project's files, without their extension.
-    stems: FxHashSet<&'static str>,
-    /// The unseen gems, by [`key`].
-    gems: FxHashSet<String>,
-    /// What is required and is not among the files, by [`key`].
-    features: FxHashSet<String>,
-    /// The native extensions that are required or built, by [`key`].
-    extensions: FxHashSet<String>,
-    /// The files that require a native extension.
-    binders: FxHashSet<FileIndex>,
+struct Evidence<'a> {
+    layout: &'a Layout,
     /// Top-level namespaces in which the project names a constant that it does not have.
     incomplete: FxHashSet<ClassId>,
 }
 
-impl Evidence {
-    fn gather(model: &Model, unseen_gems: &[String]) -> Self {
-        let provided: FxHashSet<&str> = (model.files.iter().filter(|file| !file.is_foreign))
-            .flat_map(|file| suffixes(file.source.id.path().trim_end_matches(".rb")))
-            .collect();
-        let mut evidence = Self {
-            stems: (model.files.iter())
-                .map(|file| file.source.id.path().trim_end_matches(".rb"))
-                .collect(),
-            gems: unseen_gems.iter().map(|gem| key(gem)).collect(),
-            features: FxHashSet::default(),
-            extensions: FxHashSet::default(),
-            binders: FxHashSet::default(),
-            incomplete: incomplete_namespaces(model),
-        };
-        for file in model.file_indices().filter(|&file| !model[file].is_foreign) {
-            let source = &model[file].source;
-            if let Some(folder) = source.id.path().strip_suffix("/extconf.rb") {
-                let inside = folder.rsplit_once("ext/").map_or(folder, |(_, inside)| inside);
-                evidence
-                    .extensions
-                    .extend(inside.split('/').map(|name| key(without_native_suffix(name))));
-            }
-            for feature in source.requires.iter().map(|feature| feature.as_str()) {
-                if provided.contains(feature.trim_end_matches(".rb")) {
-                    continue;
-                }
-                evidence.features.insert(key(feature));
-                if is_native(feature) {
-                    evidence.binders.insert(file);
-                    let library = without_native_suffix(feature);
-                    evidence.extensions.extend([key(library), key(first_segment(library))]);
-                }
-            }
-        }
-        evidence
-    }
-
+impl Evidence<'_> {
     fn verdict(&self, model: &Model, class: ClassId, memo: &mut [Option<Ownership>]) -> Ownership {
         if let Some(verdict) = memo[class.index()] {
             return verdict;
@@ -147,9 +102,8 @@ impl Evidence {
         let class = &model[class];
         // A file that binds an extension may patch a core class in passing.
         let is_bound = class.origin != Some(Origin::Core)
-            && class.bodies.iter().any(|site| self.binders.contains(&site.file));
-        is_bound
-            || !self.extensions.is_empty() && self.extensions.contains(&key(class.name.as_str()))
+            && class.bodies.iter().any(|site| self.layout.binds_an_extension(site.file));
+        is_bound || self.layout.names_an_extension(class.name)
     }
 
     fn is_borrowed(&self, model: &Model, id: ClassId, outer: Ownership) -> bool {
@@ -174,17 +128,13 @@ impl Evidence {
                 || self.incomplete.contains(&class.container) && mirrors_its_path(model, id);
             let is_at_home =
                 has_home(model, id) || model[id.instance()].methods.contains_key(&Name::INITIALIZE);
-            return !(is_common && is_at_home) || self.is_named(container.name);
+            return !(is_common && is_at_home)
+                || self.layout.names_something_unseen(container.name);
         }
-        let is_suspect =
-            class.is_from_library() || self.incomplete.contains(&id) || self.is_named(class.name);
+        let is_suspect = class.is_from_library()
+            || self.incomplete.contains(&id)
+            || self.layout.names_something_unseen(class.name);
         is_suspect && !has_home(model, id) && !self.has_own_folder(model, id)
-    }
-
-    /// Whether a gem or a feature that cannot be seen has the class's name.
-    fn is_named(&self, class: Name) -> bool {
-        let name = key(class.as_str());
-        self.gems.contains(&name) || self.features.contains(&name)
     }
 
     /// The layout of a gem: `shop.rb`, which may only require the files of `shop/`.
@@ -193,7 +143,7 @@ impl Evidence {
             let path = model[site.file].source.id.path();
             path.match_indices('/').map(|(end, _)| &path[..end]).any(|folder| {
                 let last = folder.rsplit('/').next().unwrap_or_default();
-                self.stems.contains(folder) && folded(last).eq(folded(model[class].short_name()))
+                self.layout.has_file(folder) && folded(last).eq(folded(model[class].short_name()))
             })
         })
     }
@@ -276,31 +226,4 @@ fn bare_namespaces(model: &Model) -> Vec<ClassId> {
             && !has_home(model, id)
     };
     containers.into_iter().filter(is_bare).collect()
-}
-
-fn is_native(feature: &str) -> bool {
-    let repeats_itself = feature.split_once('/').is_some_and(|(folder, file)| folder == file);
-    repeats_itself || without_native_suffix(feature) != feature
-}
-
-fn without_native_suffix(feature: &str) -> &str {
-    NATIVE_SUFFIXES.iter().fold(feature, |rest, suffix| rest.strip_suffix(suffix).unwrap_or(rest))
-}
-
-fn first_segment(path: &str) -> &str {
-    path.split_once('/').map_or(path, |(first, _)| first)
-}
-
-/// `a/b/c`, `b/c` and `c`: each could be how the file is required.
-fn suffixes(path: &str) -> impl Iterator<Item = &str> {
-    std::iter::successors(Some(path), |rest| Some(rest.split_once('/')?.1))
-}
-
-/// What `active_record`, `activerecord` and `ActiveRecord` have in common.
-fn key(name: &str) -> String {
-    folded(name).collect()
-}
-
-fn folded(name: &str) -> impl Iterator<Item = char> {
-    name.chars().filter(|it| it.is_alphanumeric()).map(|it| it.to_ascii_lowercase())
 }
