@@ -86,7 +86,7 @@ static TABLE: LazyLock<Table<Type>> = LazyLock::new(|| {
     table
 });
 
-/// The types that are nothing but one name. They are half of all that are made, so each is kept
+/// The types that are nothing but one name. Every literal and constant makes one, so each is kept
 /// with its name, where finding it takes no hash and no lock.
 #[derive(Default)]
 pub(crate) struct NamedTypes {

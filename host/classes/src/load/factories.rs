@@ -92,6 +92,9 @@ impl Loader<'_> {
     /// In Ruby the members are the class's own methods, so no module that it includes hides them.
     fn keep_members_in_front(&mut self, class: ClassId, message: &Message, frame: &Frame) {
         let table = class.instance();
+        if self.model[table].ancestry.mixins().next().is_none() {
+            return;
+        }
         for member in names_in(&message.arguments) {
             for name in [Name::new(&format!("{member}=")), Name::new(&member)] {
                 let is_hidden = |link: &Link| self.model[link.table].methods.contains_key(&name);
