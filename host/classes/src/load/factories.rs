@@ -17,6 +17,13 @@ const STRUCT_METHODS: &str = "[] []= deconstruct deconstruct_keys dig each each_
                               size to_a to_h values values_at";
 const DATA_METHODS: &str = "deconstruct deconstruct_keys members to_h with";
 
+/// A class that `Struct.new` or `Data.define` made.
+pub(super) struct Record {
+    class: ClassId,
+    members: Vec<String>,
+    accessor: Entry,
+}
+
 impl Loader<'_> {
     /// Loads the class of `Name = Struct.new(…)` or its kin.
     pub(super) fn load_made_class(&mut self, class: ClassId, site: Site) {
@@ -70,6 +77,12 @@ impl Loader<'_> {
             Factory::Struct | Factory::Data => {
                 let record = self.record_class(factory, message, frame);
                 self.inherit(class, record);
+                let accessor = self.entry(Definition::Own(Source::Opaque), message.node, frame);
+                self.records.push(Record {
+                    class,
+                    members: names_in(&message.arguments),
+                    accessor,
+                });
             }
         }
         match &message.block {
@@ -84,24 +97,20 @@ impl Loader<'_> {
             Value::Nil => {}
             _ => self.model[class].open(Gap::Computed),
         }
-        if matches!(factory, Factory::Struct | Factory::Data) {
-            self.keep_members_in_front(class, message, frame);
-        }
     }
 
     /// In Ruby the members are the class's own methods, so no module that it includes hides them.
-    fn keep_members_in_front(&mut self, class: ClassId, message: &Message, frame: &Frame) {
-        let table = class.instance();
-        if self.model[table].ancestry.mixins().next().is_none() {
-            return;
-        }
-        for member in names_in(&message.arguments) {
-            for name in [Name::new(&format!("{member}=")), Name::new(&member)] {
+    pub(super) fn keep_members_in_front(&mut self) {
+        for Record { class, members, accessor } in std::mem::take(&mut self.records) {
+            let table = class.instance();
+            if self.model[table].ancestry.mixins().next().is_none() {
+                continue;
+            }
+            for name in members.iter().flat_map(|it| [Name::new(&format!("{it}=")), Name::new(it)])
+            {
                 let is_hidden = |link: &Link| self.model[link.table].methods.contains_key(&name);
-                let is_own = self.model[table].methods.contains_key(&name);
-                if !is_own && self.model.own_chain(table).iter().any(is_hidden) {
-                    let entry = self.entry(Definition::Own(Source::Opaque), message.node, frame);
-                    self.insert(table, name, entry);
+                if self.model.own_chain(table).iter().any(is_hidden) {
+                    self.model[table].methods.entry(name).or_insert(accessor);
                 }
             }
         }

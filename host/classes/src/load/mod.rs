@@ -34,6 +34,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::calls::Message;
 use self::concerns::Concern;
+use self::factories::Record;
 use self::frame::{Frame, Target};
 use self::macros::Macros;
 use self::mixins::Mixing;
@@ -99,6 +100,7 @@ pub(crate) fn run(model: &mut Model, outlook: Outlook, extent: Extent) {
         nesting: 0,
         constants: FxHashMap::default(),
         concerns: FxHashMap::default(),
+        records: Vec::new(),
         extenders: FxHashMap::default(),
         single_forwarders: Vec::new(),
         scattered: Vec::new(),
@@ -133,6 +135,7 @@ struct Loader<'a> {
     nesting: usize,
     constants: FxHashMap<Site, Value>,
     concerns: FxHashMap<ClassId, Concern>,
+    records: Vec<Record>,
     /// The classes that extend each module.
     extenders: FxHashMap<ClassId, Vec<ClassId>>,
     /// The classes that extend SingleForwardable, whose delegators are class methods.

@@ -24,6 +24,7 @@ impl Loader<'_> {
         }
         self.finish_postponed();
         self.run_remaining_macros();
+        self.keep_members_in_front();
         self.open_patched_classes();
         self.scatter_leftovers();
     }
