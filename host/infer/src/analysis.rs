@@ -1,20 +1,19 @@
 //! The crate's entry point.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::sync::{Arc, OnceLock};
 
 use rbkind_classes::{Body, Environment, FileIndex, Lookup};
-use rbkind_diagnostics::{Diagnostic, FileId, Rule, Severity};
-use rbkind_signatures::Contract;
-use rbkind_types::{Name, Side, Type};
+use rbkind_diagnostics::FileId;
+use rbkind_types::{Callable, Name, Side, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::call::dispatch_class;
+use crate::facts::Fact;
 use crate::inspection::Inspection;
 use crate::locals::LocalUsage;
 use crate::memo::{Memo, Search};
-use crate::rules;
-use crate::summary::{Question, Summary};
+use crate::summary::{Summary, SummaryKey};
 use crate::walk::{Purpose, Walker, changed_constants};
 
 /// Gives a file's text, which is needed only to place a finding inside a string.
@@ -23,32 +22,54 @@ pub type SourceText<'a> = &'a dyn Fn(FileId) -> Option<Arc<str>>;
 /// Inference over one environment. Any number of threads may check files through it at once, and
 /// share what each has inferred.
 pub struct Analysis<'a> {
-    pub(crate) env: &'a Environment,
-    summaries: Memo<Question, Arc<Summary>>,
-    surveys: Box<[Survey]>,
-    /// The ids of the rules that are off by default but wanted here.
-    opted_in: Vec<&'static str>,
+    pub env: &'a Environment,
+    summaries: Memo<SummaryKey, Arc<Summary>>,
+    scans: Box<[TreeScans]>,
 }
 
 /// What has been gathered from one file's whole tree, each part on first use.
 #[derive(Default)]
-struct Survey {
+struct TreeScans {
     local_usage: OnceLock<LocalUsage>,
-    stored_keys: OnceLock<FxHashSet<Type>>,
     changed_constants: OnceLock<FxHashSet<Name>>,
 }
 
 /// One thread's work on an [`Analysis`].
-pub(crate) struct Task<'a> {
+pub struct Task<'a> {
     pub analysis: &'a Analysis<'a>,
-    pub summaries: Search<'a, Question, Arc<Summary>>,
-    pub text: SourceText<'a>,
-    /// How many names have been weighed as suggestions.
-    pub names_weighed: Cell<usize>,
+    pub(crate) summaries: Search<'a, SummaryKey, Arc<Summary>>,
+    pub(crate) text: SourceText<'a>,
     lookups: RefCell<FxHashMap<(Name, Side, Name), Lookup<'a>>>,
 }
 
 impl<'a> Task<'a> {
+    /// What inference finds worth a rule's attention in one file. A fact may lie in another file,
+    /// such as in a method that this one passes as a function.
+    pub fn facts(&'a self, file: FileIndex) -> Vec<Fact> {
+        Walker::walk_file(self, file, Purpose::Check).facts
+    }
+
+    /// What a method returns, by its body, when it is called as `callable` says.
+    pub fn result_when_called_as(&'a self, body: Body, callable: &Callable) -> Type {
+        Walker::new(self, body.file, Purpose::Summarise).walk_method(body, Some(callable)).ty
+    }
+
+    /// Whether no value of `arm` has the method.
+    pub fn lacks_method(&self, arm: Type, name: Name) -> bool {
+        dispatch_class(arm).is_some_and(|(class, side)| {
+            !self.is_abstract(class, side)
+                && matches!(self.method(class, side, name), Lookup::Missing | Lookup::Unproved(_))
+                && !self.analysis.env.descendant_may_have(class, side, name)
+        })
+    }
+
+    /// Whether its values may be of any class at all.
+    pub(crate) fn is_abstract(&self, class: Name, side: Side) -> bool {
+        side == Side::Instance
+            && (matches!(class, Name::OBJECT | Name::BASIC_OBJECT | Name::CLASS | Name::MODULE)
+                || self.analysis.env.is_module(class))
+    }
+
     /// As [`Environment::method`], remembered, since a file makes the same few calls many times.
     pub(crate) fn method(&self, class: Name, side: Side, name: Name) -> Lookup<'a> {
         let mut lookups = self.lookups.borrow_mut();
@@ -60,34 +81,8 @@ impl<'a> Task<'a> {
 
 impl<'a> Analysis<'a> {
     pub fn new(env: &'a Environment) -> Self {
-        let surveys = (0..env.file_count()).map(|_| Survey::default()).collect();
-        Self { env, summaries: Memo::default(), surveys, opted_in: Vec::new() }
-    }
-
-    /// Rules that are off by default cost nothing unless `is_enabled` asks for them.
-    pub fn with_rules(mut self, is_enabled: impl Fn(&Rule) -> bool) -> Self {
-        let optional = rules::RULES.iter().filter(|rule| rule.severity == Severity::Off);
-        self.opted_in = optional.filter(|rule| is_enabled(rule)).map(|rule| rule.id).collect();
-        self
-    }
-
-    /// The findings for one file, in no particular order. One may lie in another file, such as
-    /// inside a constant's string that this file passes to a plugin.
-    pub fn check(&self, file: FileIndex, text: SourceText<'_>) -> Vec<Diagnostic> {
-        if self.env.file(file).has_errors() {
-            return Vec::new();
-        }
-        Walker::walk_file(&self.task(text), file, Purpose::Check).diagnostics
-    }
-
-    /// The findings about signatures that only the merged classes can show.
-    pub fn check_signatures(&self) -> Vec<Diagnostic> {
-        rules::unsatisfied_conformance::check(self.env)
-    }
-
-    /// Checks each class of `file` against a plugin's protocol contract.
-    pub fn check_contract(&self, file: FileIndex, contract: &Contract) -> Vec<Diagnostic> {
-        rules::protocol::check(&self.task(&|_| None), file, contract)
+        let scans = (0..env.file_count()).map(|_| TreeScans::default()).collect();
+        Self { env, summaries: Memo::default(), scans }
     }
 
     /// The type of every expression in one file.
@@ -112,32 +107,21 @@ impl<'a> Analysis<'a> {
         names
     }
 
-    pub(crate) fn wants(&self, rule: &Rule) -> bool {
-        self.opted_in.contains(&rule.id)
-    }
-
     pub(crate) fn local_usage(&self, file: FileIndex) -> &LocalUsage {
         let tree = &self.env.file(file).tree;
-        self.surveys[file.index()].local_usage.get_or_init(|| LocalUsage::of(tree))
-    }
-
-    /// The literal keys that `file` stores under, in any hash.
-    pub(crate) fn stored_keys(&self, file: FileIndex) -> &FxHashSet<Type> {
-        let tree = &self.env.file(file).tree;
-        self.surveys[file.index()].stored_keys.get_or_init(|| rules::unknown_key::stored_keys(tree))
+        self.scans[file.index()].local_usage.get_or_init(|| LocalUsage::of(tree))
     }
 
     pub(crate) fn changed_constants(&self, file: FileIndex) -> &FxHashSet<Name> {
         let tree = &self.env.file(file).tree;
-        self.surveys[file.index()].changed_constants.get_or_init(|| changed_constants(tree))
+        self.scans[file.index()].changed_constants.get_or_init(|| changed_constants(tree))
     }
 
-    fn task<'t>(&'t self, text: SourceText<'t>) -> Task<'t> {
+    pub fn task<'t>(&'t self, text: SourceText<'t>) -> Task<'t> {
         Task {
             analysis: self,
             summaries: Search::new(&self.summaries),
             text,
-            names_weighed: Cell::new(0),
             lookups: RefCell::default(),
         }
     }

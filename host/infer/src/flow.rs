@@ -59,7 +59,7 @@ impl Place {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Fact {
+pub(crate) struct PlaceFact {
     pub place: Place,
     pub value: Value,
     /// Other code has run since. The value is no longer certain, but the place was looked after.
@@ -77,7 +77,7 @@ pub(crate) enum Widening {
 pub(crate) struct Flow {
     /// Sorted by id. Shared until written, since most branches assign nothing.
     locals: Rc<Vec<(LocalId, Value)>>,
-    facts: Vec<Fact>,
+    facts: Vec<PlaceFact>,
     /// Whether a local that is absent may have been forgotten, instead of never assigned.
     has_forgotten_locals: bool,
     pub is_reachable: bool,
@@ -165,11 +165,11 @@ impl Flow {
         !self.facts.is_empty()
     }
 
-    pub(crate) fn facts(&self) -> &[Fact] {
+    pub(crate) fn facts(&self) -> &[PlaceFact] {
         &self.facts
     }
 
-    pub(crate) fn fact(&self, place: &Place) -> Option<&Fact> {
+    pub(crate) fn fact(&self, place: &Place) -> Option<&PlaceFact> {
         self.facts.iter().find(|fact| fact.place == *place)
     }
 
@@ -184,11 +184,11 @@ impl Flow {
     pub(crate) fn refine(&mut self, place: Place, value: Value) {
         match place.as_local() {
             Some(local) => self.refine_local(local, value),
-            None => self.record(Fact { place, value, is_stale: false }),
+            None => self.record(PlaceFact { place, value, is_stale: false }),
         }
     }
 
-    pub(crate) fn record(&mut self, fact: Fact) {
+    pub(crate) fn record(&mut self, fact: PlaceFact) {
         self.facts.retain(|old| old.place != fact.place);
         if self.facts.len() == MAX_FACTS {
             self.facts.remove(0);

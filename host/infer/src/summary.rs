@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rbkind_classes::{Body, FileIndex, Site};
 use rbkind_syntax::{Node, NodeId};
-use rbkind_types::Name;
+use rbkind_types::{Name, Type};
 
 use crate::analysis::Task;
 use crate::value::{Evidence, Value};
@@ -14,7 +14,7 @@ use crate::walk::{BlockSelf, ClosureRun, Purpose, Timing, Usage, Walker};
 const MAX_ROUNDS: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Question {
+pub(crate) enum SummaryKey {
     Method(Body),
     /// An expression outside any method.
     Expression(FileIndex, NodeId),
@@ -40,6 +40,26 @@ pub(crate) struct Write {
 impl Summary {
     pub(crate) fn write_of(&self, name: Name) -> Option<Write> {
         self.writes.iter().find(|write| write.name == name).copied()
+    }
+}
+
+/// What a walk has gathered for its body's summary so far.
+pub(crate) struct SummaryBuilder {
+    pub returned: Value,
+    /// Early returns of which only some apply: see [`Walker::return_early`].
+    pub return_candidates: Type,
+    pub writes: Vec<Write>,
+    pub assumption: Option<Assumption>,
+}
+
+impl Default for SummaryBuilder {
+    fn default() -> Self {
+        Self {
+            returned: Value::NEVER,
+            return_candidates: Type::BOT,
+            writes: Vec::new(),
+            assumption: None,
+        }
     }
 }
 
@@ -72,18 +92,18 @@ impl Assumption {
 impl<'a> Task<'a> {
     /// `None` for a method in one cycle with the asker.
     pub(crate) fn method_summary(&'a self, body: Body) -> Option<Arc<Summary>> {
-        self.summaries.answer(Question::Method(body), || Arc::new(self.summarise(body)))
+        self.summaries.answer(SummaryKey::Method(body), || Arc::new(self.summarise(body)))
     }
 
     fn summarise(&'a self, body: Body) -> Summary {
         let mut assumed = Summary { result: Value::NEVER, writes: Vec::new() };
         for _ in 0..MAX_ROUNDS {
             let mut walker = Walker::new(self, body.file, Purpose::Summarise);
-            walker.assumption = Some(Assumption::new(assumed));
+            walker.summary.assumption = Some(Assumption::new(assumed));
             let result =
                 walker.walk_method(body, None).without(Evidence::NIL_PROVED | Evidence::LITERAL);
-            let found = Summary { result, writes: walker.writes };
-            if walker.assumption.is_none_or(|it| it.is_confirmed_by(&found, self)) {
+            let found = Summary { result, writes: walker.summary.writes };
+            if walker.summary.assumption.is_none_or(|it| it.is_confirmed_by(&found, self)) {
                 return found;
             }
             assumed = Summary { result: Value::of(result.ty.widen()), ..found };
@@ -94,7 +114,7 @@ impl<'a> Task<'a> {
 
     /// The value of an expression in a class body or at the top level.
     pub(crate) fn value_at(&'a self, site: Site) -> Value {
-        self.answer_at(Question::Expression(site.file, site.node), site, |walker| {
+        self.answer_at(SummaryKey::Expression(site.file, site.node), site, |walker| {
             match walker.tree[site.node] {
                 Node::Assign { value, .. } => walker.eval(value),
                 _ => walker.eval(site.node),
@@ -104,7 +124,7 @@ impl<'a> Task<'a> {
 
     /// What a method made by `define_method` returns.
     pub(crate) fn result_of_block(&'a self, site: Site) -> Value {
-        self.answer_at(Question::Block(site.file, site.node), site, |walker| {
+        self.answer_at(SummaryKey::Block(site.file, site.node), site, |walker| {
             let Some(block) = walker.tree.closure(site.node) else {
                 return Value::UNTYPED;
             };
@@ -116,7 +136,7 @@ impl<'a> Task<'a> {
 
     fn answer_at(
         &'a self,
-        question: Question,
+        key: SummaryKey,
         site: Site,
         walk: impl FnOnce(&mut Walker<'a>) -> Value,
     ) -> Value {
@@ -126,6 +146,6 @@ impl<'a> Task<'a> {
             walker.values.start_at(site.node);
             Arc::new(Summary { result: walk(&mut walker), writes: Vec::new() })
         };
-        self.summaries.answer(question, compute).map_or(Value::UNTYPED, |it| it.result.or_untyped())
+        self.summaries.answer(key, compute).map_or(Value::UNTYPED, |it| it.result.or_untyped())
     }
 }

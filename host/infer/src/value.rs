@@ -11,7 +11,7 @@ const MAX_DECLARED_ARMS: usize = 512;
 bitflags::bitflags! {
     /// Where a type came from. Rules weigh this; it never changes what the type is.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub(crate) struct Evidence: u8 {
+    pub struct Evidence: u8 {
         /// Its `nil` arm comes from this method's own flow.
         const NIL_BY_FLOW = 1;
         /// Its `nil` arm comes from a project's or plugin's signature.
@@ -35,7 +35,7 @@ bitflags::bitflags! {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Value {
+pub struct Value {
     pub ty: Type,
     pub evidence: Evidence,
 }
@@ -72,7 +72,7 @@ impl Value {
         Self { evidence: self.evidence - evidence, ..self }
     }
 
-    pub(crate) fn has(self, evidence: Evidence) -> bool {
+    pub fn has(self, evidence: Evidence) -> bool {
         self.evidence.intersects(evidence)
     }
 

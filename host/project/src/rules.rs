@@ -10,7 +10,7 @@ pub static ALL: LazyLock<Vec<&'static Rule>> = LazyLock::new(|| {
         rbkind_syntax::RULES,
         rbkind_hkt::RULES,
         rbkind_signatures::RULES,
-        rbkind_infer::RULES,
+        rbkind_rules::RULES,
         rbkind_sandbox::RULES,
     ]
     .concat();

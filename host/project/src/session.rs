@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use rbkind_classes::FileIndex;
 use rbkind_diagnostics::Diagnostic;
 use rbkind_infer::Analysis;
+use rbkind_rules::Checker;
 use rbkind_signatures::Contract;
 use rustc_hash::FxHashSet;
 
@@ -14,15 +15,18 @@ use crate::{Crash, Project, Report, report};
 /// Inference over a project that does not change. What it infers, it remembers.
 pub struct Session<'a> {
     pub project: &'a Project,
-    pub(crate) analysis: Analysis<'a>,
+    checker: Checker<'a>,
 }
 
 impl<'a> Session<'a> {
     pub(crate) fn new(project: &'a Project) -> Self {
         let levels = Levels(&project.config.settings);
-        let analysis = Analysis::new(project.environment())
-            .with_rules(|rule| levels.of_rule(rule) != rbkind_diagnostics::Severity::Off);
-        Self { project, analysis }
+        let is_enabled = |rule: &_| levels.of_rule(rule) != rbkind_diagnostics::Severity::Off;
+        Self { project, checker: Checker::new(project.environment(), is_enabled) }
+    }
+
+    pub fn analysis(&self) -> &Analysis<'a> {
+        self.checker.analysis()
     }
 
     /// The findings in the files that the run is about, and in the signatures and plugins.
@@ -55,7 +59,7 @@ impl<'a> Session<'a> {
             diagnostics.extend(draft.library.diagnostics().iter().cloned());
         } else {
             diagnostics.extend(environment.library().diagnostics().iter().cloned());
-            diagnostics.extend(self.analysis.check_signatures());
+            diagnostics.extend(self.checker.check_signatures());
         }
         // Last, because hooks fail while files are checked.
         diagnostics.extend(foundation.plugins.diagnostics());
@@ -79,8 +83,8 @@ impl<'a> Session<'a> {
         if source.has_errors() {
             return source.diagnostics.clone();
         }
-        let mut diagnostics = self.analysis.check(file, &|id| self.project.text(id));
-        diagnostics.extend(contracts.flat_map(|it| self.analysis.check_contract(file, it)));
+        let mut diagnostics = self.checker.check(file, &|id| self.project.text(id));
+        diagnostics.extend(contracts.flat_map(|it| self.checker.check_contract(file, it)));
         diagnostics
     }
 

@@ -53,7 +53,7 @@ pub(crate) enum Slot {
 pub(crate) type Alignment = SmallVec<[(Type, Slot); 4]>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum ArityProblem {
+pub enum ArityProblem {
     Count { given: usize, min: usize, max: Option<usize> },
     MissingKeyword(Name),
     UnknownKeyword(Name),

@@ -4,11 +4,11 @@ use rbkind_syntax::{Node, NodeId};
 use rbkind_types::{Callable, Kind, Name, Type, Verdict};
 use smallvec::SmallVec;
 
-use super::overloads::{Fit, Offer};
-use super::payloads::is_hearsay;
+use super::overloads::{Fit, OverloadSet};
+use super::payloads::has_undeclared_detail;
 use super::timing::may_iterate_over_nothing;
 use super::{Addressing, Message, Plan, Target, is_trusted};
-use crate::lore::Lore;
+use crate::method_effects::MethodEffects;
 use crate::value::Value;
 use crate::walk::{BlockSelf, ClosureRun, Usage, Walker};
 
@@ -48,12 +48,16 @@ pub(super) struct BlockOutcome {
     pub result: Option<Type>,
     /// What the call may return besides its declared result: by `break`, or as the last of a fold.
     pub broken: Value,
-    is_hearsay: bool,
+    has_undeclared_detail: bool,
 }
 
 impl BlockOutcome {
     fn of(result: Value) -> Self {
-        Self { result: Some(result.ty), broken: Value::NEVER, is_hearsay: is_hearsay(result) }
+        Self {
+            result: Some(result.ty),
+            broken: Value::NEVER,
+            has_undeclared_detail: has_undeclared_detail(result),
+        }
     }
 }
 
@@ -113,7 +117,7 @@ impl<'a> Walker<'a> {
             None => self.run_expected(&expectation, targets, message),
         };
         // With no first value, the signature takes the block to give an element again.
-        if message.lore.has(Lore::FOLDS)
+        if message.effects.has(MethodEffects::FOLDS)
             && message.arguments.is_empty()
             && targets.iter().all(Target::is_core)
             && let Some(last) = outcome.result
@@ -121,27 +125,36 @@ impl<'a> Walker<'a> {
             outcome.broken = self.join(outcome.broken, Value::of(last));
         }
         if let BlockArgument::Symbol(_, name) = message.block
-            && Lore::of(name).has(Lore::MUTATES)
+            && MethodEffects::of(name).has(MethodEffects::MUTATES)
         {
             self.escape(message.receiver, message.receiver_reads.clone());
         }
         if let ([target], BlockArgument::Literal(node), Some(result)) =
             (&*targets, message.block, outcome.result)
-            && let Some((offer, fit)) = target.sole_project_overload()
-            && let Some(block) = declared_block(offer, fit)
+            && let Some((overload_set, fit)) = target.sole_project_overload()
+            && let Some(block) = declared_block(overload_set, fit)
         {
-            let wanted =
-                self.widest(offer, &offer.overloads[fit.overload], offer.instantiate(block.result));
-            self.check_function_result(node, result, wanted);
+            let wanted = self.widest(
+                overload_set,
+                &overload_set.overloads[fit.overload],
+                overload_set.instantiate(block.result),
+            );
+            self.record_function_result(node, result, wanted);
         }
         for target in targets {
             let Plan::Signature(selection) = &mut target.plan else { continue };
             for fit in &mut selection.fits {
                 if let Some((block, result)) =
-                    declared_block(&selection.offer, fit).zip(outcome.result)
+                    declared_block(&selection.overload_set, fit).zip(outcome.result)
                 {
-                    self.pass(&selection.offer, fit, block.result, result, Some(message.node));
-                    fit.is_block_hearsay = outcome.is_hearsay;
+                    self.pass(
+                        &selection.overload_set,
+                        fit,
+                        block.result,
+                        result,
+                        Some(message.node),
+                    );
+                    fit.has_undeclared_block_detail = outcome.has_undeclared_detail;
                 }
             }
         }
@@ -169,7 +182,7 @@ impl<'a> Walker<'a> {
             match &target.plan {
                 Plan::Signature(selection) => {
                     for fit in &selection.fits {
-                        self.expect(&selection.offer, fit, message, &mut all);
+                        self.expect(&selection.overload_set, fit, message, &mut all);
                     }
                 }
                 Plan::Refused(_) | Plan::Known(_) => {}
@@ -199,31 +212,34 @@ impl<'a> Walker<'a> {
 
     fn expect(
         &mut self,
-        offer: &Offer<'_>,
+        overload_set: &OverloadSet<'_>,
         fit: &Fit<'_>,
         message: &Message,
         all: &mut Expectation,
     ) {
-        let overload = &offer.overloads[fit.overload];
+        let overload = &overload_set.overloads[fit.overload];
         if let Some(block) =
             overload.callable.block.filter(|it| matches!(it.ty.kind(), Kind::Forall(..)))
         {
-            all.polymorphic = Some(fit.solve(offer, block.ty));
+            all.polymorphic = Some(fit.solve(overload_set, block.ty));
         }
-        let Some(block) = declared_block(offer, fit) else { return };
+        let Some(block) = declared_block(overload_set, fit) else { return };
         let is_first = !std::mem::replace(&mut all.is_declared, true);
-        all.is_result_used |=
-            block.result.has_variable() || is_trusted(offer.origin) || message.lore.has(Lore::SUMS);
-        all.self_type = block.self_type.map(|ty| fit.solve(offer, ty));
+        all.is_result_used |= block.result.has_variable()
+            || is_trusted(overload_set.origin)
+            || message.effects.has(MethodEffects::SUMS);
+        all.self_type = block.self_type.map(|ty| fit.solve(overload_set, ty));
 
         let returned = block.result.free_variables();
         let is_fed_back =
             |param: &Type| param.free_variables().iter().any(|it| returned.contains(it));
-        all.is_folding |=
-            !is_trusted(offer.origin) && block.params.required.first().is_some_and(is_fed_back);
-        let mut given = |param: Type| match self.reduce(fit.solve(offer, param), message.node) {
+        all.is_folding |= !is_trusted(overload_set.origin)
+            && block.params.required.first().is_some_and(is_fed_back);
+        let mut given = |param: Type| match self
+            .reduce(fit.solve(overload_set, param), message.node)
+        {
             ty if ty == Type::TOP => Value::UNTYPED,
-            ty if is_trusted(offer.origin) && !param.has_variable() => Value::declared(ty),
+            ty if is_trusted(overload_set.origin) && !param.has_variable() => Value::declared(ty),
             ty => message.receiver.part(ty),
         };
         let passed: SmallVec<[Value; 2]> = block
@@ -261,13 +277,13 @@ impl<'a> Walker<'a> {
             start_with(&mut expectation, Value::of(first));
             let before = self.flow.clone();
             let calls = self.output.inspection.calls.len();
-            let (outcome, findings) =
+            let (outcome, facts) =
                 self.capturing(|this| this.run_expected(&expectation, targets, message));
             let will_be_redone = self.budget.is_spent() && self.is_in_iteration();
             if will_be_redone
                 || outcome.result.is_some_and(|it| self.lattice.subtype(it, first).is_yes())
             {
-                self.output.diagnostics.extend(findings);
+                self.output.facts.extend(facts);
                 return outcome;
             }
             self.flow = before;
@@ -322,7 +338,7 @@ impl<'a> Walker<'a> {
                 Some(ty) if self_is != BlockSelf::Unknown => BlockSelf::Is(ty),
                 _ => self_is,
             },
-            is_lambda: message.lore.has(Lore::DEFINES_METHOD),
+            is_lambda: message.effects.has(MethodEffects::DEFINES_METHOD),
             usage: if is_used { Usage::Value } else { Usage::Effect },
         };
         let before = self.flow.clone();
@@ -372,8 +388,8 @@ impl<'a> Walker<'a> {
     }
 }
 
-fn declared_block(offer: &Offer<'_>, fit: &Fit<'_>) -> Option<&'static Callable> {
-    match offer.overloads[fit.overload].callable.block?.ty.kind() {
+fn declared_block(overload_set: &OverloadSet<'_>, fit: &Fit<'_>) -> Option<&'static Callable> {
+    match overload_set.overloads[fit.overload].callable.block?.ty.kind() {
         Kind::Proc(block) => Some(block),
         _ => None,
     }

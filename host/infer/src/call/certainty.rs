@@ -1,7 +1,7 @@
 //! How sure it is that a method which was found, or was not, is what a call meets.
 
 use rbkind_classes::{Body, Doubt, Lookup, Method, ScopeId, Source};
-use rbkind_types::{Kind, Name, Side, Type, Visibility};
+use rbkind_types::{Kind, Name, Type, Visibility};
 
 use super::{Addressing, Message, Plan, Refusal, Target, dispatch_class};
 use crate::value::{Evidence, Value};
@@ -75,32 +75,13 @@ impl<'a> Walker<'a> {
     pub(super) fn is_closed(&self, arm: Type, message: &Message) -> bool {
         let unheard_of = Name::new("a method of no class");
         dispatch_class(arm).is_some_and(|(class, side)| {
-            !self.is_abstract(class, side)
+            !self.task.is_abstract(class, side)
                 && !matches!(
                     self.env.method(class, side, unheard_of),
                     Lookup::Open | Lookup::Unproved(Doubt::LooseSignatures(_))
                 )
                 && (is_exact(arm, message.receiver)
                     || !self.env.descendant_may_have(class, side, unheard_of))
-        })
-    }
-
-    /// Whether its values may be of any class at all.
-    pub(super) fn is_abstract(&self, class: Name, side: Side) -> bool {
-        side == Side::Instance
-            && (matches!(class, Name::OBJECT | Name::BASIC_OBJECT | Name::CLASS | Name::MODULE)
-                || self.env.is_module(class))
-    }
-
-    /// Whether no value of `arm` has the method.
-    pub(crate) fn lacks_method(&self, arm: Type, name: Name) -> bool {
-        dispatch_class(arm).is_some_and(|(class, side)| {
-            !self.is_abstract(class, side)
-                && matches!(
-                    self.task.method(class, side, name),
-                    Lookup::Missing | Lookup::Unproved(_)
-                )
-                && !self.env.descendant_may_have(class, side, name)
         })
     }
 

@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use rbkind_hkt::{ARITY_MISMATCH, Impl, MISSING_IMPL};
+use rbkind_hkt::Impl;
 use rbkind_signatures::{Origin, Overload, TypeParam};
 use rbkind_syntax::NodeId;
 use rbkind_types::{Ancestry, Kind, Name, Substitution, Type, Unifier};
 
-use super::overloads::{Fit, Offer};
+use super::overloads::{Fit, OverloadSet};
 use super::{Message, Target};
-use crate::rules::{argument_type_mismatch, counted_arguments};
+use crate::facts::{FactKind, Mismatch, Typed};
 use crate::walk::Walker;
 
 /// What each constructor variable of an overload stands for so far: `Box[_]`, `result[_, :down]`.
@@ -57,14 +57,14 @@ impl<'a> Walker<'a> {
     /// Tells `fit` that `actual`, the type of `node`, arrives where `param` is declared.
     pub(super) fn pass(
         &mut self,
-        offer: &Offer<'_>,
+        overload_set: &OverloadSet<'_>,
         fit: &mut Fit<'a>,
         param: Type,
         actual: Type,
         node: Option<NodeId>,
     ) {
-        let overload = &offer.overloads[fit.overload];
-        let pattern = offer.instantiate(param);
+        let overload = &overload_set.overloads[fit.overload];
+        let pattern = overload_set.instantiate(param);
         self.unify(overload, fit, pattern, actual, node);
     }
 
@@ -116,7 +116,7 @@ impl<'a> Walker<'a> {
         let Some(Application { constructor, arguments }) =
             self.take_apart_application(variable, found)
         else {
-            self.report_no_constructor(variable, found, node?);
+            self.record_no_constructor(variable, found, node?);
             return None;
         };
         let (_, bound) = fit.constructors.0.iter_mut().find(|(name, _)| *name == variable.name)?;
@@ -124,20 +124,13 @@ impl<'a> Walker<'a> {
             None => constructor,
             Some(earlier) => self.common_constructor(earlier, constructor).unwrap_or_else(|| {
                 if let Some(node) = node.filter(|_| !earlier.is_dynamic()) {
-                    self.report_rival_constructor(variable.name, earlier, constructor, node);
+                    let mismatch = Mismatch { node, expected: earlier, actual: constructor };
+                    self.record(FactKind::RivalConstructor { variable: variable.name, mismatch });
                 }
                 Type::UNTYPED
             }),
         });
         Some(arguments)
-    }
-
-    fn report_rival_constructor(&mut self, name: Name, earlier: Type, later: Type, node: NodeId) {
-        self.report(&argument_type_mismatch::RULE, self.tree.span(node), || {
-            format!(
-                "`{name}` is {earlier} in an earlier argument, so it cannot be {later} in this one"
-            )
-        });
     }
 
     /// One constructor that covers both, by joining the arguments that they hold fixed.
@@ -214,36 +207,14 @@ impl<'a> Walker<'a> {
         })
     }
 
-    fn report_no_constructor(&mut self, variable: &TypeParam, found: Type, node: NodeId) {
-        let is_plain = |arm: &Type| match arm.nominal().kind() {
-            Kind::Instance(class, _) => self.env.type_params(class).next().is_none(),
-            _ => arm.is_literal(),
-        };
+    fn record_no_constructor(&mut self, variable: &TypeParam, found: Type, node: NodeId) {
         let may_be_anything = |arm: &Type| {
             self.lattice.view_as(*arm, Name::METHOD) == Ancestry::Unknown
                 && !matches!(arm.kind(), Kind::Applied(..))
         };
-        if found.arms().iter().any(may_be_anything) {
-            return;
-        }
-        let wanted = variable.traits.iter().map(|it| it.as_str()).collect::<Vec<_>>().join(" and ");
-        let (span, found) = (self.tree.span(node), found.map_arms(Type::nominal).widen());
-        if found.arms().iter().all(is_plain) || wanted.is_empty() {
-            let asker = if wanted.is_empty() { variable.name.as_str() } else { &wanted };
-            let arguments = counted_arguments(variable.arity);
-            self.report(&ARITY_MISMATCH, span, || {
-                format!(
-                    "{found} is not a type constructor \
-                     ({asker} expects one that takes {arguments})"
-                )
-            });
-        } else {
-            self.report(&MISSING_IMPL, span, || {
-                format!(
-                    "{found} has no impl of {wanted}; \
-                     declare one with `%a{{rbkind:v1:hkt_impl: trait=… for=…}}`"
-                )
-            });
+        if !found.arms().iter().any(may_be_anything) {
+            let found = Typed { node, ty: found };
+            self.record(FactKind::NoConstructor { variable: variable.clone(), found });
         }
     }
 
@@ -260,11 +231,11 @@ impl<'a> Walker<'a> {
         let registry = self.env.library().registry();
         let (owner, overload) =
             self.traits_of(head).iter().find_map(|&it| registry.trait_method(it, message.name))?;
-        let mut offer =
-            Offer::new(Cow::Borrowed(std::slice::from_ref(overload)), arm, Origin::Project);
-        offer.bindings = Substitution::zip(owner.arguments.iter().copied(), arguments);
-        offer.bindings.bind(owner.constructor, head);
-        Some(Target::new(arm, self.select(offer, message)))
+        let mut overload_set =
+            OverloadSet::new(Cow::Borrowed(std::slice::from_ref(overload)), arm, Origin::Project);
+        overload_set.bindings = Substitution::zip(owner.arguments.iter().copied(), arguments);
+        overload_set.bindings.bind(owner.constructor, head);
+        Some(Target::new(arm, self.select(overload_set, message)))
     }
 }
 

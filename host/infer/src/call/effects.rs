@@ -5,7 +5,7 @@ use rbkind_types::{Kind, Name, Side, Type};
 use smallvec::SmallVec;
 
 use super::{Addressing, Message, Plan, Target};
-use crate::lore::Lore;
+use crate::method_effects::MethodEffects;
 use crate::value::{Evidence, Value};
 use crate::walk::Walker;
 
@@ -20,15 +20,18 @@ impl Walker<'_> {
         if message.addressing == Addressing::Quiet {
             return None;
         }
-        let lore = message.lore;
-        if let Some(receiver) = message.receiver_node.filter(|_| lore.has(Lore::ADDS_METHODS)) {
-            self.make_singular(receiver);
+        let effects = message.effects;
+        if let Some(receiver) =
+            message.receiver_node.filter(|_| effects.has(MethodEffects::ADDS_METHODS))
+        {
+            self.note_singleton_methods(receiver);
         }
-        if lore.has(Lore::EVALUATES) && !message.arguments.is_empty() {
+        if effects.has(MethodEffects::EVALUATES) && !message.arguments.is_empty() {
             self.expose_locals();
         }
         let mut running = targets.iter().filter(|target| target.refusal().is_none());
-        let is_core = running.clone().all(Target::is_core) && !lore.has(Lore::RUNS_OTHER_CODE);
+        let is_core =
+            running.clone().all(Target::is_core) && !effects.has(MethodEffects::RUNS_OTHER_CODE);
         let is_reader = |target: &Target<'_>| target.method.is_some_and(Method::is_attribute);
         if message.arguments.is_empty() && running.all(is_reader) {
             return None;
@@ -36,7 +39,7 @@ impl Walker<'_> {
         // Even Ruby's own methods run closures: a Hash's default, a Thread's body.
         self.allow_for_closures();
 
-        if !is_core || lore.has(Lore::MUTATES) || message.may_have_block() {
+        if !is_core || effects.has(MethodEffects::MUTATES) || message.may_have_block() {
             self.hand_over_arguments(targets, message, is_core);
         }
         if !is_core {
@@ -44,7 +47,7 @@ impl Walker<'_> {
             self.allow_for_unknown_code(targets, message);
             return None;
         }
-        if lore.has(Lore::WAITS) && targets.iter().any(may_wait) {
+        if effects.has(MethodEffects::WAITS) && targets.iter().any(may_wait) {
             self.flow.make_all_stale();
         }
         let receiver = message.receiver_node.filter(|_| is_verified)?;
@@ -53,7 +56,7 @@ impl Walker<'_> {
         if arguments.has_splat {
             added.push(Type::UNTYPED);
         }
-        self.mutate(receiver, message.receiver_reads.clone(), lore, &added)
+        self.mutate(receiver, message.receiver_reads.clone(), effects, &added)
     }
 
     /// Code that cannot be seen may read and assign every local.
@@ -84,7 +87,9 @@ impl Walker<'_> {
     }
 
     fn allow_for_unknown_code(&mut self, targets: &[Target<'_>], message: &Message) {
-        if self.nesting > 0 && !targets.iter().all(|it| matches!(it.plan, Plan::Signature(_))) {
+        if self.control.nesting > 0
+            && !targets.iter().all(|it| matches!(it.plan, Plan::Signature(_)))
+        {
             // In the branch where a variable is nil, this may be the call that gives up.
             self.flow.update_locals(|_, value| {
                 if value.ty == Type::NIL { value.without(Evidence::NIL_PROVED) } else { value }

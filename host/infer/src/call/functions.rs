@@ -1,10 +1,10 @@
 //! Arguments that the callee will call: method objects, symbols' procs and objects with `call`.
 
-use rbkind_diagnostics::Severity;
 use rbkind_syntax::{Node, NodeId};
 use rbkind_types::{Callable, Kind, Member, Name, Params, Type};
 
 use super::BlockArgument;
+use crate::facts::FactKind;
 use crate::value::Value;
 use crate::walk::{BlockSelf, ClosureRun, Timing, Usage, Walker};
 
@@ -45,21 +45,20 @@ impl Walker<'_> {
     }
 
     /// The result of the closure that `node` makes or names, walked again now that its arguments
-    /// are known. Only its errors are news.
+    /// are known.
     pub(super) fn rerun_closure(&mut self, node: NodeId, arguments: &[Value]) -> Option<Value> {
         let is_informative = arguments.iter().any(|it| !it.ty.is_dynamic() && !it.ty.is_bot());
-        if self.is_trying_a_function || !is_informative {
+        if self.control.is_trying_a_function || !is_informative {
             return None;
         }
         let (block, is_lambda) = self.closure_at(node)?;
         let plain = self.plain_run(Timing::AnyTime, BlockSelf::Presumed, Usage::Value);
         let run = ClosureRun { arguments: Some(arguments), is_lambda, ..plain };
         let flow = self.flow.clone();
-        self.is_trying_a_function = true;
-        let (outcome, findings) = self.capturing(|this| this.run_closure(node, block, &run));
-        (self.is_trying_a_function, self.flow) = (false, flow);
-        let errors = findings.into_iter().filter(|it| it.severity == Severity::Error);
-        self.output.diagnostics.extend(errors);
+        self.control.is_trying_a_function = true;
+        let (outcome, facts) = self.capturing(|this| this.run_closure(node, block, &run));
+        (self.control.is_trying_a_function, self.flow) = (false, flow);
+        self.record(FactKind::Specialised(facts));
         Some(outcome.result).filter(|it| !it.ty.is_bot())
     }
 

@@ -107,12 +107,12 @@ impl Walker<'_> {
 
     /// The result of a call that a callee makes on its caller's behalf.
     fn forward(&mut self, mut message: Message) -> Value {
-        if self.forwardings == MAX_FORWARDINGS {
+        if self.control.forwardings == MAX_FORWARDINGS {
             return Value::UNTYPED;
         }
-        self.forwardings += 1;
+        self.control.forwardings += 1;
         let result = self.send(&mut message);
-        self.forwardings -= 1;
+        self.control.forwardings -= 1;
         result.or_untyped()
     }
 
@@ -141,7 +141,7 @@ impl Walker<'_> {
 
     fn result_of_body(&mut self, body: Body) -> Value {
         let is_own = self.method.as_ref().is_some_and(|method| method.body == body);
-        if let Some(assumption) = self.assumption.as_mut().filter(|_| is_own) {
+        if let Some(assumption) = self.summary.assumption.as_mut().filter(|_| is_own) {
             assumption.is_result_used = true;
             return assumption.summary.result;
         }

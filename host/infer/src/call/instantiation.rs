@@ -5,7 +5,7 @@ use rbkind_signatures::Origin;
 use rbkind_types::{Kind, Name, Side, Substitution, Type, Visibility};
 use smallvec::SmallVec;
 
-use super::overloads::Offer;
+use super::overloads::OverloadSet;
 use super::{Addressing, Message, Plan, Target, is_trusted};
 use crate::value::{Evidence, Value};
 use crate::walk::Walker;
@@ -46,8 +46,12 @@ impl<'a> Walker<'a> {
                     && (matches!(method.source, Source::None)
                         || signature.origin == Origin::Project) =>
             {
-                let offer = Offer::of_signature(signature, instance, Substitution::default());
-                self.select(offer.solving_also(self.env.type_params(class).collect()), message)
+                let overload_set =
+                    OverloadSet::of_signature(signature, instance, Substitution::default());
+                self.select(
+                    overload_set.solving_also(self.env.type_params(class).collect()),
+                    message,
+                )
             }
             _ => self.plan_for(instance, method, message),
         });

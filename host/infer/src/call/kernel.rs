@@ -4,12 +4,13 @@ use rbkind_classes::Source;
 use rbkind_syntax::{Call, ConstantScope, Node, NodeId};
 use rbkind_types::{Callable, Kind, Name, Params, Type};
 
-use super::Addressing;
+use super::{Addressing, Argument};
+use crate::facts::{FactKind, Typed};
 use crate::value::Value;
 use crate::walk::{BlockSelf, Timing, Usage, Walker};
 
 impl Walker<'_> {
-    /// Each name here has `Lore::IS_FORM`.
+    /// Each name here has `MethodEffects::IS_FORM`.
     pub(super) fn kernel_form(&mut self, node: NodeId, call: &Call) -> Option<Value> {
         let name =
             call.name().filter(|_| call.receiver.is_none_or(|it| self.is_testing_module(it)))?;
@@ -96,10 +97,39 @@ impl Walker<'_> {
         let mut arguments = self.arguments(nodes, usage);
         self.settle_remaining_lambdas(&mut arguments);
         if let Some(raised) = arguments.positional.first() {
-            self.check_raised(raised);
+            self.record_unraisable(raised);
         }
         self.flow.is_reachable = false;
         Value::NEVER
+    }
+
+    fn record_unraisable(&mut self, raised: &Argument) {
+        let Some(node) = raised.node.filter(|_| self.is_checking()) else { return };
+        let ty = self.lattice.expand(raised.value.ty);
+        let cannot_be_raised = |&arm: &Type| {
+            ["exception", "to_str"].iter().all(|&it| self.task.lacks_method(arm, Name::new(it)))
+        };
+        if !ty.is_bot() && ty.arms().iter().all(cannot_be_raised) {
+            self.record(FactKind::Unraisable { node, value: Value { ty, ..raised.value } });
+        }
+    }
+
+    fn dump_type(&mut self, call: NodeId, actual: NodeId) -> Value {
+        let value = self.eval(actual);
+        self.record(FactKind::DumpedType(Typed { node: call, ty: value.ty }));
+        value
+    }
+
+    fn assert_type(&mut self, call: NodeId, expected: NodeId, actual: NodeId) -> Value {
+        let text = self.eval(expected).ty;
+        let value = self.eval(actual);
+        if let Kind::String(expected) = text.kind() {
+            self.record(FactKind::AssertedType {
+                expected,
+                actual: Typed { node: call, ty: value.ty },
+            });
+        }
+        value
     }
 
     pub(crate) fn yield_to_block(&mut self, node: NodeId, nodes: &[NodeId]) -> Value {

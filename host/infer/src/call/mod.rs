@@ -8,7 +8,6 @@ mod constructor_variables;
 mod core;
 mod effects;
 mod functions;
-
 mod inferred;
 mod instantiation;
 mod kernel;
@@ -27,9 +26,12 @@ mod writers;
 
 use std::ops::Range;
 
-pub(crate) use arguments::{Argument, Arguments, ArityProblem};
+pub use arguments::ArityProblem;
+pub(crate) use arguments::{Argument, Arguments};
 pub(crate) use block::BlockArgument;
-pub(crate) use plan::{Plan, Refusal, Target, dispatch_class};
+pub use payloads::has_variant;
+pub use plan::{Exception, Refusal, dispatch_class};
+pub(crate) use plan::{Plan, Target};
 use rbkind_classes::{Lookup, Source};
 use rbkind_diagnostics::Span;
 use rbkind_signatures::Origin;
@@ -37,13 +39,14 @@ use rbkind_syntax::{Call, CallFlags, Callee, Node, NodeId};
 use rbkind_types::{Kind, Name, Type};
 use smallvec::SmallVec;
 
-use crate::lore::{Lore, reader_of};
-use crate::narrow::{Implication, Knowledge};
+use crate::guards::Guards;
+use crate::method_effects::{MethodEffects, reader_of};
+use crate::narrow::{Constraint, Implication};
 use crate::value::{Evidence, Value};
 use crate::walk::{Usage, Walker};
 
 /// Whether the people who run the check stand behind a signature, so that its word is proof.
-pub(crate) fn is_trusted(origin: Origin) -> bool {
+pub fn is_trusted(origin: Origin) -> bool {
     matches!(origin, Origin::Project | Origin::Plugin)
 }
 
@@ -51,7 +54,7 @@ pub(crate) fn is_trusted(origin: Origin) -> bool {
 pub(crate) struct Message {
     pub node: NodeId,
     pub name: Name,
-    pub lore: Lore,
+    pub effects: MethodEffects,
     pub name_span: Span,
     pub receiver: Value,
     pub receiver_node: Option<NodeId>,
@@ -63,7 +66,7 @@ pub(crate) struct Message {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Addressing {
+pub enum Addressing {
     /// `other.name`.
     Explicit,
     /// `name` or `self.name`, which may be private.
@@ -104,17 +107,17 @@ impl Walker<'_> {
             let value = self.logical(node, usage);
             return if self.has_own_negation(operand) { Value::UNTYPED } else { value };
         }
-        let lore = call.name().map(Lore::of).unwrap_or_default();
-        if lore.has(Lore::IS_FORM)
+        let effects = call.name().map(MethodEffects::of).unwrap_or_default();
+        if effects.has(MethodEffects::IS_FORM)
             && let Some(value) = self.kernel_form(node, call)
         {
             return value;
         }
-        if !self.traces.is_empty() {
-            self.traces.remove(&node);
+        if !self.values.traces.is_empty() {
+            self.values.traces.remove(&node);
         }
-        let expects_failure = self.asserts_failure(call, lore);
-        let value = self.expecting_failure(expects_failure, |this| {
+        let expects_failure = self.asserts_failure(call, effects);
+        let value = self.under(Guards::EXPECTS_FAILURE, expects_failure, |this| {
             let first_read = this.reads.mark();
             let receiver = match call.receiver {
                 Some(receiver) if this.is_checking() => this.eval(receiver),
@@ -144,7 +147,7 @@ impl Walker<'_> {
         usage: Usage,
     ) -> Value {
         let whole = self.values.get(receiver);
-        let (absent, present) = (Knowledge::Is(Type::NIL), Knowledge::IsNot(Type::NIL));
+        let (absent, present) = (Constraint::Is(Type::NIL), Constraint::IsNot(Type::NIL));
         let (mut skipped, mut taken) = (self.flow.clone(), self.flow.clone());
         self.assume(receiver, absent, &mut skipped);
         self.assume(receiver, present, &mut taken);
@@ -159,7 +162,7 @@ impl Walker<'_> {
 
         let nil = Value { ty: Type::NIL, evidence: whole.evidence & Evidence::NIL_PROVED };
         if !whole.ty.is_dynamic() {
-            let arms = &mut self.traces.entry(node).or_default().arms;
+            let arms = &mut self.values.traces.entry(node).or_default().arms;
             if arms.is_empty() {
                 arms.push((object.ty, value));
             }
@@ -179,9 +182,9 @@ impl Walker<'_> {
         let receiver_reads = first_read..self.reads.mark();
         let is_assignment = call.flags.contains(CallFlags::ASSIGNMENT);
         let (name, addressing) = self.callee_of(call);
-        let lore = Lore::of(name);
+        let effects = MethodEffects::of(name);
         let is_blind = !is_assignment
-            && !lore.has(Lore::TESTS)
+            && !effects.has(MethodEffects::TESTS)
             && self.ignores_argument_types(receiver.ty, call);
         let argument_usage = if is_blind { Usage::Effect } else { Usage::Value };
         let mut arguments = self.arguments(&self.tree[call.arguments], argument_usage);
@@ -191,12 +194,12 @@ impl Walker<'_> {
             arguments = Arguments::unknown();
             self.flow.update_locals(|_, value| value.loosened());
         }
-        self.note_probe(lore, &arguments);
+        self.note_probe(effects, &arguments);
         let assigned = arguments.positional.last().filter(|_| is_assignment).map(|it| it.value);
         let value = self.send(&mut Message {
             node,
             name,
-            lore,
+            effects,
             name_span: call.name_span,
             receiver,
             receiver_node: call.receiver,
@@ -279,7 +282,7 @@ impl Walker<'_> {
         Message {
             node,
             name,
-            lore: Lore::of(name),
+            effects: MethodEffects::of(name),
             name_span: self.tree.span(node),
             receiver,
             receiver_node: None,

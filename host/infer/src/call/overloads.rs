@@ -13,7 +13,7 @@ use crate::value::Evidence;
 use crate::walk::Walker;
 
 /// A method's overloads, as one receiver has them.
-pub(crate) struct Offer<'a> {
+pub(crate) struct OverloadSet<'a> {
     pub overloads: Cow<'a, [Overload]>,
     pub signature: Option<&'a MethodSignature>,
     pub origin: Origin,
@@ -27,7 +27,7 @@ pub(crate) struct Offer<'a> {
 
 /// The overloads that may take a call.
 pub(crate) struct Selection<'a> {
-    pub offer: Offer<'a>,
+    pub overload_set: OverloadSet<'a>,
     pub fits: SmallVec<[Fit<'a>; 1]>,
 }
 
@@ -37,10 +37,10 @@ pub(crate) struct Fit<'a> {
     pub unifier: Unifier<'a>,
     pub constructors: Constructors,
     /// Whether the block's result says more than any signature vouches for.
-    pub is_block_hearsay: bool,
+    pub has_undeclared_block_detail: bool,
 }
 
-impl<'a> Offer<'a> {
+impl<'a> OverloadSet<'a> {
     pub(super) fn new(overloads: Cow<'a, [Overload]>, receiver: Type, origin: Origin) -> Self {
         let bindings = Substitution::default();
         Self { overloads, signature: None, origin, receiver, bindings, class_variables: Vec::new() }
@@ -51,8 +51,9 @@ impl<'a> Offer<'a> {
         receiver: Type,
         bindings: Substitution,
     ) -> Self {
-        let offer = Self::new(Cow::Borrowed(&signature.overloads), receiver, signature.origin);
-        Self { signature: Some(signature), bindings, ..offer }
+        let overload_set =
+            Self::new(Cow::Borrowed(&signature.overloads), receiver, signature.origin);
+        Self { signature: Some(signature), bindings, ..overload_set }
     }
 
     pub(super) fn solving_also(self, class_variables: Vec<Name>) -> Self {
@@ -75,8 +76,8 @@ impl<'a> Offer<'a> {
 
 impl Fit<'_> {
     /// `ty` with all that is known of the overload's variables so far.
-    pub(super) fn solve(&self, offer: &Offer<'_>, ty: Type) -> Type {
-        let ty = offer.instantiate(ty);
+    pub(super) fn solve(&self, overload_set: &OverloadSet<'_>, ty: Type) -> Type {
+        let ty = overload_set.instantiate(ty);
         if !ty.has_variable() {
             return ty;
         }
@@ -97,23 +98,23 @@ fn suits_block(overload: &Overload, has_block: Verdict) -> Verdict {
 
 impl<'a> Walker<'a> {
     /// Takes the overloads that may accept the call, up to the first that surely does.
-    pub(super) fn select(&mut self, offer: Offer<'a>, message: &Message) -> Plan<'a> {
+    pub(super) fn select(&mut self, overload_set: OverloadSet<'a>, message: &Message) -> Plan<'a> {
         let has_block = message.block.presence();
         let mut fits = SmallVec::<[Fit<'a>; 1]>::new();
         let mut regardless_of_block = None;
         let mut refusal: Option<Refusal> = None;
-        for (index, overload) in offer.overloads.iter().enumerate() {
+        for (index, overload) in overload_set.overloads.iter().enumerate() {
             let verdict =
                 message.arguments.align(&overload.callable.params).map_err(Refusal::Arity);
-            let verdict =
-                verdict.and_then(|it| Ok((self.accepts(&offer, overload, &it, message)?, it)));
+            let verdict = verdict
+                .and_then(|it| Ok((self.accepts(&overload_set, overload, &it, message)?, it)));
             match (verdict, suits_block(overload, has_block)) {
                 (Err(found), _) => refusal = Some(more_telling(refusal, found)),
                 (Ok((_, alignment)), Verdict::No) => {
                     regardless_of_block.get_or_insert((index, alignment));
                 }
                 (Ok((verdict, alignment)), suits) => {
-                    fits.push(self.fit(&offer, index, alignment, message));
+                    fits.push(self.fit(&overload_set, index, alignment, message));
                     if verdict.is_yes() && suits.is_yes() && !message.arguments.has_splat {
                         break;
                     }
@@ -121,20 +122,25 @@ impl<'a> Walker<'a> {
             }
         }
         // Ruby lets a method ignore a block, so a project's plain overload still takes the call.
-        let ignores_block = fits.is_empty() && has_block.is_yes() && is_trusted(offer.origin);
+        let ignores_block =
+            fits.is_empty() && has_block.is_yes() && is_trusted(overload_set.origin);
         if let Some((index, alignment)) = regardless_of_block.take_if(|_| ignores_block) {
-            fits.push(self.fit(&offer, index, alignment, message));
+            fits.push(self.fit(&overload_set, index, alignment, message));
         }
         if !fits.is_empty() {
-            return Plan::Signature(Box::new(Selection { offer, fits }));
+            return Plan::Signature(Box::new(Selection { overload_set, fits }));
         }
         match refusal.filter(|_| regardless_of_block.is_none()) {
             Some(refusal) => {
-                let errata = offer.signature.map_or(&[][..], |it| &it.errata);
+                let errata = overload_set.signature.map_or(&[][..], |it| &it.errata);
                 if errata.is_empty() {
                     return Plan::Refused(refusal);
                 }
-                let retry = Offer { overloads: Cow::Borrowed(errata), signature: None, ..offer };
+                let retry = OverloadSet {
+                    overloads: Cow::Borrowed(errata),
+                    signature: None,
+                    ..overload_set
+                };
                 match self.select(retry, message) {
                     Plan::Refused(_) => Plan::Refused(refusal),
                     plan => plan,
@@ -146,7 +152,7 @@ impl<'a> Walker<'a> {
 
     fn accepts(
         &self,
-        offer: &Offer<'_>,
+        overload_set: &OverloadSet<'_>,
         overload: &Overload,
         alignment: &Alignment,
         message: &Message,
@@ -155,12 +161,12 @@ impl<'a> Walker<'a> {
         for &(param, slot) in alignment {
             let Some(argument) = message.arguments.get(slot) else { continue };
             let actual = argument.value.ty;
-            let expected = self.widest(offer, overload, offer.instantiate(param));
+            let expected = self.widest(overload_set, overload, overload_set.instantiate(param));
             if expected.guess() == Type::TOP {
                 continue;
             }
             let fits = self.lattice.subtype(actual, expected);
-            if fits.is_no() && self.is_refused(offer, overload, param, argument) {
+            if fits.is_no() && self.is_refused(overload_set, overload, param, argument) {
                 return Err(Refusal::Mismatch { argument: argument.node, actual, expected });
             }
             verdict = verdict.min(fits.max(Verdict::Maybe));
@@ -169,10 +175,15 @@ impl<'a> Walker<'a> {
     }
 
     /// `ty` with each of the overload's variables as its bound.
-    pub(super) fn widest(&self, offer: &Offer<'_>, overload: &Overload, ty: Type) -> Type {
+    pub(super) fn widest(
+        &self,
+        overload_set: &OverloadSet<'_>,
+        overload: &Overload,
+        ty: Type,
+    ) -> Type {
         let ty = if ty.has_variable() {
             let widest = |param: &TypeParam| match param.bound {
-                Some(bound) => offer.instantiate(bound).forget_variables(),
+                Some(bound) => overload_set.instantiate(bound).forget_variables(),
                 None if param.arity > 0 => Type::UNTYPED,
                 None => Type::TOP,
             };
@@ -187,17 +198,18 @@ impl<'a> Walker<'a> {
 
     fn is_refused(
         &self,
-        offer: &Offer<'_>,
+        overload_set: &OverloadSet<'_>,
         overload: &Overload,
         param: Type,
         argument: &Argument,
     ) -> bool {
         // Ruby's own collections take anything, whatever they happen to hold so far.
-        let param = if is_trusted(offer.origin) {
-            offer.instantiate(param)
+        let param = if is_trusted(overload_set.origin) {
+            overload_set.instantiate(param)
         } else {
-            let unconstrained = Substitution::zip(offer.bindings.iter().map(|(name, _)| name), &[]);
-            unconstrained.apply(param).on_receiver(offer.receiver.widen())
+            let unconstrained =
+                Substitution::zip(overload_set.bindings.iter().map(|(name, _)| name), &[]);
+            unconstrained.apply(param).on_receiver(overload_set.receiver.widen())
         };
         let wants_function =
             param.arms().iter().any(|it| matches!(it.kind(), Kind::Proc(_) | Kind::Forall(..)));
@@ -206,26 +218,33 @@ impl<'a> Walker<'a> {
         }
         let is_unproved_nil =
             argument.value.ty == Type::NIL && !argument.value.has(Evidence::NIL_PROVED);
-        let (actual, expected) = (argument.value.ty, self.widest(offer, overload, param));
+        let (actual, expected) = (argument.value.ty, self.widest(overload_set, overload, param));
         !is_unproved_nil
             && (self.lattice.disjoint(actual, expected)
-                || offer.origin == Origin::Project && self.has_wrong_payload(actual, expected))
+                || overload_set.origin == Origin::Project
+                    && self.has_wrong_payload(actual, expected))
     }
 
     fn fit(
         &mut self,
-        offer: &Offer<'a>,
+        overload_set: &OverloadSet<'a>,
         index: usize,
         alignment: Alignment,
         message: &Message,
     ) -> Fit<'a> {
-        let overload = &offer.overloads[index];
+        let overload = &overload_set.overloads[index];
         let own = overload.type_params.iter().filter(|it| it.arity == 0).map(|it| it.name);
-        let unifier = Unifier::new(self.lattice, own.chain(offer.class_variables.iter().copied()));
+        let unifier =
+            Unifier::new(self.lattice, own.chain(overload_set.class_variables.iter().copied()));
         let constructors = Constructors::of(overload);
-        let mut fit =
-            Fit { overload: index, alignment, unifier, constructors, is_block_hearsay: false };
-        if overload.type_params.is_empty() && offer.class_variables.is_empty() {
+        let mut fit = Fit {
+            overload: index,
+            alignment,
+            unifier,
+            constructors,
+            has_undeclared_block_detail: false,
+        };
+        if overload.type_params.is_empty() && overload_set.class_variables.is_empty() {
             return fit;
         }
         for (param, slot) in fit.alignment.clone() {
@@ -237,15 +256,15 @@ impl<'a> Walker<'a> {
                 continue;
             }
             // A block can change an argument that it is handed, as `each_with_object` shows.
-            let is_handed_on = message.may_have_block() && !is_trusted(offer.origin);
+            let is_handed_on = message.may_have_block() && !is_trusted(overload_set.origin);
             let value = if is_handed_on { argument.value.loosened() } else { argument.value };
-            self.pass(offer, &mut fit, param, value.ty, argument.node);
+            self.pass(overload_set, &mut fit, param, value.ty, argument.node);
         }
         if message.arguments.has_splat || message.arguments.has_hidden_keywords {
             for param in overload.callable.params.types() {
                 let is_placed = fit.alignment.iter().any(|&(it, _)| it == param);
                 if !is_placed || overload.callable.params.rest == Some(param) {
-                    fit.unifier.flows_in(offer.instantiate(param), Type::UNTYPED);
+                    fit.unifier.flows_in(overload_set.instantiate(param), Type::UNTYPED);
                 }
             }
         }

@@ -284,7 +284,7 @@ impl<'a> Walker<'a> {
 /// `ty` with the variables of the method and its class filled in.
 fn solved(target: &Target<'_>, ty: Type) -> Type {
     match &target.plan {
-        Plan::Signature(selection) => selection.fits[0].solve(&selection.offer, ty),
+        Plan::Signature(selection) => selection.fits[0].solve(&selection.overload_set, ty),
         _ => ty.on_receiver(target.arm).forget_variables(),
     }
 }

@@ -1,13 +1,13 @@
 //! A variant only carries its payload, so its own signatures vouch for nothing in it.
 
-use rbkind_types::{Kind, Type};
+use rbkind_types::{Kind, Lattice, Type};
 
 use super::Message;
 use crate::value::{Evidence, Value};
 use crate::walk::Walker;
 
 /// Whether it has a `nil` or a length or keys that no signature stands behind.
-pub(super) fn is_hearsay(value: Value) -> bool {
+pub(super) fn has_undeclared_detail(value: Value) -> bool {
     let mut has_claim = false;
     if !value.has(Evidence::DECLARED) {
         value.ty.walk(&mut |part| {
@@ -17,9 +17,13 @@ pub(super) fn is_hearsay(value: Value) -> bool {
     has_claim
 }
 
+pub fn has_variant(ty: Type, lattice: Lattice<'_>) -> bool {
+    ty.arms().iter().any(|&arm| lattice.as_variant(arm).is_some())
+}
+
 impl Walker<'_> {
     pub(crate) fn has_variant(&self, ty: Type) -> bool {
-        ty.arms().iter().any(|&arm| self.lattice.as_variant(arm).is_some())
+        has_variant(ty, self.lattice)
     }
 
     /// Whether a mutation elsewhere could make the type of `value`, or of its payload, untrue.
@@ -58,14 +62,15 @@ impl Walker<'_> {
         &self,
         result: Value,
         message: &Message,
-        is_block_hearsay: bool,
+        has_undeclared_block_detail: bool,
     ) -> Value {
         let arguments = || message.arguments.all().map(|it| it.value);
         let sources = || arguments().chain([message.receiver]).filter(|it| self.has_variant(it.ty));
         let (wraps, unwraps) = (self.has_variant(result.ty), sources().next().is_some());
         let is_vouched_for = if unwraps {
             sources().all(|it| it.has(Evidence::DECLARED))
-                && !(wraps && (is_block_hearsay || arguments().any(is_hearsay)))
+                && !(wraps
+                    && (has_undeclared_block_detail || arguments().any(has_undeclared_detail)))
         } else {
             !wraps
         };

@@ -8,9 +8,9 @@ use rbkind_syntax::NodeId;
 use rbkind_types::{Ancestry, Kind, Name, Side, Substitution, Type, Visibility};
 
 use super::certainty::is_exact;
-use super::overloads::{Fit, Offer, Selection};
+use super::overloads::{Fit, OverloadSet, Selection};
 use super::{Addressing, ArityProblem, Message};
-use crate::lore::Lore;
+use crate::method_effects::MethodEffects;
 use crate::value::{Evidence, Value};
 use crate::walk::{Walker, source_params};
 
@@ -36,8 +36,9 @@ pub(crate) enum Plan<'a> {
     Refused(Refusal),
 }
 
+/// Why one arm of a receiver cannot take a call.
 #[derive(Clone)]
-pub(crate) enum Refusal {
+pub enum Refusal {
     Missing {
         doubt: Option<Doubt>,
     },
@@ -55,7 +56,21 @@ pub(crate) enum Refusal {
         argument: Option<NodeId>,
         hash: Type,
     },
-    AlwaysRaises(&'static str),
+    AlwaysRaises(Exception),
+}
+
+/// What a core method raises for arguments that it accepts.
+#[derive(Clone, Copy)]
+pub enum Exception {
+    ZeroDivision,
+    MissingKey,
+    MissingIndex,
+}
+
+impl Refusal {
+    pub fn is_missing(&self) -> bool {
+        matches!(self, Self::Missing { .. } | Self::Undefined(_))
+    }
 }
 
 impl<'a> Target<'a> {
@@ -68,21 +83,22 @@ impl<'a> Target<'a> {
     }
 
     pub(crate) fn is_missing(&self) -> bool {
-        matches!(self.refusal(), Some(Refusal::Missing { .. } | Refusal::Undefined(_)))
+        self.refusal().is_some_and(Refusal::is_missing)
     }
 
     /// The overload that takes the call, if the project declares no other and is sure of the
     /// method.
-    pub(super) fn sole_project_overload(&self) -> Option<(&Offer<'a>, &Fit<'a>)> {
+    pub(super) fn sole_project_overload(&self) -> Option<(&OverloadSet<'a>, &Fit<'a>)> {
         let Plan::Signature(selection) = &self.plan else { return None };
-        let Selection { offer, fits } = &**selection;
-        let is_sole =
-            offer.origin == Origin::Project && offer.overloads.len() == 1 && !self.is_uncertain;
-        is_sole.then(|| (offer, &fits[0]))
+        let Selection { overload_set, fits } = &**selection;
+        let is_sole = overload_set.origin == Origin::Project
+            && overload_set.overloads.len() == 1
+            && !self.is_uncertain;
+        is_sole.then(|| (overload_set, &fits[0]))
     }
 
     pub(super) fn is_declared_by_plugin(&self) -> bool {
-        matches!(&self.plan, Plan::Signature(it) if it.offer.origin == Origin::Plugin)
+        matches!(&self.plan, Plan::Signature(it) if it.overload_set.origin == Origin::Plugin)
     }
 
     /// Whether the method is Ruby's own, whose behaviour is known beyond its signature.
@@ -97,7 +113,7 @@ fn is_core(method: Method<'_>) -> bool {
 }
 
 /// The table that holds the methods of `ty`.
-pub(crate) fn dispatch_class(ty: Type) -> Option<(Name, Side)> {
+pub fn dispatch_class(ty: Type) -> Option<(Name, Side)> {
     match ty.kind() {
         Kind::Singleton(class) => Some((class, Side::Singleton)),
         _ => Some((ty.class()?, Side::Instance)),
@@ -149,7 +165,7 @@ impl<'a> Walker<'a> {
             Some((part, mut target)) => {
                 if let Plan::Known(value) = &mut target.plan
                     && value.ty == part
-                    && message.lore.has(Lore::ECHOES)
+                    && message.effects.has(MethodEffects::ECHOES)
                 {
                     value.ty = arm;
                 }
@@ -180,7 +196,7 @@ impl<'a> Walker<'a> {
                 target
             };
         };
-        Target::new(arm, self.select(Offer::of_signature(signature, arm, bindings), message))
+        Target::new(arm, self.select(OverloadSet::of_signature(signature, arm, bindings), message))
     }
 
     fn proc_call(&mut self, arm: Type, message: &Message) -> Target<'a> {
@@ -189,7 +205,10 @@ impl<'a> Walker<'a> {
         };
         let origin =
             if message.receiver.has(Evidence::DECLARED) { Origin::Project } else { Origin::Gem };
-        Target::new(arm, self.select(Offer::new(Cow::Owned(vec![overload]), arm, origin), message))
+        Target::new(
+            arm,
+            self.select(OverloadSet::new(Cow::Owned(vec![overload]), arm, origin), message),
+        )
     }
 
     fn target_in_class(
@@ -224,7 +243,8 @@ impl<'a> Walker<'a> {
             Lookup::Unproved(doubt) => Some(doubt),
             Lookup::Missing => None,
         };
-        let may_have_it = (self.is_abstract(class, side) && !(is_exact && class == Name::OBJECT))
+        let may_have_it = (self.task.is_abstract(class, side)
+            && !(is_exact && class == Name::OBJECT))
             || (!is_exact && self.env.descendant_may_have(class, side, message.name))
             || (!arm.is_literal() && self.env.may_be_on_any_object(message.name));
         Target::new(
@@ -272,14 +292,14 @@ impl<'a> Walker<'a> {
                     Side::Instance => self.class_bindings(arm, method.owner),
                     Side::Singleton => Substitution::default(),
                 };
-                self.select(Offer::of_signature(signature, arm, bindings), message)
+                self.select(OverloadSet::of_signature(signature, arm, bindings), message)
             }
             (None, Source::Added(ty)) => {
                 let functions =
                     if let Kind::Intersection(parts) = ty.kind() { parts } else { &[ty][..] };
                 let overloads =
                     functions.iter().filter_map(|&it| Overload::from_type(it)).collect();
-                self.select(Offer::new(Cow::Owned(overloads), arm, Origin::Plugin), message)
+                self.select(OverloadSet::new(Cow::Owned(overloads), arm, Origin::Plugin), message)
             }
             // One that only raises is a placeholder, often without its parameters.
             (None, Source::Def(body))

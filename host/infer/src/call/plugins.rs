@@ -1,13 +1,14 @@
 //! Asking a plugin about a call, and acting on its answer.
 
-use rbkind_diagnostics::{Diagnostic, Location};
-use rbkind_hooks::{CallSite, Enclosing, Finding, FindingPlace, Narrowing, Outcome};
+use rbkind_diagnostics::Location;
+use rbkind_hooks::{CallSite, Enclosing, FindingPlace, Narrowing, Outcome};
 use rbkind_types::{Name, Side, Type};
 
-use super::payloads::is_hearsay;
+use super::payloads::has_undeclared_detail;
 use super::send::Answer;
 use super::{Addressing, Arguments, Message, Plan, Refusal};
-use crate::narrow::{Implication, Knowledge};
+use crate::facts::FactKind;
+use crate::narrow::{Constraint, Implication};
 use crate::value::Value;
 use crate::walk::Walker;
 
@@ -40,8 +41,9 @@ impl<'a> Walker<'a> {
         match opinion.outcome {
             Outcome::Declared => {}
             Outcome::Result(ty) => {
-                let is_hearsay = group.iter().any(|&index| is_hearsay(results[index]));
-                let value = self.as_carried(Value::declared(reduce(ty)), message, is_hearsay);
+                let is_undeclared =
+                    group.iter().any(|&index| has_undeclared_detail(results[index]));
+                let value = self.as_carried(Value::declared(reduce(ty)), message, is_undeclared);
                 group.iter().for_each(|&index| results[index] = value);
             }
             Outcome::Undefined(names) => {
@@ -60,24 +62,14 @@ impl<'a> Walker<'a> {
             implication(narrowing, message, |ty| Type::union([reduce(ty), others]))
         }));
         let early_return = opinion.early_return.map(reduce);
-        self.report_exhaustion(&reducer, message.node);
+        self.record_exhaustion(&reducer, message.node);
         if let Some(ty) = early_return.filter(|ty| !ty.is_bot()) {
             self.return_early(message.node, ty);
         }
-        if self.is_checking()
-            && answer.is_verified
-            && message.addressing != Addressing::Quiet
-            && !self.excuses.expects_failure
-        {
-            for Finding { rule, severity, message: text, place } in opinion.findings {
-                let (location, rule) =
-                    (self.locate(place, message), format!("plugin.{plugin}.{rule}").into());
-                self.output.diagnostics.push(Diagnostic {
-                    location,
-                    rule,
-                    severity,
-                    message: text,
-                });
+        if self.is_checking() && answer.is_verified && message.addressing != Addressing::Quiet {
+            for finding in opinion.findings {
+                let location = self.locate(finding.place, message);
+                self.record(FactKind::PluginFinding { plugin, finding, location });
             }
         }
     }
@@ -116,7 +108,7 @@ impl<'a> Walker<'a> {
                 node
             }
         };
-        self.source.id.at(node.map_or(message.name_span, |node| self.tree.span(node)))
+        self.env.file(self.file).id.at(node.map_or(message.name_span, |node| self.tree.span(node)))
     }
 }
 
@@ -129,11 +121,11 @@ fn implication(
         Some(index) => message.arguments.positional.get(index)?.node?,
         None => message.receiver_node?,
     };
-    let mut knowledge =
-        |ty: Option<Type>| ty.map_or(Knowledge::Anything, |ty| Knowledge::is(reduce(ty)));
+    let mut constraint =
+        |ty: Option<Type>| ty.map_or(Constraint::Anything, |ty| Constraint::is(reduce(ty)));
     Some(Implication {
         subject,
-        if_truthy: knowledge(narrowing.if_truthy),
-        if_falsy: knowledge(narrowing.if_falsy),
+        if_truthy: constraint(narrowing.if_truthy),
+        if_falsy: constraint(narrowing.if_falsy),
     })
 }

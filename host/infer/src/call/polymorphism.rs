@@ -1,14 +1,13 @@
 //! Functions as arguments: lambdas typed by their parameter, and those that must fit a `forall`.
 
 use rbkind_classes::Source;
-use rbkind_diagnostics::{Diagnostic, Severity};
 use rbkind_syntax::{Block, Node, NodeId};
-use rbkind_types::{Callable, Kind, Name, Quantified, Substitution, Type};
+use rbkind_types::{Callable, Kind, Name, Params, Quantified, Substitution, Type};
 
 use super::arguments::Slot;
-use super::payloads::is_hearsay;
+use super::payloads::has_undeclared_detail;
 use super::{Argument, Arguments, BlockArgument, Message, Plan, Target};
-use crate::rules::{argument_type_mismatch, undefined_method};
+use crate::facts::{FactKind, Mismatch, PolymorphicTrial, Typed};
 use crate::value::Value;
 use crate::walk::{BlockSelf, ClosureRun, Purpose, Timing, Usage, Walker, source_params};
 
@@ -61,10 +60,12 @@ impl<'a> Walker<'a> {
                     let is_awaited = is_lambda && param != Type::UNTYPED;
                     if is_awaited || function.is_some() || matches!(param.kind(), Kind::Forall(..))
                     {
-                        let expected = self.lattice.expand(fit.solve(&selection.offer, param));
+                        let expected =
+                            self.lattice.expand(fit.solve(&selection.overload_set, param));
                         let settled = self.settle(&mut message.arguments, slot, node, expected);
-                        self.pass(&selection.offer, fit, param, settled, Some(node));
-                        fit.is_block_hearsay |= is_hearsay(Value::of(settled));
+                        self.pass(&selection.overload_set, fit, param, settled, Some(node));
+                        fit.has_undeclared_block_detail |=
+                            has_undeclared_detail(Value::of(settled));
                     }
                 }
             }
@@ -78,19 +79,48 @@ impl<'a> Walker<'a> {
     }
 
     fn check_lambda_arguments(&mut self, target: &Target<'a>, arguments: &Arguments) {
-        let Some((offer, fit)) = target.sole_project_overload() else { return };
+        let Some((overload_set, fit)) = target.sole_project_overload() else { return };
         for &(param, slot) in &fit.alignment {
-            let expected =
-                self.widest(offer, &offer.overloads[fit.overload], offer.instantiate(param));
+            let expected = self.widest(
+                overload_set,
+                &overload_set.overloads[fit.overload],
+                overload_set.instantiate(param),
+            );
             if let Some(Argument { node: Some(node), value, .. }) = arguments.get(slot)
                 && let (Node::Lambda(_), Kind::Proc(wanted), Kind::Proc(lambda)) =
                     (self.tree[*node], expected.kind(), value.ty.kind())
             {
                 if !wanted.params.unchecked && !wanted.params.takes_keywords() {
-                    self.check_lambda_arity(*node, &lambda.params, wanted.params.min_positional());
+                    self.record_lambda_arity(*node, &lambda.params, wanted.params.min_positional());
                 }
-                self.check_function_result(*node, lambda.result, wanted.result);
+                self.record_function_result(*node, lambda.result, wanted.result);
             }
+        }
+    }
+
+    /// `function`, a block or a lambda, gives `actual` to a project's method that declares `expected`.
+    pub(super) fn record_function_result(
+        &mut self,
+        function: NodeId,
+        actual: Type,
+        expected: Type,
+    ) {
+        if self.is_checking() && !actual.is_bot() && self.lattice.disjoint(actual, expected) {
+            self.record(FactKind::WrongFunctionResult(Mismatch {
+                node: function,
+                expected,
+                actual,
+            }));
+        }
+    }
+
+    fn record_lambda_arity(&mut self, lambda: NodeId, params: &Params, given: usize) {
+        if !params.accepts_count(given) {
+            self.record(FactKind::WrongLambdaArity {
+                lambda,
+                takes: params.min_positional(),
+                given,
+            });
         }
     }
 
@@ -149,25 +179,16 @@ impl<'a> Walker<'a> {
 
     fn check_polymorphic(&mut self, fixed: &Fixed, expected: Type, node: NodeId) {
         let arguments = fixed.arguments();
-        let (result, findings) = self.capturing(|this| this.try_function(node, fixed, &arguments));
+        let (result, facts) = self.capturing(|this| this.try_function(node, fixed, &arguments));
         let Some(result) = result else {
             return self.check_polymorphic_value(fixed, expected, self.values.get(node).ty, node);
         };
-        let (errors, others): (Vec<Diagnostic>, _) =
-            findings.into_iter().partition(|it| it.severity == Severity::Error);
-        self.output.diagnostics.extend(others);
-        let wanted = fixed.callable.result;
-        let flaw = match errors.first() {
-            Some(error) => match undefined_method::method_named_by(error) {
-                Some(name) => format!("calls `{name}` on it"),
-                None => format!("does not: {}", error.message),
-            },
-            None if self.lattice.subtype(result, wanted).is_no() => {
-                format!("returns {result} instead of {wanted}")
-            }
-            None => return,
-        };
-        self.report_not_polymorphic(fixed, node, &flaw);
+        let result = Mismatch { node, expected: fixed.callable.result, actual: result };
+        self.record(FactKind::PolymorphicTrial(PolymorphicTrial {
+            variables: fixed.variables,
+            result,
+            facts,
+        }));
     }
 
     /// The function's result for `arguments`, if its code can be walked.
@@ -177,7 +198,7 @@ impl<'a> Walker<'a> {
             let run = ClosureRun { arguments: Some(arguments), is_lambda, ..plain };
             let params = source_params(self.tree, &block.params);
             if is_lambda {
-                self.check_lambda_arity(node, &params, arguments.len());
+                self.record_lambda_arity(node, &params, arguments.len());
             }
             return Some(self.run_closure(node, block, &run).result.ty);
         }
@@ -190,15 +211,13 @@ impl<'a> Walker<'a> {
         let (receiver, name) = self.method_reference(node)?;
         let method = self.method_of(receiver.ty, name)?;
         let (None, Source::Def(body)) = (method.signature, method.source) else { return None };
-        if !self.is_checking() || self.is_trying_a_function {
+        if !self.is_checking() || self.control.is_trying_a_function {
             return Some(Type::UNTYPED);
         }
         let mut inner = Walker::new(self.task, body.file, Purpose::Check);
-        inner.is_trying_a_function = true;
+        inner.control.is_trying_a_function = true;
         let result = inner.walk_method(body, Some(fixed.callable)).ty;
-        let errors =
-            inner.output.diagnostics.into_iter().filter(|it| it.severity == Severity::Error);
-        self.output.diagnostics.extend(errors);
+        self.record(FactKind::Specialised(inner.output.facts));
         Some(result)
     }
 
@@ -216,7 +235,7 @@ impl<'a> Walker<'a> {
                     .filter(|it| matches!(*it, "lambda" | "proc"))?;
                 self.closure_at(tree[call].block?).map(|(block, _)| (block, name == "lambda"))
             }
-            Node::Local(local) if !self.is_trying_a_function => {
+            Node::Local(local) if !self.control.is_trying_a_function => {
                 let assignment = self.task.analysis.local_usage(self.file).only_write(local)?;
                 let Node::Assign { value, .. } = tree[assignment] else { return None };
                 let is_recursive = tree.span(value).covers(tree.span(node));
@@ -243,17 +262,8 @@ impl<'a> Walker<'a> {
         let is_monomorphic =
             !actual.has_dynamic() && !actual.is_bot() && actual.arms().iter().all(is_function);
         if is_monomorphic && self.lattice.subtype(actual, expected).is_no() {
-            self.report_not_polymorphic(fixed, node, &format!("is {actual}"));
+            let function = Typed { node, ty: actual };
+            self.record(FactKind::Monomorphic { variables: fixed.variables, function });
         }
-    }
-
-    fn report_not_polymorphic(&mut self, fixed: &Fixed, node: NodeId, flaw: &str) {
-        self.report(&argument_type_mismatch::RULE, self.tree.span(node), || {
-            let names: Vec<_> = fixed.variables.iter().map(|it| it.name.as_str()).collect();
-            format!(
-                "expected a function that works for every type {}, but this one {flaw}",
-                names.join(" and ")
-            )
-        });
     }
 }

@@ -1,13 +1,47 @@
-//! What an inspection keeps of each call.
+//! What is kept of a call: its refusals for the rules, and its receiver for an inspection.
 
+use rbkind_classes::Source;
 use rbkind_syntax::{Node, NodeId};
 use rbkind_types::Type;
 
 use super::{Message, Target};
+use crate::facts::{Fact, FactKind, ReceiverArm, RefusedCall, ResolvedMethod};
 use crate::inspection::CallRecord;
+use crate::value::Evidence;
 use crate::walk::Walker;
 
 impl Walker<'_> {
+    pub(super) fn record_refusals(&mut self, targets: &[Target<'_>], message: &Message) {
+        let may_fail = || {
+            targets.iter().any(|target| target.refusal().is_some())
+                || message.receiver.has(Evidence::HIDDEN_NIL)
+                    && message.receiver_node.is_some_and(|it| self.tree.call(it).is_some())
+        };
+        if !self.is_checking() || targets.is_empty() || !may_fail() {
+            return;
+        }
+        let arm = |target: &Target<'_>| ReceiverArm {
+            ty: target.arm,
+            method: target.method.map(|method| ResolvedMethod {
+                owner: method.owner,
+                signature_origin: method.signature.map(|it| it.origin),
+                has_source: !matches!(method.source, Source::None),
+            }),
+            refusal: target.refusal().cloned(),
+        };
+        let call = RefusedCall {
+            name: message.name,
+            name_span: message.name_span,
+            addressing: message.addressing,
+            receiver: message.receiver,
+            receiver_node: message.receiver_node,
+            has_keywords: message.arguments.options.is_some(),
+            arms: targets.iter().map(arm).collect(),
+        };
+        let guards = self.guards_of_call(message);
+        self.output.facts.push(Fact { file: self.file, guards, kind: FactKind::RefusedCall(call) });
+    }
+
     pub(super) fn record_call(
         &mut self,
         targets: &[Target<'_>],

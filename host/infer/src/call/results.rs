@@ -1,16 +1,17 @@
 //! The result of a call on one arm, by its signature.
 
-use rbkind_hkt::{BUDGET_EXHAUSTED, Layer, Reducer};
+use rbkind_hkt::{Layer, Reducer};
 use rbkind_signatures::{Moment, Origin, Subject};
 use rbkind_syntax::NodeId;
 use rbkind_types::{Kind, Name, Type, Verdict};
 use smallvec::SmallVec;
 
 use super::overloads::{Fit, Selection};
-use super::payloads::is_hearsay;
+use super::payloads::has_undeclared_detail;
 use super::{Message, Plan, Target, is_trusted};
-use crate::lore::Lore;
-use crate::narrow::{Implication, Knowledge};
+use crate::facts::FactKind;
+use crate::method_effects::MethodEffects;
+use crate::narrow::{Constraint, Implication};
 use crate::value::{Evidence, Value, has_nil, without_nil};
 use crate::walk::Walker;
 
@@ -49,13 +50,13 @@ impl Walker<'_> {
     fn declared_result(
         &mut self,
         target: &Target<'_>,
-        Selection { offer, .. }: &Selection<'_>,
+        Selection { overload_set, .. }: &Selection<'_>,
         fit: &Fit<'_>,
         message: &Message,
         mutated: Option<Value>,
         unreduced: &mut Option<Type>,
     ) -> Value {
-        let overload = &offer.overloads[fit.overload];
+        let overload = &overload_set.overloads[fit.overload];
         let declared = overload.callable.result;
         if declared == Type::SELF {
             let receiver = message.receiver.narrowed(target.arm).without(Evidence::ABOUT_NIL);
@@ -64,12 +65,14 @@ impl Walker<'_> {
                     after.narrowed(after.ty.filter_arms(|it| it.class() == target.arm.class()))
                 }
                 None if matches!(target.arm.kind(), Kind::Opaque(..)) => receiver,
-                None if !message.may_have_block() => receiver.narrowed(fit.solve(offer, declared)),
+                None if !message.may_have_block() => {
+                    receiver.narrowed(fit.solve(overload_set, declared))
+                }
                 None => receiver.loosened(),
             }
             .without(Evidence::LITERAL);
         }
-        let mut ty = fit.solve(offer, declared);
+        let mut ty = fit.solve(overload_set, declared);
         if ty.has_reducible() {
             *unreduced = Some(ty);
             ty = self.reduce(ty, message.node);
@@ -78,18 +81,22 @@ impl Walker<'_> {
         }
         let ty = self.lattice.expand(ty);
         // A `raise` or `fail` that is surely Kernel's never gets here.
-        let may_return = || !declared.is_bot() || message.lore.has(Lore::RAISES);
-        if ty.is_bot() && !is_trusted(offer.origin) && may_return() {
+        let may_return = || !declared.is_bot() || message.effects.has(MethodEffects::RAISES);
+        if ty.is_bot() && !is_trusted(overload_set.origin) && may_return() {
             return Value::UNTYPED;
         }
 
-        let value = if is_trusted(offer.origin) {
-            let value = self.trusted_result(ty, offer.instantiate(declared), message);
+        let value = if is_trusted(overload_set.origin) {
+            let value = self.trusted_result(ty, overload_set.instantiate(declared), message);
             let may_carry = declared.has_variable() || self.has_variant(target.arm);
-            if may_carry { self.as_carried(value, message, fit.is_block_hearsay) } else { value }
+            if may_carry {
+                self.as_carried(value, message, fit.has_undeclared_block_detail)
+            } else {
+                value
+            }
         } else if ty == Type::TOP {
             Value::UNTYPED
-        } else if !declared.has_variable() && is_hearsay(Value::of(ty)) {
+        } else if !declared.has_variable() && has_undeclared_detail(Value::of(ty)) {
             // What the library alone says, as of `unpack`'s items, is no part of the declaration.
             Value::of(ty)
         } else if overload.type_params.is_empty() && keeps_declaration(message) {
@@ -98,7 +105,7 @@ impl Walker<'_> {
             Value::of(ty)
         };
         let hides_nil = overload.implicitly_returns_nil
-            || (offer.origin == Origin::Core && message.name == Name::INDEX);
+            || (overload_set.origin == Origin::Core && message.name == Name::INDEX);
         if hides_nil && !has_nil(ty) { value.with(Evidence::HIDDEN_NIL) } else { value }
     }
 
@@ -163,13 +170,13 @@ impl Walker<'_> {
         }
         let mut reducer = self.env.reducer();
         let reduced = reducer.reduce(ty);
-        self.report_exhaustion(&reducer, node);
+        self.record_exhaustion(&reducer, node);
         reduced
     }
 
-    pub(super) fn report_exhaustion(&mut self, reducer: &Reducer<'_>, node: NodeId) {
-        if let Some(text) = reducer.exhaustion_message() {
-            self.report(&BUDGET_EXHAUSTED, self.tree.span(node), || text);
+    pub(super) fn record_exhaustion(&mut self, reducer: &Reducer<'_>, node: NodeId) {
+        if let Some(explanation) = reducer.exhaustion_message() {
+            self.record(FactKind::FuelExhausted { node, explanation });
         }
     }
 
@@ -185,8 +192,8 @@ impl Walker<'_> {
             return implications;
         };
         let Plan::Signature(selection) = &target.plan else { return implications };
-        let Selection { offer, fits } = &**selection;
-        for directive in offer.signature.iter().flat_map(|signature| &signature.narrowings) {
+        let Selection { overload_set, fits } = &**selection;
+        for directive in overload_set.signature.iter().flat_map(|signature| &signature.narrowings) {
             let subject = match directive.subject {
                 Subject::Receiver => message.receiver_node,
                 Subject::Positional(index) => {
@@ -194,22 +201,23 @@ impl Walker<'_> {
                 }
                 Subject::Keyword(name) => message.arguments.keyword(name).and_then(|it| it.node),
             };
-            let knowledge =
-                Knowledge::is(self.reduce(fits[0].solve(offer, directive.ty), message.node));
+            let constraint = Constraint::is(
+                self.reduce(fits[0].solve(overload_set, directive.ty), message.node),
+            );
             let Some(subject) = subject else { continue };
-            let nothing = Knowledge::Anything;
+            let nothing = Constraint::Anything;
             match directive.moment {
                 Moment::IfTrue => implications.push(Implication {
                     subject,
-                    if_truthy: knowledge,
+                    if_truthy: constraint,
                     if_falsy: nothing,
                 }),
                 Moment::IfFalse => implications.push(Implication {
                     subject,
                     if_truthy: nothing,
-                    if_falsy: knowledge,
+                    if_falsy: constraint,
                 }),
-                Moment::Always => self.assume_from_here(subject, knowledge),
+                Moment::Always => self.assume_from_here(subject, constraint),
             }
         }
         implications
@@ -218,6 +226,6 @@ impl Walker<'_> {
 
 /// Whether a library method's result holds the receiver's own elements, none the wiser about them.
 fn keeps_declaration(message: &Message) -> bool {
-    let is_filter = message.may_have_block() || message.lore.has(Lore::FILTERS);
+    let is_filter = message.may_have_block() || message.effects.has(MethodEffects::FILTERS);
     !is_filter && message.receiver.has(Evidence::DECLARED)
 }

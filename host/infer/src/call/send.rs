@@ -5,7 +5,7 @@ use rbkind_types::Type;
 use smallvec::SmallVec;
 
 use super::{Addressing, BlockArgument, CallTrace, Message, Plan, Target};
-use crate::narrow::{Implication, Knowledge};
+use crate::narrow::{Constraint, Implication};
 use crate::value::{Evidence, Value};
 use crate::walk::{Purpose, Usage, Walker};
 
@@ -66,12 +66,12 @@ impl<'a> Walker<'a> {
         self.apply_overrides(&overrides, message, &mut answer);
         let Answer { targets, results, implications, unreduced, .. } = answer;
         if is_verified && message.addressing != Addressing::Quiet {
-            self.check_call(&targets, message);
+            self.record_refusals(&targets, message);
             self.drop_refused_nil(&targets, message);
             if targets.len() > 1 || !implications.is_empty() {
                 let arms =
                     targets.iter().map(|target| target.arm).zip(results.iter().copied()).collect();
-                self.traces.insert(message.node, CallTrace { arms, implications });
+                self.values.traces.insert(message.node, CallTrace { arms, implications });
             }
         }
         if self.purpose == Purpose::Inspect && message.addressing != Addressing::Quiet {
@@ -116,7 +116,7 @@ impl<'a> Walker<'a> {
             return;
         };
         if message.receiver.has(Evidence::NIL_PROVED) && matches!(self.tree[node], Node::Local(_)) {
-            self.assume_from_here(node, Knowledge::IsNot(Type::NIL));
+            self.assume_from_here(node, Constraint::IsNot(Type::NIL));
         }
     }
 }

@@ -6,7 +6,7 @@ use rbkind_syntax::ParamKind;
 use rbkind_types::{Kind, Name, Type};
 
 use super::{Addressing, Message, Plan, Target};
-use crate::lore::Lore;
+use crate::method_effects::MethodEffects;
 use crate::walk::{BlockSelf, Timing, Walker};
 
 impl Walker<'_> {
@@ -16,10 +16,10 @@ impl Walker<'_> {
         message: &Message,
     ) -> (Timing, BlockSelf) {
         let is_core = targets.iter().all(Target::is_core);
-        if message.lore.has(Lore::REBINDS_SELF) {
+        if message.effects.has(MethodEffects::REBINDS_SELF) {
             (Timing::AnyTime, BlockSelf::Unknown)
         } else if targets.iter().all(|target| self.only_yields(target, message)) {
-            let lets_errors_through = is_core || message.lore.has(Lore::ITERATES);
+            let lets_errors_through = is_core || message.effects.has(MethodEffects::ITERATES);
             (
                 if lets_errors_through { Timing::DuringCall } else { Timing::Interruptibly },
                 BlockSelf::Same,
@@ -36,10 +36,10 @@ impl Walker<'_> {
         match (&target.plan, target.method.map(|it| it.source)) {
             (Plan::Refused(_), _) => true,
             _ if is_lazy(target.arm) => false,
-            (Plan::Signature(selection), _) if selection.offer.origin == Origin::Core => {
-                target.constructs.is_none() && !message.lore.has(Lore::KEEPS_BLOCK)
+            (Plan::Signature(selection), _) if selection.overload_set.origin == Origin::Core => {
+                target.constructs.is_none() && !message.effects.has(MethodEffects::KEEPS_BLOCK)
             }
-            _ if message.lore.has(Lore::ITERATES) => true,
+            _ if message.effects.has(MethodEffects::ITERATES) => true,
             (_, Some(Source::Def(body))) => {
                 !self.takes_its_block(body) && !matches!(message.addressing, Addressing::Super(_))
             }
@@ -61,5 +61,5 @@ pub(super) fn may_iterate_over_nothing(target: &Target<'_>, message: &Message) -
     let Kind::Instance(Name::ARRAY | Name::HASH, [element, ..]) = target.arm.kind() else {
         return false;
     };
-    !element.is_dynamic() && target.is_core() && message.lore.has(Lore::VISITS_EACH)
+    !element.is_dynamic() && target.is_core() && message.effects.has(MethodEffects::VISITS_EACH)
 }

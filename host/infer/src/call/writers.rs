@@ -5,7 +5,7 @@ use rbkind_syntax::{Call, Node, NodeId};
 use rbkind_types::{Name, Type};
 
 use super::{Argument, Arguments};
-use crate::lore::Lore;
+use crate::method_effects::MethodEffects;
 use crate::value::{Value, without_nil};
 use crate::walk::Walker;
 
@@ -21,7 +21,7 @@ impl Walker<'_> {
         if name == Name::INDEX {
             let mut stored: Vec<Type> = keys.iter().map(|&key| self.values.get(key).ty).collect();
             stored.push(value.ty);
-            self.mutate(receiver, self.reads.since(receiver), Lore::STORES, &stored);
+            self.mutate(receiver, self.reads.since(receiver), MethodEffects::STORES, &stored);
         } else {
             self.flow.make_all_stale();
         }
@@ -47,6 +47,6 @@ impl Walker<'_> {
         }
         let mut targets = self.targets(object.ty, &message);
         self.match_overrides(&mut targets, &message);
-        self.check_call(&targets, &message);
+        self.record_refusals(&targets, &message);
     }
 }

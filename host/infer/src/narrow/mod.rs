@@ -1,14 +1,15 @@
 //! Conditions: splitting the flow by what a test says.
 
-mod knowledge;
+mod constraint;
 mod predicates;
 mod readers;
 
-pub(crate) use knowledge::Knowledge;
+pub(crate) use constraint::Constraint;
 use rbkind_syntax::{CallFlags, Node, NodeId};
 use rbkind_types::{Kind, Name, Type};
 
-use crate::flow::{Fact, Flow};
+use crate::flow::{Flow, PlaceFact};
+use crate::guards::Guards;
 use crate::value::{Evidence, Value, has_nil};
 use crate::walk::{Usage, Walker, with_stack};
 
@@ -25,8 +26,8 @@ pub(crate) struct Branches {
 #[derive(Clone, Copy)]
 pub(crate) struct Implication {
     pub subject: NodeId,
-    pub if_truthy: Knowledge,
-    pub if_falsy: Knowledge,
+    pub if_truthy: Constraint,
+    pub if_falsy: Constraint,
 }
 
 impl Walker<'_> {
@@ -55,17 +56,17 @@ impl Walker<'_> {
     fn both(&mut self, left: NodeId, right: NodeId, usage: Usage) -> Branches {
         let first = self.condition(left);
         let (second, second_value) = self.second_operand(first.truthy, right, usage);
-        let value = self.short_circuit(first.value, Knowledge::Falsy, &first.falsy, second_value);
+        let value = self.short_circuit(first.value, Constraint::Falsy, &first.falsy, second_value);
         Branches { value, truthy: second.truthy, falsy: self.join_flows(first.falsy, second.falsy) }
     }
 
     fn either(&mut self, left: NodeId, right: NodeId, usage: Usage) -> Branches {
         let tries_both_spellings = self.are_both_lookups(left, right);
-        self.tolerating_keys(tries_both_spellings, |this| {
+        self.under(Guards::TRIES_BOTH_KEYS, tries_both_spellings, |this| {
             let first = this.condition(left);
             let (second, second_value) = this.second_operand(first.falsy, right, usage);
             let value =
-                this.short_circuit(first.value, Knowledge::Truthy, &first.truthy, second_value);
+                this.short_circuit(first.value, Constraint::Truthy, &first.truthy, second_value);
 
             Branches {
                 value,
@@ -86,7 +87,7 @@ impl Walker<'_> {
     fn short_circuit(
         &self,
         first: Value,
-        stops_if: Knowledge,
+        stops_if: Constraint,
         stopped: &Flow,
         second: Value,
     ) -> Value {
@@ -120,8 +121,8 @@ impl Walker<'_> {
         self.flow.excuse_flow_nil();
 
         let (mut truthy, mut falsy) = (self.flow.clone(), self.flow.clone());
-        self.assume(node, Knowledge::Truthy, &mut truthy);
-        self.assume(node, Knowledge::Falsy, &mut falsy);
+        self.assume(node, Constraint::Truthy, &mut truthy);
+        self.assume(node, Constraint::Falsy, &mut falsy);
         for implication in implications {
             self.assume(implication.subject, implication.if_truthy, &mut truthy);
             self.assume(implication.subject, implication.if_falsy, &mut falsy);
@@ -158,28 +159,28 @@ impl Walker<'_> {
 
     /// Whether the call at `node` has no result for a `nil` receiver, or gives `nil` back.
     fn traces_nil(&self, node: NodeId) -> bool {
-        let mut arms = self.traces.get(&node).into_iter().flat_map(|trace| &trace.arms);
+        let mut arms = self.values.traces.get(&node).into_iter().flat_map(|trace| &trace.arms);
         arms.any(|&(arm, result)| {
             arm == Type::NIL && (result.ty.is_bot() || result.ty == Type::NIL)
         })
     }
 
-    pub(crate) fn assume_from_here(&mut self, node: NodeId, knowledge: Knowledge) {
+    pub(crate) fn assume_from_here(&mut self, node: NodeId, constraint: Constraint) {
         let mut flow = self.flow.clone();
-        self.assume(node, knowledge, &mut flow);
+        self.assume(node, constraint, &mut flow);
         self.flow = flow;
     }
 
-    /// Records in `flow` that `knowledge` holds of the value that `node` just had.
-    pub(crate) fn assume(&self, node: NodeId, knowledge: Knowledge, flow: &mut Flow) {
-        self.assume_through(node, knowledge, flow, MAX_LINKS);
+    /// Records in `flow` that `constraint` holds of the value that `node` just had.
+    pub(crate) fn assume(&self, node: NodeId, constraint: Constraint, flow: &mut Flow) {
+        self.assume_through(node, constraint, flow, MAX_LINKS);
     }
 
-    fn assume_through(&self, node: NodeId, knowledge: Knowledge, flow: &mut Flow, links: usize) {
+    fn assume_through(&self, node: NodeId, constraint: Constraint, flow: &mut Flow, links: usize) {
         let place = self.place_of(node);
         let current = place.as_ref().and_then(|place| flow.current(place));
         let before = current.unwrap_or_else(|| self.values.get(node));
-        let after = self.learn(before, knowledge);
+        let after = self.learn(before, constraint);
         if after.ty.is_bot() {
             flow.is_reachable = false;
         }
@@ -189,7 +190,7 @@ impl Walker<'_> {
             }
             // The test still shows that the author has thought of nil.
             Some(place) if has_nil(before.ty) && !has_nil(after.ty) => {
-                flow.record(Fact { place, value: after, is_stale: true })
+                flow.record(PlaceFact { place, value: after, is_stale: true })
             }
             _ => {}
         }
@@ -201,29 +202,29 @@ impl Walker<'_> {
                     && matches!(self.tree[target], Node::Local(_))
                     && root(value).is_some_and(|it| Some(it) != root(target))
                 {
-                    self.assume_through(value, knowledge, flow, links - 1);
+                    self.assume_through(value, constraint, flow, links - 1);
                 }
-                Some((target, knowledge))
+                Some((target, constraint))
             }
             Node::Update { target, .. } if after != before => {
                 self.place_of(target).into_iter().for_each(|place| flow.refine(place, after));
                 None
             }
-            Node::Sequence(statements) => self.tree[statements].last().map(|&it| (it, knowledge)),
-            Node::Call(call) => self.tree[call].receiver.zip(self.of_receiver(node, knowledge)),
+            Node::Sequence(statements) => self.tree[statements].last().map(|&it| (it, constraint)),
+            Node::Call(call) => self.tree[call].receiver.zip(self.of_receiver(node, constraint)),
             _ => None,
         };
-        if let Some((inner, knowledge)) = inner.filter(|_| links > 0) {
-            self.assume_through(inner, knowledge, flow, links - 1);
+        if let Some((inner, constraint)) = inner.filter(|_| links > 0) {
+            self.assume_through(inner, constraint, flow, links - 1);
         }
     }
 
-    /// Rules out the arms of a call's receiver whose own result disagrees with `knowledge`. This is
+    /// Rules out the arms of a call's receiver whose own result disagrees with `constraint`. This is
     /// how `&.`, tags such as `h["type"]` and predicates such as `success?` narrow.
-    fn of_receiver(&self, call: NodeId, knowledge: Knowledge) -> Option<Knowledge> {
-        let disagrees = |&&(_, result): &&(Type, Value)| self.learn(result, knowledge).ty.is_bot();
-        let arms = self.traces.get(&call)?.arms.iter().filter(disagrees);
+    fn of_receiver(&self, call: NodeId, constraint: Constraint) -> Option<Constraint> {
+        let disagrees = |&&(_, result): &&(Type, Value)| self.learn(result, constraint).ty.is_bot();
+        let arms = self.values.traces.get(&call)?.arms.iter().filter(disagrees);
         let ruled_out = Type::union(arms.map(|&(arm, _)| arm));
-        (!ruled_out.is_bot()).then_some(Knowledge::IsNot(ruled_out))
+        (!ruled_out.is_bot()).then_some(Constraint::IsNot(ruled_out))
     }
 }

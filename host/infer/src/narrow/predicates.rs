@@ -5,20 +5,21 @@ use rbkind_syntax::{Call, CallFlags, Node, NodeId};
 use rbkind_types::{IntRange, Kind, Name, Side, Type};
 use smallvec::SmallVec;
 
-use super::{Implication, Knowledge};
+use super::{Constraint, Implication};
 use crate::value::{Evidence, has_nil};
 use crate::walk::Walker;
 
 /// What holds if a test succeeds, and if it fails.
-type Outcomes = (Knowledge, Knowledge);
+type Outcomes = (Constraint, Constraint);
 
-const UNINFORMATIVE: Outcomes = (Knowledge::Anything, Knowledge::Anything);
+const UNINFORMATIVE: Outcomes = (Constraint::Anything, Constraint::Anything);
 
 impl Walker<'_> {
     /// What the test at `node`, already evaluated, says of its operands.
     pub(super) fn implications(&self, node: NodeId) -> SmallVec<[Implication; 2]> {
         let Node::Call(call) = self.tree[node] else { return SmallVec::new() };
-        let declared = self.traces.get(&node).into_iter().flat_map(|trace| &trace.implications);
+        let declared =
+            self.values.traces.get(&node).into_iter().flat_map(|trace| &trace.implications);
         let call = &self.tree[call];
         let built_in = self.predicate(call).filter(|(_, outcomes)| *outcomes != UNINFORMATIVE);
         let built_in = built_in.map(|(subject, (if_truthy, if_falsy))| {
@@ -26,9 +27,9 @@ impl Walker<'_> {
             let is_skippable = call.flags.contains(CallFlags::SAFE_NAVIGATION)
                 && !matches!(
                     if_falsy,
-                    Knowledge::NotEmpty | Knowledge::Outside(_) | Knowledge::Within(_)
+                    Constraint::NotEmpty | Constraint::Outside(_) | Constraint::Within(_)
                 );
-            let if_falsy = if is_skippable { Knowledge::Anything } else { if_falsy };
+            let if_falsy = if is_skippable { Constraint::Anything } else { if_falsy };
             Implication { subject, if_truthy, if_falsy }
         });
         declared.copied().chain(built_in).collect()
@@ -38,22 +39,22 @@ impl Walker<'_> {
         let receiver = call.receiver.filter(|_| call.block.is_none())?;
         let ty = |node: NodeId| self.values.get(node).ty;
         let outcomes = match (call.name()?.as_str(), &self.tree[call.arguments]) {
-            ("nil?", []) => (Knowledge::Is(Type::NIL), Knowledge::IsNot(Type::NIL)),
-            ("empty?", []) => (Knowledge::Empty, Knowledge::NotEmpty),
-            ("any?", []) => (Knowledge::NotEmpty, Knowledge::Anything),
+            ("nil?", []) => (Constraint::Is(Type::NIL), Constraint::IsNot(Type::NIL)),
+            ("empty?", []) => (Constraint::Empty, Constraint::NotEmpty),
+            ("any?", []) => (Constraint::NotEmpty, Constraint::Anything),
             ("zero?", []) => split_at(IntRange::new(0, 0)),
             ("positive?", []) => split_at(IntRange::POSITIVE),
             ("negative?", []) => split_at(IntRange::NEGATIVE),
             ("is_a?" | "kind_of?", &[class]) => self.class_test(class),
             ("instance_of?", &[class]) => match (self.class_test(class), ty(class).kind()) {
                 (outcomes, Kind::Singleton(class)) if !self.env.has_descendants(class) => outcomes,
-                ((if_truthy, _), _) => (if_truthy, Knowledge::Anything),
+                ((if_truthy, _), _) => (if_truthy, Constraint::Anything),
             },
             ("respond_to?", &[name, ..]) => match ty(name).kind() {
                 Kind::Symbol(name) | Kind::String(name) => {
-                    (Knowledge::RespondsTo(name), Knowledge::DoesNotRespondTo(name))
+                    (Constraint::RespondsTo(name), Constraint::DoesNotRespondTo(name))
                 }
-                _ => (Knowledge::Unknown, Knowledge::Anything),
+                _ => (Constraint::Unknown, Constraint::Anything),
             },
             ("===", &[subject]) => return Some((subject, self.case_equality(receiver))),
             ("==" | "eql?" | "equal?", &[other]) => return self.equality(receiver, other),
@@ -69,7 +70,7 @@ impl Walker<'_> {
                 split_at(IntRange::new(integer(ty(low))?, integer(ty(high))?))
             }
             ("key?" | "has_key?", &[key]) if ty(key).is_literal() => {
-                (Knowledge::HasKey(ty(key)), Knowledge::LacksKey(ty(key)))
+                (Constraint::HasKey(ty(key)), Constraint::LacksKey(ty(key)))
             }
             ("include?" | "member?" | "cover?", &[subject]) => {
                 return Some((subject, self.membership(receiver)?));
@@ -77,7 +78,7 @@ impl Walker<'_> {
             ("match?" | "match" | "=~", &[subject])
                 if ty(receiver).class() == Some(Name::REGEXP) =>
             {
-                return Some((subject, (Knowledge::IsNot(Type::NIL), Knowledge::Anything)));
+                return Some((subject, (Constraint::IsNot(Type::NIL), Constraint::Anything)));
             }
             _ => return None,
         };
@@ -92,11 +93,11 @@ impl Walker<'_> {
                 // A class held in a variable may be a subclass, which rules out less.
                 let is_that_class = tested.has(Evidence::EXACT);
                 (
-                    Knowledge::Is(instance),
-                    if is_that_class { Knowledge::IsNot(instance) } else { Knowledge::Anything },
+                    Constraint::Is(instance),
+                    if is_that_class { Constraint::IsNot(instance) } else { Constraint::Anything },
                 )
             }
-            _ => (Knowledge::Unknown, Knowledge::Anything),
+            _ => (Constraint::Unknown, Constraint::Anything),
         }
     }
 
@@ -113,23 +114,23 @@ impl Walker<'_> {
         match ty.kind() {
             Kind::Singleton(class) if !self.has_own_case_equality(class) => self.class_test(test),
             Kind::Symbol(_) | Kind::Bool(_) | Kind::Nil => {
-                (Knowledge::Is(ty), Knowledge::IsNot(ty))
+                (Constraint::Is(ty), Constraint::IsNot(ty))
             }
-            _ if ty.is_literal() => (Knowledge::Equals(ty), Knowledge::IsNot(ty)),
+            _ if ty.is_literal() => (Constraint::Equals(ty), Constraint::IsNot(ty)),
             Kind::Instance(Name::RANGE, _) => self.membership(test).unwrap_or(UNINFORMATIVE),
-            Kind::Instance(Name::REGEXP, _) => (Knowledge::IsNot(Type::NIL), Knowledge::Anything),
-            Kind::Singleton(_) | Kind::Dynamic(_) => (Knowledge::Unknown, Knowledge::Anything),
+            Kind::Instance(Name::REGEXP, _) => (Constraint::IsNot(Type::NIL), Constraint::Anything),
+            Kind::Singleton(_) | Kind::Dynamic(_) => (Constraint::Unknown, Constraint::Anything),
             _ => UNINFORMATIVE,
         }
     }
 
     /// What `when *list` says of the subject.
     pub(crate) fn case_equality_with_any(&self, list: Type) -> Outcomes {
-        let unknown = (Knowledge::Unknown, Knowledge::Anything);
+        let unknown = (Constraint::Unknown, Constraint::Anything);
         let Kind::Tuple(tests @ [_, ..]) = list.kind() else { return unknown };
         if tests.iter().all(|test| test.is_literal()) {
             let literals = Type::union(tests.iter().copied());
-            return (Knowledge::Equals(literals), Knowledge::IsNot(literals));
+            return (Constraint::Equals(literals), Constraint::IsNot(literals));
         }
         let instances = tests.iter().map(|test| match test.kind() {
             Kind::Singleton(class) if !self.has_own_case_equality(class) => {
@@ -139,7 +140,7 @@ impl Walker<'_> {
         });
         // Each class may stand for a subclass, so a miss rules nothing out.
         let instances: Option<Vec<Type>> = instances.collect();
-        instances.map_or(unknown, |it| (Knowledge::Is(Type::union(it)), Knowledge::Anything))
+        instances.map_or(unknown, |it| (Constraint::Is(Type::union(it)), Constraint::Anything))
     }
 
     fn equality(&self, left: NodeId, right: NodeId) -> Option<(NodeId, Outcomes)> {
@@ -148,12 +149,12 @@ impl Walker<'_> {
         if let (Some(object), Kind::Singleton(_)) =
             (self.object_of_class_call(subject), ty(other).kind())
         {
-            return Some((object, (self.class_test(other).0, Knowledge::Anything)));
+            return Some((object, (self.class_test(other).0, Constraint::Anything)));
         }
         let outcomes = match ty(other) {
-            other if other.is_literal() => (Knowledge::Equals(other), Knowledge::IsNot(other)),
+            other if other.is_literal() => (Constraint::Equals(other), Constraint::IsNot(other)),
             other if other.is_dynamic() || has_nil(other) => return None,
-            _ => (Knowledge::IsNot(Type::NIL), Knowledge::Anything),
+            _ => (Constraint::IsNot(Type::NIL), Constraint::Anything),
         };
         Some((subject, outcomes))
     }
@@ -196,16 +197,16 @@ impl Walker<'_> {
             };
             let gap = i64::from(exclusive && high.is_some());
             let range = IntRange::new(end(low, i64::MIN)?, end(high, i64::MAX)?.checked_sub(gap)?);
-            return Some((Knowledge::NumberWithin(range), Knowledge::Outside(range)));
+            return Some((Constraint::NumberWithin(range), Constraint::Outside(range)));
         }
         let held = self.values.get(collection).ty;
         let element = held.nominal().argument(0);
         match held.kind() {
             Kind::Tuple(items) if items.iter().all(|item| item.is_literal()) => {
-                Some((Knowledge::Equals(element), Knowledge::IsNot(element)))
+                Some((Constraint::Equals(element), Constraint::IsNot(element)))
             }
             _ if element.is_dynamic() || has_nil(element) => None,
-            _ => Some((Knowledge::IsNot(Type::NIL), Knowledge::Anything)),
+            _ => Some((Constraint::IsNot(Type::NIL), Constraint::Anything)),
         }
     }
 }
@@ -215,5 +216,5 @@ fn integer(ty: Type) -> Option<i64> {
 }
 
 fn split_at(range: IntRange) -> Outcomes {
-    (Knowledge::Within(range), Knowledge::Outside(range))
+    (Constraint::Within(range), Constraint::Outside(range))
 }

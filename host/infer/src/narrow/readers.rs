@@ -5,7 +5,7 @@ use rbkind_classes::{Body, Method, Source};
 use rbkind_syntax::{Call, Node, NodeId};
 use rbkind_types::{Kind, Name, Type};
 
-use crate::lore::Lore;
+use crate::method_effects::MethodEffects;
 use crate::walk::Walker;
 
 /// A method with more nodes than this is no plain reader.
@@ -62,7 +62,7 @@ impl Walker<'_> {
             Some(receiver) if tree[receiver] != Node::SelfRef => {
                 (is_variable(receiver) || tree.call(receiver).is_some())
                     && name != Name::NOT
-                    && Lore::of(name).has(Lore::MUTATES | Lore::ADVANCES)
+                    && MethodEffects::of(name).has(MethodEffects::MUTATES | MethodEffects::ADVANCES)
             }
             _ => is_stateful(name),
         };

@@ -3,8 +3,9 @@
 use rbkind_syntax::{Arm, Node, NodeId};
 
 use super::{Usage, Walker};
+use crate::facts::{FactKind, SettledCondition, Typed};
 use crate::flow::Flow;
-use crate::narrow::{Branches, Knowledge};
+use crate::narrow::{Branches, Constraint};
 use crate::value::{Evidence, Value};
 
 /// The paths that leave a branching expression, joined as they are found.
@@ -81,7 +82,8 @@ impl Walker<'_> {
         let Branches { value: tested, truthy, falsy } = self.condition(condition);
         let drops_a_path = truthy.is_reachable != falsy.is_reachable;
         if was_reachable && drops_a_path && self.is_checking() {
-            self.check_settled_condition(condition, truthy.is_reachable, [then, otherwise]);
+            let dead = if truthy.is_reachable { otherwise } else { then };
+            self.record_settled_condition(condition, truthy.is_reachable, dead);
         }
 
         let first_read = self.reads.mark();
@@ -116,6 +118,26 @@ impl Walker<'_> {
         value
     }
 
+    fn record_settled_condition(&mut self, node: NodeId, outcome: bool, dead: Option<NodeId>) {
+        let operands = self.tree.call(node).and_then(|call| match self.tree[call.arguments] {
+            [argument] => Some([call.receiver?, argument].map(|it| self.values.get(it))),
+            _ => None,
+        });
+        let value = self.values.get(node);
+        self.record(FactKind::SettledCondition(SettledCondition {
+            node,
+            value,
+            operands,
+            outcome,
+            dead,
+        }));
+    }
+
+    pub(super) fn record_unmatchable_test(&mut self, subject: NodeId, test: NodeId) {
+        let test = Typed { node: test, ty: self.values.get(test).ty };
+        self.record(FactKind::UnmatchableTest { subject: self.values.get(subject), test });
+    }
+
     pub(super) fn case_when(
         &mut self,
         subject: Option<NodeId>,
@@ -143,7 +165,7 @@ impl Walker<'_> {
                     }
                 };
                 if let Some(subject) = subject.filter(|_| was_reachable && !matched.is_reachable) {
-                    self.check_unreachable_test(subject, test);
+                    self.record_unmatchable_test(subject, test);
                 }
                 self.flow = matched;
                 entries.add(self, Value::NEVER);
@@ -180,7 +202,7 @@ impl Walker<'_> {
             self.eval(test);
             self.case_equality(test)
         };
-        if if_matched == Knowledge::Anything {
+        if if_matched == Constraint::Anything {
             // The test may well settle what the types cannot show.
             self.excuse_nil_at(subject);
         }

@@ -190,19 +190,19 @@ impl Walker<'_> {
         for &local in &block.assigns {
             let left = self.flow.local(local).unwrap_or(Value::UNTYPED);
             let left = left.loosened().without(Evidence::NIL_PROVED | Evidence::LITERAL);
-            let earlier = self.volatile.get(&local).copied().unwrap_or(Value::NEVER);
-            self.volatile.insert(local, self.join(earlier, left));
+            let earlier = self.assignments.by_closures.get(&local).copied().unwrap_or(Value::NEVER);
+            self.assignments.by_closures.insert(local, self.join(earlier, left));
         }
     }
 
     /// Code has run that may have called any closure which has escaped.
     pub(crate) fn allow_for_closures(&mut self) {
-        if self.volatile.is_empty() {
+        if self.assignments.by_closures.is_empty() {
             return;
         }
         for index in 0..self.flow.locals().len() {
             let (local, now) = self.flow.locals()[index];
-            if let Some(&left) = self.volatile.get(&local) {
+            if let Some(&left) = self.assignments.by_closures.get(&local) {
                 let either = self.join(now, left).without(Evidence::NIL_PROVED | Evidence::LITERAL);
                 self.write_local(local, either);
             }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::Walker;
 use crate::call::is_trusted;
-use crate::lore::Lore;
+use crate::method_effects::MethodEffects;
 use crate::value::{Evidence, Value};
 
 /// A constant that is assigned in more places than this is left untyped.
@@ -94,12 +94,15 @@ impl<'a> Walker<'a> {
 pub(crate) fn changed_constants(tree: &Tree) -> FxHashSet<Name> {
     let picked_from = |&part: &NodeId| {
         let call = tree.call(part)?;
-        call.receiver.filter(|_| call.name().is_some_and(|it| Lore::of(it).has(Lore::PICKS)))
+        call.receiver.filter(|_| {
+            call.name().is_some_and(|it| MethodEffects::of(it).has(MethodEffects::PICKS))
+        })
     };
     let changed = |(_, node)| {
         let receiver = match node {
             Node::Call(call) => {
-                let mutates = |name| name != Name::NOT && Lore::of(name).has(Lore::MUTATES);
+                let mutates =
+                    |name| name != Name::NOT && MethodEffects::of(name).has(MethodEffects::MUTATES);
                 tree[call].receiver.filter(|_| tree[call].name().is_some_and(mutates))?
             }
             Node::Update { target, .. } => tree.call(target)?.receiver?,

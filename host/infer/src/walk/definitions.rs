@@ -8,8 +8,8 @@ use rbkind_syntax::{DefId, Namespace, NamespaceKind, NodeId};
 use rbkind_types::{Callable, Kind, Name, Side, Substitution, Type};
 use smallvec::SmallVec;
 
+use super::liveness::UnseenReads;
 use super::{Context, Purpose, Usage, Walker};
-use crate::rules::UnseenReads;
 use crate::value::{Evidence, Value};
 
 /// The method whose body is being walked.
@@ -30,12 +30,12 @@ impl<'a> Walker<'a> {
         let def = &self.tree[id];
         if let Some(receiver) = def.receiver {
             self.eval(receiver);
-            self.make_singular(receiver);
+            self.note_singleton_methods(receiver);
         }
         if self.purpose != Purpose::Summarise {
             let mut inner = Walker::new(self.task, self.file, self.purpose);
-            if self.nesting > 0 {
-                inner.excuses = self.excuses.clone();
+            if self.control.nesting > 0 {
+                inner.guards = self.guards.clone();
             }
             inner.output = std::mem::take(&mut self.output);
             inner.walk_method(Body { file: self.file, def: id }, None);
@@ -82,7 +82,7 @@ impl<'a> Walker<'a> {
                 let value = self.eval_for(code, self.result_usage());
                 self.return_value(code, value);
             }
-            None => self.returned = Value::UNPROVED_NIL,
+            None => self.summary.returned = Value::UNPROVED_NIL,
         }
         self.result_with_candidates()
     }
@@ -132,7 +132,7 @@ impl<'a> Walker<'a> {
         }
         self.eval(namespace.path);
         if namespace.kind == NamespaceKind::SingletonClass {
-            self.make_singular(namespace.path);
+            self.note_singleton_methods(namespace.path);
         }
         if let Some(superclass) = namespace.superclass {
             self.eval_for(superclass, Usage::Effect);
@@ -163,7 +163,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Notes that the object at `node` gets methods of its own, which its class does not show.
-    pub(crate) fn make_singular(&mut self, node: NodeId) {
+    pub(crate) fn note_singleton_methods(&mut self, node: NodeId) {
         let value = self.values.get(node);
         let is_class = |arm: &Type| matches!(arm.kind(), Kind::Singleton(_));
         if let Some(place) = self.place_of(node).filter(|_| !value.ty.arms().iter().all(is_class)) {

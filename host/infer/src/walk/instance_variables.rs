@@ -6,6 +6,7 @@ use rbkind_types::{Name, Type};
 
 use super::{Purpose, Walker};
 use crate::call::{dispatch_class, is_trusted};
+use crate::facts::{FactKind, Mismatch};
 use crate::flow::{Place, Root};
 use crate::summary::Write;
 use crate::value::{Evidence, Value, has_nil};
@@ -27,11 +28,11 @@ impl Walker<'_> {
 
     /// What `name` holds in any object of the type `owner`.
     pub(crate) fn instance_variable_of(&mut self, owner: Type, name: Name) -> Value {
-        if let Some(&value) = self.instance_variables.get(&(owner, name)) {
+        if let Some(&value) = self.values.instance_variables.get(&(owner, name)) {
             return value;
         }
         let value = self.infer_instance_variable(owner, name).unwrap_or(Value::UNTYPED);
-        self.instance_variables.insert((owner, name), value);
+        self.values.instance_variables.insert((owner, name), value);
         value
     }
 
@@ -76,7 +77,7 @@ impl Walker<'_> {
     /// `is_unconditional` here means that every object starts with it.
     fn write_by(&mut self, body: Body, name: Name) -> Option<Write> {
         let is_own = self.method.as_ref().is_some_and(|method| method.body == body);
-        let write = match self.assumption.as_mut().filter(|_| is_own) {
+        let write = match self.summary.assumption.as_mut().filter(|_| is_own) {
             Some(assumption) => {
                 assumption.used_writes.push(name);
                 let nothing_yet = Write { name, value: Value::NEVER, is_unconditional: false };
@@ -108,17 +109,22 @@ impl Walker<'_> {
 
     pub(super) fn write_instance_variable(&mut self, target: NodeId, name: Name, value: Value) {
         let declared = self.declared_instance_variable(self.context.self_value.ty, name);
-        if let Some(declared) = declared {
-            self.check_instance_variable_write(target, name, declared, value);
+        if let Some(expected) = declared.filter(|_| self.is_checking() && !value.ty.is_bot())
+            && self.lattice.disjoint(value.ty, expected)
+        {
+            let mismatch = Mismatch { node: target, expected, actual: value.ty };
+            self.record(FactKind::WrongWrite { variable: name, mismatch });
         }
         if self.purpose == Purpose::Summarise {
-            let write = Write { name, value: stored(value), is_unconditional: self.nesting == 0 };
-            match self.writes.iter().position(|it| it.name == name) {
+            let write =
+                Write { name, value: stored(value), is_unconditional: self.control.nesting == 0 };
+            match self.summary.writes.iter().position(|it| it.name == name) {
                 Some(index) => {
-                    self.writes[index].value = self.join(self.writes[index].value, write.value);
-                    self.writes[index].is_unconditional |= write.is_unconditional;
+                    self.summary.writes[index].value =
+                        self.join(self.summary.writes[index].value, write.value);
+                    self.summary.writes[index].is_unconditional |= write.is_unconditional;
                 }
-                None => self.writes.push(write),
+                None => self.summary.writes.push(write),
             }
         }
         let place = Place::new(Root::InstanceVariable(name));

@@ -2,9 +2,11 @@
 
 use rbkind_syntax::{Interpolation, Node, NodeId};
 use rbkind_types::{Field, Kind, Name, Type};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Usage, Walker};
+use crate::facts::{FactKind, Typed};
 use crate::value::{Evidence, Value, untyped_hash, without_nil};
 
 /// A longer literal is data, not a record, and keeps only the classes of what it holds.
@@ -14,7 +16,11 @@ const MAX_KEPT_SIZE: u32 = 4_000;
 impl Walker<'_> {
     pub(super) fn string(&self, text: Name) -> Value {
         let value = Value::literal(Type::string(text));
-        if self.source.frozen_string_literal { value.with(Evidence::FROZEN) } else { value }
+        if self.env.file(self.file).frozen_string_literal {
+            value.with(Evidence::FROZEN)
+        } else {
+            value
+        }
     }
 
     pub(super) fn interpolated(&mut self, kind: Interpolation, parts: &[NodeId]) -> Value {
@@ -67,7 +73,7 @@ impl Walker<'_> {
                 self.eval_for(part, Usage::Effect);
             }
         }
-        self.check_duplicate_keys(parts);
+        self.record_repeated_keys(parts);
         Value::exact(Type::instance(class, &[Type::TOP]))
     }
 
@@ -127,7 +133,7 @@ impl Walker<'_> {
                 _ => has_known_keys = false,
             }
         }
-        self.check_duplicate_keys(entries);
+        self.record_repeated_keys(entries);
         let shape = (has_known_keys && fields.len() <= MAX_KEPT_ENTRIES)
             .then(|| shape_of(fields.iter().copied()))
             .filter(is_kept);
@@ -137,6 +143,21 @@ impl Walker<'_> {
                 self.join_widened(fields.iter().map(|field| field.value)),
             )
         }))
+    }
+
+    /// The keys must have been evaluated.
+    fn record_repeated_keys(&mut self, entries: &[NodeId]) {
+        if entries.len() < 2 || !self.is_checking() {
+            return;
+        }
+        let mut seen = FxHashSet::with_capacity_and_hasher(entries.len(), Default::default());
+        for &entry in entries {
+            let Node::Pair { key: node, .. } = self.tree[entry] else { continue };
+            let key = self.values.get(node).ty;
+            if self.tree[node].is_literal() && key.is_literal() && !seen.insert(key) {
+                self.record(FactKind::RepeatedKey(Typed { node, ty: key }));
+            }
+        }
     }
 
     pub(super) fn range(&mut self, low: Option<NodeId>, high: Option<NodeId>) -> Value {

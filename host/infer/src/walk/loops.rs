@@ -42,7 +42,7 @@ pub(super) struct Frame {
 }
 
 impl Walker<'_> {
-    /// Walks `round` until the flow at its start covers the flow at its end. Only the findings of
+    /// Walks `round` until the flow at its start covers the flow at its end. Only the facts of
     /// the last round are kept. Afterwards the walker is at the start again.
     pub(super) fn repeat(&mut self, kind: FrameKind, mut round: impl FnMut(&mut Self)) -> Frame {
         let mut rounds = 0;
@@ -58,10 +58,10 @@ impl Walker<'_> {
                 self.flow.doubt_absent_locals();
             }
             let mut head = self.flow.clone();
-            let reported = (self.output.diagnostics.len(), self.output.inspection.calls.len());
-            self.frames.push(Frame { kind, breaks: Exits::new(), repeats: Exits::new() });
+            let recorded = (self.output.facts.len(), self.output.inspection.calls.len());
+            self.control.frames.push(Frame { kind, breaks: Exits::new(), repeats: Exits::new() });
             self.nested(&mut round);
-            let frame = self.frames.pop().expect("the frame that was just pushed");
+            let frame = self.control.frames.pop().expect("the frame that was just pushed");
 
             let widening =
                 if rounds < PRECISE_ROUNDS { Widening::ToClasses } else { Widening::ToUntyped };
@@ -78,33 +78,35 @@ impl Walker<'_> {
             if is_last || is_done {
                 return frame;
             }
-            self.output.diagnostics.truncate(reported.0);
-            self.output.inspection.calls.truncate(reported.1);
+            self.output.facts.truncate(recorded.0);
+            self.output.inspection.calls.truncate(recorded.1);
             rounds += 1;
         }
     }
 
     /// Ends the current path as one that goes round the innermost frame again.
     pub(super) fn go_round(&mut self, value: Value) {
-        self.leave(self.frames.len().checked_sub(1), value, |frame| &mut frame.repeats);
+        self.leave(self.control.frames.len().checked_sub(1), value, |frame| &mut frame.repeats);
     }
 
     pub(super) fn break_out(&mut self, value: Value) {
-        self.leave(self.frames.len().checked_sub(1), value, |frame| &mut frame.breaks);
+        self.leave(self.control.frames.len().checked_sub(1), value, |frame| &mut frame.breaks);
     }
 
     fn leave(&mut self, frame: Option<usize>, value: Value, exits: fn(&mut Frame) -> &mut Exits) {
         if let Some(index) = frame {
-            let mut taken = std::mem::replace(exits(&mut self.frames[index]), Exits::new());
+            let mut taken = std::mem::replace(exits(&mut self.control.frames[index]), Exits::new());
             taken.add(self, value);
-            *exits(&mut self.frames[index]) = taken;
+            *exits(&mut self.control.frames[index]) = taken;
         }
     }
 
     /// An `ensure` also runs on the way out by a jump, which has been taken by now.
     pub(super) fn allow_assignments_in_jumps(&mut self, assigned: &[(LocalId, Value)]) {
         for kind in [FrameKind::Loop, FrameKind::Block, FrameKind::Lambda, FrameKind::Rescue] {
-            let Some(frame) = self.frames.iter_mut().rfind(|it| it.kind == kind) else { continue };
+            let Some(frame) = self.control.frames.iter_mut().rfind(|it| it.kind == kind) else {
+                continue;
+            };
             for flow in
                 [&mut frame.breaks, &mut frame.repeats].into_iter().filter_map(Exits::flow_mut)
             {
@@ -116,12 +118,12 @@ impl Walker<'_> {
     }
 
     pub(crate) fn is_in_iteration(&self) -> bool {
-        !self.frames.is_empty()
+        !self.control.frames.is_empty()
     }
 
     pub(super) fn jump(&mut self, node: NodeId, jump: Jump, operand: Option<NodeId>) -> Value {
         let innermost = |walker: &Self, is_target: fn(FrameKind) -> bool| {
-            walker.frames.iter().rposition(|frame| is_target(frame.kind))
+            walker.control.frames.iter().rposition(|frame| is_target(frame.kind))
         };
         let lambda = innermost(self, |kind| kind == FrameKind::Lambda);
         let usage = if jump == Jump::Return && lambda.is_none() {
@@ -155,8 +157,8 @@ impl Walker<'_> {
     /// Notes that the method may return `value`, the value of `node`.
     pub(crate) fn return_value(&mut self, node: NodeId, value: Value) {
         if self.flow.is_reachable {
-            self.check_result(node, value);
-            self.returned = self.join(self.returned, value);
+            self.record_wrong_results(node, value);
+            self.summary.returned = self.join(self.summary.returned, value);
         }
     }
 

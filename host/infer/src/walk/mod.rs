@@ -9,6 +9,7 @@ mod definitions;
 mod early_returns;
 mod instance_variables;
 mod literals;
+mod liveness;
 mod loops;
 mod mutation;
 mod node_values;
@@ -16,6 +17,7 @@ mod parameters;
 mod patterns;
 mod places;
 mod rescue;
+mod returns;
 mod updates;
 
 pub(crate) use closures::{BlockSelf, ClosureRun, Timing};
@@ -23,10 +25,9 @@ pub(crate) use constants::changed_constants;
 pub(crate) use definitions::MethodContext;
 pub(crate) use literals::shape_of;
 pub(crate) use mutation::Reads;
-pub(crate) use parameters::source_params;
+pub use parameters::source_params;
 use rbkind_classes::{Environment, FileIndex, ScopeId};
-use rbkind_diagnostics::{Diagnostic, Rule, Span};
-use rbkind_syntax::{LocalId, Node, NodeId, SourceFile, Tree};
+use rbkind_syntax::{LocalId, Node, NodeId, Tree};
 use rbkind_types::{Lattice, Name, Type};
 use rustc_hash::FxHashMap;
 
@@ -35,11 +36,11 @@ use self::loops::{Frame, WhileLoop};
 use self::node_values::NodeValues;
 use self::updates::Update;
 use crate::analysis::Task;
-use crate::call::CallTrace;
+use crate::facts::{Fact, FactKind};
 use crate::flow::{Flow, Place, Root};
+use crate::guards::GuardState;
 use crate::inspection::Inspection;
-use crate::rules::Excuses;
-use crate::summary::{Assumption, Write};
+use crate::summary::SummaryBuilder;
 use crate::value::{Evidence, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,82 +69,79 @@ pub(crate) struct Context {
 
 #[derive(Default)]
 pub(crate) struct Output {
-    pub diagnostics: Vec<Diagnostic>,
+    pub facts: Vec<Fact>,
     pub inspection: Inspection,
 }
 
-pub(crate) struct Walker<'a> {
-    pub task: &'a Task<'a>,
-    pub env: &'a Environment,
-    pub lattice: Lattice<'a>,
-    pub file: FileIndex,
-    pub source: &'a SourceFile,
-    pub tree: &'a Tree,
-    pub purpose: Purpose,
-
-    pub context: Context,
-    pub method: Option<MethodContext<'a>>,
-    pub flow: Flow,
+/// The constructs and calls that the current node is inside.
+#[derive(Default)]
+pub(crate) struct Control {
     frames: Vec<Frame>,
     /// How many branches, loops and blocks enclose the current node.
     pub nesting: u32,
-    pub excuses: Excuses,
     /// Whether this body is being tried as the argument for a `forall`, which must not recurse.
     pub is_trying_a_function: bool,
     /// How many calls have been passed on to reach the current one.
     pub forwardings: u8,
+}
 
-    pub values: NodeValues,
-    /// Only for calls that a condition can learn from.
-    pub traces: FxHashMap<NodeId, CallTrace>,
-    pub reads: Reads,
+/// Writes to locals that the flow alone does not show.
+#[derive(Default)]
+struct Assignments {
     /// Locals that a closure may assign at any time, with what it may leave in them.
-    volatile: FxHashMap<LocalId, Value>,
+    by_closures: FxHashMap<LocalId, Value>,
     /// While a `rescue` is in force, every value that a local has been given.
-    pub assignment_log: Option<Vec<(LocalId, Value)>>,
-    instance_variables: FxHashMap<(Type, Name), Value>,
+    log: Option<Vec<(LocalId, Value)>>,
+}
+
+pub(crate) struct Walker<'a> {
+    // Fixed for the whole walk.
+    pub task: &'a Task<'a>,
+    pub env: &'a Environment,
+    pub lattice: Lattice<'a>,
+    pub file: FileIndex,
+    pub tree: &'a Tree,
+    pub purpose: Purpose,
+
+    // Where the walk is.
+    pub method: Option<MethodContext<'a>>,
+    pub context: Context,
+    pub control: Control,
+    pub guards: GuardState,
+    pub flow: Flow,
+
+    // What it has seen.
+    pub values: NodeValues,
+    pub reads: Reads,
+    assignments: Assignments,
     pub budget: Budget,
 
-    pub returned: Value,
-    /// Early returns of which only some apply: see [`Walker::return_early`].
-    return_candidates: Type,
-    pub writes: Vec<Write>,
-    pub assumption: Option<Assumption>,
+    // What it gives.
+    pub summary: SummaryBuilder,
     pub output: Output,
 }
 
 impl<'a> Walker<'a> {
     pub(crate) fn new(task: &'a Task<'a>, file: FileIndex, purpose: Purpose) -> Self {
         let env = task.analysis.env;
-        let source = env.file(file);
         let main = Value::exact(Type::OBJECT);
         Self {
             task,
             env,
             lattice: env.lattice(),
             file,
-            source,
-            tree: &source.tree,
+            tree: &env.file(file).tree,
             purpose,
-            context: Context { scope: ScopeId::TOP, self_value: main, is_self_presumed: false },
             method: None,
+            context: Context { scope: ScopeId::TOP, self_value: main, is_self_presumed: false },
+            control: Control::default(),
+            guards: GuardState::default(),
             flow: Flow::default(),
-            frames: Vec::new(),
-            nesting: 0,
-            excuses: Excuses::default(),
-            is_trying_a_function: false,
-            forwardings: 0,
             values: NodeValues::default(),
-            traces: FxHashMap::default(),
             reads: Reads::default(),
-            volatile: FxHashMap::default(),
-            assignment_log: None,
-            instance_variables: FxHashMap::default(),
+            assignments: Assignments::default(),
             budget: Budget::default(),
-            returned: Value::NEVER,
-            return_candidates: Type::BOT,
-            writes: Vec::new(),
-            assumption: None,
+            summary: SummaryBuilder::default(),
             output: Output::default(),
         }
     }
@@ -256,7 +254,7 @@ impl<'a> Walker<'a> {
         let Some((&last, leading)) = statements.split_last() else { return Value::UNPROVED_NIL };
         for (index, &statement) in leading.iter().enumerate() {
             self.with_probes_scoped(|this| this.eval_for(statement, Usage::Effect));
-            self.check_dead_assignment(statement, &statements[index + 1..]);
+            self.record_dead_assignment(statement, &statements[index + 1..]);
             let (analysis, file) = (self.task.analysis, self.file);
             self.flow.thin_out(|local| analysis.local_usage(file).last_mention(local));
         }
@@ -273,7 +271,7 @@ impl<'a> Walker<'a> {
 
     /// `defined?` does not run its operand, and what it asks about may well be missing.
     fn defined(&mut self, operand: NodeId) -> Value {
-        self.excuse_what_is_probed(operand);
+        self.note_defined(operand);
         Value::of(Type::STRING.or_nil())
     }
 
@@ -296,9 +294,9 @@ impl<'a> Walker<'a> {
 
     /// Runs `walk` as code that may or may not run.
     pub(crate) fn nested<T>(&mut self, walk: impl FnOnce(&mut Self) -> T) -> T {
-        self.nesting += 1;
+        self.control.nesting += 1;
         let result = walk(self);
-        self.nesting -= 1;
+        self.control.nesting -= 1;
         result
     }
 
@@ -306,20 +304,17 @@ impl<'a> Walker<'a> {
         self.purpose == Purpose::Check
     }
 
-    pub(crate) fn report(&mut self, rule: &Rule, span: Span, message: impl FnOnce() -> String) {
+    pub(crate) fn record(&mut self, kind: FactKind) {
         if self.is_checking() {
-            self.output.diagnostics.push(Diagnostic::new(rule, self.source.id.at(span), message()));
+            self.output.facts.push(Fact { file: self.file, guards: self.guards_here(), kind });
         }
     }
 
-    /// Runs `walk` and hands back its findings instead of reporting them.
-    pub(crate) fn capturing<T>(
-        &mut self,
-        walk: impl FnOnce(&mut Self) -> T,
-    ) -> (T, Vec<Diagnostic>) {
-        let reported = self.output.diagnostics.len();
+    /// Runs `walk` and hands back its facts instead of recording them.
+    pub(crate) fn capturing<T>(&mut self, walk: impl FnOnce(&mut Self) -> T) -> (T, Vec<Fact>) {
+        let recorded = self.output.facts.len();
         let result = walk(self);
-        (result, self.output.diagnostics.split_off(reported))
+        (result, self.output.facts.split_off(recorded))
     }
 
     /// Stops a literal from counting as proof, once a path has been dropped on the word of a type.

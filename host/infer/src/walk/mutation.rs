@@ -10,7 +10,7 @@ use rbkind_types::{Field, Kind, Name, Type};
 use smallvec::SmallVec;
 
 use super::{Walker, shape_of};
-use crate::lore::Lore;
+use crate::method_effects::MethodEffects;
 use crate::value::{Evidence, Value};
 
 #[derive(Default)]
@@ -66,14 +66,14 @@ enum Change {
 }
 
 impl Change {
-    fn by(lore: Lore) -> Option<Self> {
+    fn by(effects: MethodEffects) -> Option<Self> {
         let changes = [
-            (Lore::ADDS_ARGUMENTS, Self::AddsArguments),
-            (Lore::STORES, Self::Stores),
-            (Lore::REMOVES_OR_REORDERS, Self::RemovesOrReorders),
-            (Lore::CHANGES_ANYHOW, Self::Anything),
+            (MethodEffects::ADDS_ARGUMENTS, Self::AddsArguments),
+            (MethodEffects::STORES, Self::Stores),
+            (MethodEffects::REMOVES_OR_REORDERS, Self::RemovesOrReorders),
+            (MethodEffects::CHANGES_ANYHOW, Self::Anything),
         ];
-        changes.into_iter().find(|&(it, _)| lore.has(it)).map(|(_, change)| change)
+        changes.into_iter().find(|&(it, _)| effects.has(it)).map(|(_, change)| change)
     }
 }
 
@@ -173,10 +173,10 @@ impl Walker<'_> {
         &mut self,
         node: NodeId,
         reads: Range<usize>,
-        lore: Lore,
+        effects: MethodEffects,
         arguments: &[Type],
     ) -> Option<Value> {
-        let change = Change::by(lore)?;
+        let change = Change::by(effects)?;
         let before = self.values.get(node);
         if self.flow.has_facts()
             && let Some(place) = self.place_of(node)
@@ -236,7 +236,9 @@ impl Walker<'_> {
                 Type::array(with(0, &[element]))
             }
             (Kind::Instance(Name::HASH, _), Change::Stores, &[key, value]) => match arm.kind() {
-                Kind::Shape(shape) if key.is_literal() && !shape.open && self.frames.is_empty() => {
+                Kind::Shape(shape)
+                    if key.is_literal() && !shape.open && self.control.frames.is_empty() =>
+                {
                     let stored = Field::required(key, Value::of(value).loosened().ty);
                     shape_of(shape.fields.iter().copied().chain([stored]))
                 }

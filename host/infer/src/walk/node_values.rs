@@ -1,7 +1,10 @@
 //! The latest value of each node in one body.
 
 use rbkind_syntax::NodeId;
+use rbkind_types::{Name, Type};
+use rustc_hash::FxHashMap;
 
+use crate::call::CallTrace;
 use crate::value::Value;
 
 /// A body's nodes have consecutive ids that end at its root, so they are stored by their distance
@@ -10,6 +13,10 @@ use crate::value::Value;
 pub(crate) struct NodeValues {
     root: usize,
     values: Vec<Value>,
+    /// Only for calls that a condition can learn from.
+    pub traces: FxHashMap<NodeId, CallTrace>,
+    /// What each instance variable of each type holds, once it has been read.
+    pub instance_variables: FxHashMap<(Type, Name), Value>,
 }
 
 impl NodeValues {

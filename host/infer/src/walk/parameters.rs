@@ -7,7 +7,7 @@ use super::{ClosureRun, Purpose, Usage, Walker};
 use crate::value::{Evidence, Value, untyped_array, untyped_hash};
 
 /// The calls that a Ruby parameter list accepts.
-pub(crate) fn source_params(tree: &Tree, list: &[Param]) -> Params {
+pub fn source_params(tree: &Tree, list: &[Param]) -> Params {
     let mut params = Params::default();
     for param in list {
         match param.kind {

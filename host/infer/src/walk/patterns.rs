@@ -7,8 +7,9 @@ use rbkind_types::{Field, Kind, Name, Type};
 
 use super::branches::Exits;
 use super::{Usage, Walker, with_stack};
+use crate::facts::{FactKind, MissedArms};
 use crate::flow::{Flow, Root};
-use crate::narrow::{Branches, Knowledge};
+use crate::narrow::{Branches, Constraint};
 use crate::value::{Evidence, Value, untyped_array, untyped_hash};
 
 /// A product of patterns that would leave more arms than this leaves its subject whole.
@@ -52,12 +53,12 @@ impl Walker<'_> {
                     split
                 });
                 if was_reachable && split.matched.is_bot() {
-                    self.check_unreachable_test(subject, pattern);
+                    self.record_unmatchable_test(subject, pattern);
                 }
                 if arm.guard.is_none() {
                     matched.push(split.matched);
                     remaining = remaining.narrowed(split.left);
-                    self.assume(subject, Knowledge::Exactly(split.left), &mut next);
+                    self.assume(subject, Constraint::Exactly(split.left), &mut next);
                 }
             }
             let result = self.nested(|this| this.eval_body(arm.body, usage));
@@ -65,11 +66,33 @@ impl Walker<'_> {
             self.flow = next;
         }
         if arms.last().is_some_and(|arm| !self.tree[arm.tests].is_empty()) {
-            self.check_exhaustive(node, subject, remaining, &matched);
+            self.record_missed_arms(node, subject, remaining, &matched);
         }
         let result = exits.resume(self);
         self.distrust_literals();
         result.without(Evidence::LITERAL)
+    }
+
+    /// `left` is what no pattern is sure to take, and `matched` what each may take.
+    fn record_missed_arms(&mut self, case: NodeId, subject: NodeId, left: Value, matched: &[Type]) {
+        if !self.is_checking() || left.ty.is_dynamic() {
+            return;
+        }
+        let is_missed = |&arm: &Type| {
+            if arm == Type::NIL {
+                return left.has(Evidence::NIL_PROVED);
+            }
+            // A pattern that takes some Integers leaves it open which ones can occur.
+            let is_range = !arm.is_literal() && !arm.int_ranges().is_empty();
+            let whole = if is_range { arm.nominal() } else { arm };
+            arm != Type::TOP && matched.iter().all(|&it| self.lattice.disjoint(whole, it))
+        };
+        let ty = self.lattice.join_all(self.split_variants(left.ty).into_iter().filter(is_missed));
+        if !ty.is_bot() {
+            let matches_some = matched.iter().any(|it| !it.is_bot());
+            let missed = Value { ty, ..left };
+            self.record(FactKind::MissedArms(MissedArms { case, subject, missed, matches_some }));
+        }
     }
 
     pub(super) fn required_match(&mut self, subject: NodeId, pattern: NodeId) -> Value {
@@ -83,7 +106,7 @@ impl Walker<'_> {
         let mut falsy = self.flow.clone();
         let split =
             self.attempt(&mut falsy, |this| this.enter_pattern(subject, reads, pattern, value));
-        self.assume(subject, Knowledge::Exactly(split.left), &mut falsy);
+        self.assume(subject, Constraint::Exactly(split.left), &mut falsy);
         Branches { value: Value::BOOL, truthy: self.flow.clone(), falsy }
     }
 
@@ -91,7 +114,7 @@ impl Walker<'_> {
     fn eval_subject(&mut self, subject: NodeId) -> (Value, Range<usize>) {
         let first_read = self.reads.mark();
         let value = self.eval(subject);
-        (self.learn(value, Knowledge::Anything), first_read..self.reads.mark())
+        (self.learn(value, Constraint::Anything), first_read..self.reads.mark())
     }
 
     /// Runs a match, which leaves in `failed` whatever it has assigned by the time that it fails.
@@ -124,7 +147,7 @@ impl Walker<'_> {
         if bound.iter().any(|&(local, _)| root == Some(Root::Local(local))) {
             self.flow.is_reachable &= !split.matched.is_bot();
         } else {
-            self.assume_from_here(subject, Knowledge::Exactly(split.matched));
+            self.assume_from_here(subject, Constraint::Exactly(split.matched));
         }
         split
     }
@@ -233,7 +256,7 @@ impl Walker<'_> {
         if arm.is_dynamic() {
             return Type::UNTYPED;
         }
-        if self.lacks_method(arm, opener) {
+        if self.task.lacks_method(arm, opener) {
             return Type::BOT;
         }
         let keys = [Value::UNTYPED];

@@ -4,8 +4,8 @@ use rbkind_syntax::{CallFlags, ConstantScope, LocalId, Node, NodeId};
 use rbkind_types::{Name, Type};
 
 use super::Walker;
-use crate::flow::{Fact, Place, Root, Step};
-use crate::lore::Lore;
+use crate::flow::{Place, PlaceFact, Root, Step};
+use crate::method_effects::MethodEffects;
 use crate::value::{Evidence, Value, has_nil, without_nil};
 
 /// A longer chain of readers and keys is no place.
@@ -107,7 +107,9 @@ impl Walker<'_> {
 
     fn step(&self, name: Name, arguments: &[NodeId]) -> Option<Step> {
         match (name, arguments) {
-            (_, []) if !Lore::of(name).has(Lore::ADVANCES) => Some(Step::Reader(name)),
+            (_, []) if !MethodEffects::of(name).has(MethodEffects::ADVANCES) => {
+                Some(Step::Reader(name))
+            }
             (Name::INDEX, &[key]) => match self.tree[key] {
                 Node::Symbol(text) => Some(Step::Key(Type::symbol(text))),
                 Node::String(text) => Some(Step::Key(Type::string(text))),
@@ -138,7 +140,7 @@ impl Walker<'_> {
             self.flow.make_stale(|place| place.root == variable);
         }
         if !value.has(Evidence::NIL_PROVED) {
-            self.flow.record(Fact { place, value, is_stale: true });
+            self.flow.record(PlaceFact { place, value, is_stale: true });
         }
     }
 
@@ -175,8 +177,8 @@ impl Walker<'_> {
             }
             _ => {
                 let fact = self.flow.fact(&place).cloned();
-                let fact = fact.unwrap_or(Fact { place, value, is_stale: true });
-                self.flow.record(Fact { value: fact.value.without(proof), ..fact });
+                let fact = fact.unwrap_or(PlaceFact { place, value, is_stale: true });
+                self.flow.record(PlaceFact { value: fact.value.without(proof), ..fact });
             }
         }
     }

@@ -99,9 +99,9 @@ impl Walker<'_> {
         &mut self,
         walk: impl FnOnce(&mut Self) -> T,
     ) -> (T, Vec<(LocalId, Value)>) {
-        let mut outer = self.assignment_log.replace(Vec::new());
+        let mut outer = self.assignments.log.replace(Vec::new());
         let result = walk(self);
-        let mut assigned = self.assignment_log.take().unwrap_or_default();
+        let mut assigned = self.assignments.log.take().unwrap_or_default();
         assigned.sort_by_key(|&(local, _)| local);
         assigned.dedup_by(|(local, value), (kept, all)| {
             if local == kept {
@@ -112,12 +112,12 @@ impl Walker<'_> {
         if let Some(outer) = &mut outer {
             outer.extend_from_slice(&assigned);
         }
-        self.assignment_log = outer;
+        self.assignments.log = outer;
         (result, assigned)
     }
 
     pub(super) fn log_assignment(&mut self, local: LocalId, value: Value) {
-        if let Some(log) = &mut self.assignment_log {
+        if let Some(log) = &mut self.assignments.log {
             log.push((local, value));
         }
     }

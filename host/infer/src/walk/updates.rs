@@ -6,7 +6,8 @@ use rbkind_types::Name;
 
 use super::Walker;
 use crate::call::{Addressing, Argument};
-use crate::narrow::Knowledge;
+use crate::guards::Guards;
+use crate::narrow::Constraint;
 use crate::value::{Evidence, Value};
 
 #[derive(Clone, Copy)]
@@ -20,8 +21,8 @@ pub(super) struct Update {
 impl Walker<'_> {
     pub(super) fn update(&mut self, update: Update) -> Value {
         match update.operator.as_str() {
-            "||" => self.update_unless(Knowledge::Truthy, Knowledge::Falsy, update),
-            "&&" => self.update_unless(Knowledge::Falsy, Knowledge::Truthy, update),
+            "||" => self.update_unless(Constraint::Truthy, Constraint::Falsy, update),
+            "&&" => self.update_unless(Constraint::Falsy, Constraint::Truthy, update),
             _ => self.update_by_operator(update),
         }
     }
@@ -47,18 +48,18 @@ impl Walker<'_> {
     }
 
     /// The old value stays if it `keeps`, and the source is stored if it `replaces`.
-    fn update_unless(&mut self, keeps: Knowledge, replaces: Knowledge, update: Update) -> Value {
+    fn update_unless(&mut self, keeps: Constraint, replaces: Constraint, update: Update) -> Value {
         let Update { target, source, .. } = update;
         let first_read = self.reads.mark();
         let old = match self.tree[target] {
             Node::InstanceVariable(name)
-                if keeps == Knowledge::Truthy && self.is_memoiser_of(target, name) =>
+                if keeps == Constraint::Truthy && self.is_memoiser_of(target, name) =>
             {
                 self.note(target, Value::UNPROVED_NIL);
                 Value::UNPROVED_NIL
             }
             _ => {
-                self.excuses.defaulted = Some(target);
+                self.guards.defaulted = Some(target);
                 self.read_for_update(target)
             }
         };
@@ -74,7 +75,9 @@ impl Walker<'_> {
         let new = self.nested(|this| {
             let new = this.eval(source);
             // A writer that is never called cannot fail.
-            this.expecting_failure(is_always_kept, |it| it.store_updated(target, new, first_read));
+            this.under(Guards::EXPECTS_FAILURE, is_always_kept, |it| {
+                it.store_updated(target, new, first_read)
+            });
             this.if_reachable(new)
         });
         self.flow = self.join_flows(self.flow.clone(), kept_flow);
@@ -88,7 +91,9 @@ impl Walker<'_> {
 
     fn read_for_update(&mut self, target: NodeId) -> Value {
         match self.tree[target] {
-            Node::Local(local) if self.flow.local(local).is_none() && self.frames.is_empty() => {
+            Node::Local(local)
+                if self.flow.local(local).is_none() && self.control.frames.is_empty() =>
+            {
                 let unset = self.flow.local_or(local, Value::UNPROVED_NIL);
                 self.note(target, unset);
                 unset
@@ -105,8 +110,11 @@ impl Walker<'_> {
         self.escape(value, first_read..self.reads.mark());
         // A misspelt name has been reported once already, for the reader.
         let receiver = reader.receiver.map_or(self.read_self(), |it| self.values.get(it)).ty;
-        let is_unreadable = |name| receiver.arms().iter().all(|&arm| self.lacks_method(arm, name));
+        let is_unreadable =
+            |name| receiver.arms().iter().all(|&arm| self.task.lacks_method(arm, name));
         let has_failed = self.is_checking() && reader.name().is_some_and(is_unreadable);
-        self.expecting_failure(has_failed, |this| this.write_through(target, reader, value));
+        self.under(Guards::EXPECTS_FAILURE, has_failed, |this| {
+            this.write_through(target, reader, value)
+        });
     }
 }

@@ -26,7 +26,7 @@ impl Session<'_> {
             file,
             tree,
             lines: LineIndex::new(text),
-            inspection: &self.analysis.inspect(file),
+            inspection: &self.analysis().inspect(file),
             types: BTreeMap::new(),
         };
         tree.root().into_iter().for_each(|root| annotator.visit(root, Role::Statement));
@@ -57,7 +57,7 @@ impl Annotator<'_> {
             // What looks like the end of a line in here is part of a string.
             Node::Interpolated(..) => return self.note(node, role),
             Node::Def(def) => {
-                let result = self.session.analysis.result_of(Body { file: self.file, def });
+                let result = self.session.analysis().result_of(Body { file: self.file, def });
                 let last_param = tree[def].params.last().map(|param| param.span.end);
                 let header_end = last_param.unwrap_or(tree[def].name_span.end);
                 let is_one_line = self.line(span.start) == self.line(span.end);

@@ -13,7 +13,7 @@ impl Session<'_> {
         }
         let (calls, crashes) = self.each_file(&self.project.checked_files(), |file| {
             let source = environment.file(file);
-            let inspection = self.analysis.inspect(file);
+            let inspection = self.analysis().inspect(file);
             let dependents = inspection.calls().iter().filter_map(|record| {
                 let (ty, call) = (record.unreduced?, source.tree.call(record.node)?);
                 let name = format!("a call of `{}`", call.name().map_or("super", |it| it.as_str()));

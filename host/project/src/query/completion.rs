@@ -58,7 +58,7 @@ impl Session<'_> {
     pub fn completions(&self, file: FileIndex, kind: CompletionKind) -> Vec<Completion> {
         let environment = self.project.environment();
         let tree = &environment.file(file).tree;
-        let inspection = self.analysis.inspect(file);
+        let inspection = self.analysis().inspect(file);
         let is_placeholder = |node| match tree[node] {
             Node::Call(call) => tree[call].name().is_some_and(|it| it.as_str() == PLACEHOLDER),
             _ => false,
@@ -69,7 +69,8 @@ impl Session<'_> {
         let receiver = environment.lattice().expand(call.receiver).guess();
         let mut completions: Vec<_> = match kind {
             CompletionKind::Method => {
-                let names = self.analysis.method_names(receiver).into_iter().map(|it| it.as_str());
+                let names =
+                    self.analysis().method_names(receiver).into_iter().map(|it| it.as_str());
                 let words =
                     names.filter(|it| it.starts_with(|c: char| c.is_alphabetic() || c == '_'));
                 words.map(|name| Completion { label: name.to_owned(), ty: None }).collect()

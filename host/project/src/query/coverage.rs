@@ -48,7 +48,7 @@ impl Session<'_> {
             let file = self.project.environment().file(index).id;
             let mut tally =
                 FileCoverage { file, calls: 0, typed: 0, untyped_origins: BTreeMap::new() };
-            let inspection = self.analysis.inspect(index);
+            let inspection = self.analysis().inspect(index);
             for call in inspection.calls().iter().filter(|call| call.has_explicit_receiver) {
                 tally.calls += 1;
                 if call.receiver.is_dynamic() || call.receiver == Type::TOP {

@@ -21,7 +21,7 @@ impl Session<'_> {
                     .and_then(|class| environment.constant_location_in(class, name)),
             }),
             Node::Call(call) if tree[call].name_span.contains(offset) => {
-                let inspection = self.analysis.inspect(file);
+                let inspection = self.analysis().inspect(file);
                 let call = inspection.calls().iter().find(|call| call.node == node);
                 call.map(|call| call.definitions.clone()).unwrap_or_default()
             }

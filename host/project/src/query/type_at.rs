@@ -21,7 +21,7 @@ impl Session<'_> {
     pub fn type_at(&self, file: FileIndex, offset: u32) -> Option<TypeAt> {
         let environment = self.project.environment();
         let tree = &environment.file(file).tree;
-        let inspection = self.analysis.inspect(file);
+        let inspection = self.analysis().inspect(file);
         let (span, ty) = inspection.type_at(offset)?;
 
         // A variable is explained by the last call before it that gave its type.

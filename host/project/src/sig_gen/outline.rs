@@ -40,7 +40,7 @@ pub(super) enum MemberKind {
 pub(super) fn of(session: &Session, file: FileIndex) -> Vec<Declaration> {
     let environment = session.project.environment();
     let source = environment.file(file);
-    let inspection = &session.analysis.inspect(file);
+    let inspection = &session.analysis().inspect(file);
     let tree = &source.tree;
     let (found, positions, added) = Default::default();
     let mut outline =
@@ -123,7 +123,7 @@ impl<'a> Outline<'a> {
             let Some(found) = self.undeclared(class, side, name).filter(is_this) else { continue };
             // Subclasses would be held to the result of the method that they override.
             let is_final = self.environment.overriders(class, side, name).next().is_none();
-            let result = self.session.analysis.result_of(body);
+            let result = self.session.analysis().result_of(body);
             let ty =
                 if is_final { method::declarable(self.environment, result) } else { Type::UNTYPED };
             let kind = MemberKind::Method(body, method::parameters(self.tree, &self.tree[def]));

@@ -3,7 +3,7 @@
 use rbkind_syntax::NodeId;
 use rbkind_types::{Field, Kind, Name, Shape, Type};
 
-use crate::call::{Message, Plan, Refusal};
+use crate::call::{Exception, Message, Plan, Refusal};
 use crate::value::{Evidence, Value};
 use crate::walk::{Walker, shape_of};
 
@@ -32,9 +32,7 @@ impl<'a> Walker<'a> {
             ("fetch", &[key]) => match self.lookup(receiver, shape, key, Value::NEVER)? {
                 value if !value.ty.is_bot() => value,
                 _ => {
-                    return Some(Plan::Refused(Refusal::AlwaysRaises(
-                        "this hash has no such key, so `fetch` raises KeyError",
-                    )));
+                    return Some(Plan::Refused(Refusal::AlwaysRaises(Exception::MissingKey)));
                 }
             },
             ("values_at", keys) => {

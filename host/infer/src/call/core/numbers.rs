@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use rbkind_types::{Kind, Name, Type};
 
-use crate::call::{Message, Plan, Refusal};
+use crate::call::{Exception, Message, Plan, Refusal};
 use crate::value::Value;
 
 pub(super) fn plan<'a>(
@@ -15,9 +15,7 @@ pub(super) fn plan<'a>(
 ) -> Option<Plan<'a>> {
     let divides = matches!(name, "/" | "%" | "div" | "modulo" | "divmod");
     if divides && receiver.class() == Some(Name::INTEGER) && arguments == [Type::integer(0)] {
-        return Some(Plan::Refused(Refusal::AlwaysRaises(
-            "dividing an Integer by zero raises ZeroDivisionError",
-        )));
+        return Some(Plan::Refused(Refusal::AlwaysRaises(Exception::ZeroDivision)));
     }
     let is_literal = message.is_literal();
     let folded = match (receiver.kind(), arguments) {

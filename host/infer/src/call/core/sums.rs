@@ -3,7 +3,7 @@
 use rbkind_types::{Ancestry, Kind, Name, Type};
 
 use crate::call::{Message, Plan, Target};
-use crate::lore::Lore;
+use crate::method_effects::MethodEffects;
 use crate::value::Value;
 use crate::walk::Walker;
 
@@ -15,7 +15,7 @@ impl Walker<'_> {
         message: &Message,
         block_result: Option<Type>,
     ) -> Option<Value> {
-        if !message.lore.has(Lore::SUMS | Lore::FOLDS)
+        if !message.effects.has(MethodEffects::SUMS | MethodEffects::FOLDS)
             || !target.is_core()
             || !matches!(target.plan, Plan::Signature(_))
         {
@@ -30,9 +30,9 @@ impl Walker<'_> {
         let is_plus = |operator: Type| operator == Type::symbol("+");
         let may_be_empty = !matches!(target.arm.kind(), Kind::Tuple([_, ..]) | Kind::Refined(..));
         Some(Value::of(match arguments.as_deref() {
-            Some([]) if message.lore.has(Lore::SUMS) => total(Type::INTEGER, terms),
-            Some(&[start]) if message.lore.has(Lore::SUMS) => total(start, terms),
-            _ if message.lore.has(Lore::SUMS) => Type::UNTYPED,
+            Some([]) if message.effects.has(MethodEffects::SUMS) => total(Type::INTEGER, terms),
+            Some(&[start]) if message.effects.has(MethodEffects::SUMS) => total(start, terms),
+            _ if message.effects.has(MethodEffects::SUMS) => Type::UNTYPED,
             _ if message.may_have_block() => return None,
             Some(&[start, operator]) if is_plus(operator) => total(start, terms),
             Some(&[operator]) if is_plus(operator) => {

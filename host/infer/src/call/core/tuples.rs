@@ -3,8 +3,8 @@
 use rbkind_types::{Kind, Name, Type};
 use smallvec::SmallVec;
 
-use crate::call::{Message, Plan, Refusal};
-use crate::narrow::Knowledge;
+use crate::call::{Exception, Message, Plan, Refusal};
+use crate::narrow::Constraint;
 use crate::value::{Evidence, Value, has_nil, without_nil};
 use crate::walk::Walker;
 
@@ -34,7 +34,7 @@ impl<'a> Walker<'a> {
             && !self.has_own_case_equality(class)
         {
             let elements = Value::of(arm.nominal().argument(0));
-            let kept = self.learn(elements, Knowledge::Is(Type::instance(class, &[])));
+            let kept = self.learn(elements, Constraint::Is(Type::instance(class, &[])));
             return Some(Plan::Known(Value::of(Type::array(kept.or_untyped().ty))));
         }
         let Kind::Tuple(items) = arm.kind() else {
@@ -56,9 +56,7 @@ impl<'a> Walker<'a> {
             ("last", []) => at(-1),
             ("fetch", &[Kind::Integer(index)]) if element(items, index).is_some() => at(index),
             ("fetch", [Kind::Integer(_)]) if message.receiver.ty == arm => {
-                return Some(Plan::Refused(Refusal::AlwaysRaises(
-                    "this array has no such index, so `fetch` raises IndexError",
-                )));
+                return Some(Plan::Refused(Refusal::AlwaysRaises(Exception::MissingIndex)));
             }
             ("size" | "length" | "count", []) => Value::exact(Type::integer(items.len() as i64)),
             ("to_a" | "to_ary" | "deconstruct", []) => receiver,
@@ -79,7 +77,7 @@ impl<'a> Walker<'a> {
     fn can_dig(&self, arm: Type, key: Type) -> bool {
         match arm.class() {
             Some(Name::ARRAY) => !self.lattice.disjoint(key, Type::INTEGER),
-            _ => !self.lacks_method(arm, Name::new("dig")),
+            _ => !self.task.lacks_method(arm, Name::new("dig")),
         }
     }
 

@@ -4,7 +4,7 @@ use rbkind_classes::Environment;
 use rbkind_diagnostics::{Diagnostic, Rule, Severity};
 use rbkind_types::{Hierarchy, Kind, Member, Type};
 
-pub(super) static RULE: Rule = Rule {
+pub(crate) static RULE: Rule = Rule {
     id: "def.unsatisfied-conformance",
     severity: Severity::Warning,
     documentation: "\

@@ -1,44 +1,17 @@
-//! `def.return-type-mismatch`
+//! Holding what a method returns against its signature.
 
-use rbkind_diagnostics::{Rule, Severity};
 use rbkind_syntax::{Node, NodeId};
-use rbkind_types::Name;
 
-use super::shown;
-use crate::lore::reader_of;
+use super::Walker;
+use crate::facts::{FactKind, Mismatch};
 use crate::value::Value;
-use crate::walk::Walker;
-
-pub(super) static RULE: Rule = Rule {
-    id: "def.return-type-mismatch",
-    severity: Severity::Warning,
-    documentation: "\
-A method's result cannot be the type that its signature declares.",
-    example: r#"
-```rbs sig/example.rbs
-class Till
-  def label: () -> String
-end
-```
-
-```ruby lib/example.rb
-class Till
-  def label = 42 # expect: def.return-type-mismatch
-end
-```
-"#,
-};
 
 impl Walker<'_> {
     /// `node` is what the method returns at one of its exits.
-    pub(crate) fn check_result(&mut self, node: NodeId, value: Value) {
+    pub(super) fn record_wrong_results(&mut self, node: NodeId, value: Value) {
         let Some(method) = self.method.as_ref().filter(|_| self.is_checking()) else { return };
         let Some(declared) = method.result.filter(|_| !value.ty.is_bot()) else { return };
         let name = self.tree[method.body.def].name;
-        // Ruby drops what these return.
-        if name == Name::INITIALIZE || reader_of(name).is_some() {
-            return;
-        }
         let is_parametric =
             method.overloads.iter().flat_map(|it| &it.type_params).any(|it| it.arity > 0);
         let is_impossible = |ty| {
@@ -52,13 +25,8 @@ impl Walker<'_> {
         let wrong: Vec<_> =
             exits.into_iter().filter(|(_, it)| !it.ty.is_bot() && is_impossible(it.ty)).collect();
         for (exit, value) in wrong {
-            self.report(&RULE, self.tree.span(exit), || {
-                format!(
-                    "`{name}` is declared to return {}, but returns {} here",
-                    shown(declared),
-                    shown(value.ty)
-                )
-            });
+            let mismatch = Mismatch { node: exit, expected: declared, actual: value.ty };
+            self.record(FactKind::WrongResult { method: name, mismatch });
         }
     }
 

@@ -10,7 +10,7 @@ use crate::walk::Walker;
 const LARGE_UNION: usize = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Knowledge {
+pub(crate) enum Constraint {
     Anything,
     Truthy,
     Falsy,
@@ -35,7 +35,7 @@ pub(crate) enum Knowledge {
     DoesNotRespondTo(Name),
 }
 
-impl Knowledge {
+impl Constraint {
     /// `~T` is the same as not being a `T`.
     pub(crate) fn is(ty: Type) -> Self {
         match ty.kind() {
@@ -50,35 +50,35 @@ fn is_falsy(arm: Type) -> bool {
 }
 
 impl Walker<'_> {
-    pub(crate) fn learn(&self, value: Value, knowledge: Knowledge) -> Value {
+    pub(crate) fn learn(&self, value: Value, constraint: Constraint) -> Value {
         if let Kind::Dynamic(guess) = value.ty.kind() {
-            return self.learn_of_unverified(value, guess, knowledge);
+            return self.learn_of_unverified(value, guess, constraint);
         }
         let known = self.lattice.expand(value.ty);
-        let mut ty = self.narrow(known, knowledge);
+        let mut ty = self.narrow(known, constraint);
         // The hidden `nil` shows only where nothing else is left.
         if ty.is_bot() && value.has(Evidence::HIDDEN_NIL) {
-            ty = self.narrow(Type::NIL, knowledge);
+            ty = self.narrow(Type::NIL, constraint);
         }
         if ty.is_dynamic() {
             return Value::of(ty);
         }
         let learnt = value.narrowed(ty);
         let rules_out_nil =
-            value.has(Evidence::HIDDEN_NIL) && self.narrow(Type::NIL, knowledge).is_bot();
+            value.has(Evidence::HIDDEN_NIL) && self.narrow(Type::NIL, constraint).is_bot();
         if rules_out_nil { learnt.without(Evidence::HIDDEN_NIL) } else { learnt }
     }
 
-    fn learn_of_unverified(&self, value: Value, guess: Type, knowledge: Knowledge) -> Value {
-        match knowledge {
-            Knowledge::Is(ty) if ty != Type::NIL => {
+    fn learn_of_unverified(&self, value: Value, guess: Type, constraint: Constraint) -> Value {
+        match constraint {
+            Constraint::Is(ty) if ty != Type::NIL => {
                 // The class is now certain, but what the guess says of its contents is not.
                 Value::of(ty.map_arms(|arm| self.with_untyped_arguments(arm)))
             }
-            Knowledge::Exactly(ty) => Value::of(ty),
+            Constraint::Exactly(ty) => Value::of(ty),
             _ if guess == Type::TOP => value,
             _ => {
-                let better = self.narrow(self.lattice.expand(guess), knowledge);
+                let better = self.narrow(self.lattice.expand(guess), constraint);
                 Value::of(if better.is_bot() { Type::UNTYPED } else { Type::dynamic(better) })
             }
         }
@@ -88,57 +88,57 @@ impl Walker<'_> {
         if let Kind::Instance(class, []) = arm.kind() { self.instance_of(class) } else { arm }
     }
 
-    fn narrow(&self, ty: Type, knowledge: Knowledge) -> Type {
+    fn narrow(&self, ty: Type, constraint: Constraint) -> Type {
         let lattice = self.lattice;
-        match knowledge {
-            Knowledge::Anything => ty,
-            Knowledge::Is(arm) if self.is_leaf_among(arm, ty) => arm,
-            Knowledge::IsNot(arm) if self.is_leaf_among(arm, ty) => ty.filter_arms(|it| it != arm),
-            Knowledge::Truthy => ty.filter_arms(|arm| !is_falsy(arm)),
-            Knowledge::Falsy => ty.map_arms(|arm| match arm.kind() {
+        match constraint {
+            Constraint::Anything => ty,
+            Constraint::Is(arm) if self.is_leaf_among(arm, ty) => arm,
+            Constraint::IsNot(arm) if self.is_leaf_among(arm, ty) => ty.filter_arms(|it| it != arm),
+            Constraint::Truthy => ty.filter_arms(|arm| !is_falsy(arm)),
+            Constraint::Falsy => ty.map_arms(|arm| match arm.kind() {
                 _ if is_falsy(arm) => arm,
                 _ if self.may_be_falsy(arm) => Type::FALSE.or_nil(),
                 _ => Type::BOT,
             }),
-            Knowledge::Is(other) => {
+            Constraint::Is(other) => {
                 lattice.meet(ty, other).map_arms(|arm| self.with_untyped_arguments(arm))
             }
-            Knowledge::IsNot(other) => {
+            Constraint::IsNot(other) => {
                 let unlisted = ty.filter_arms(|arm| other.arms().binary_search(&arm).is_err());
                 lattice.subtract(unlisted, other)
             }
-            Knowledge::Exactly(narrowed) => narrowed,
-            Knowledge::Equals(literals) => ty.map_arms(|arm| self.equal_part(arm, literals)),
-            Knowledge::Unknown => Type::UNTYPED,
-            Knowledge::Within(range) => {
+            Constraint::Exactly(narrowed) => narrowed,
+            Constraint::Equals(literals) => ty.map_arms(|arm| self.equal_part(arm, literals)),
+            Constraint::Unknown => Type::UNTYPED,
+            Constraint::Within(range) => {
                 map_integers(ty, |arm| lattice.meet(arm, Type::int_range(range)))
             }
-            Knowledge::NumberWithin(range) => {
+            Constraint::NumberWithin(range) => {
                 let numeric = Type::instance(Name::NUMERIC, &[]);
                 let numbers = ty.filter_arms(|arm| !lattice.disjoint(arm, numeric));
-                self.narrow(numbers, Knowledge::Within(range))
+                self.narrow(numbers, Constraint::Within(range))
             }
-            Knowledge::Outside(range) => {
+            Constraint::Outside(range) => {
                 map_integers(ty, |arm| lattice.subtract(arm, Type::int_range(range)))
             }
-            Knowledge::Empty => ty.map_arms(|arm| match arm.kind() {
+            Constraint::Empty => ty.map_arms(|arm| match arm.kind() {
                 _ if self.is_never_empty(arm) => Type::BOT,
                 Kind::Instance(Name::STRING, _) => Type::string(""),
                 _ => arm,
             }),
-            Knowledge::NotEmpty => ty.map_arms(|arm| match arm.kind() {
+            Constraint::NotEmpty => ty.map_arms(|arm| match arm.kind() {
                 Kind::Tuple([]) => Type::BOT,
                 Kind::String(text) if text.as_str().is_empty() => Type::BOT,
                 _ => non_empty(arm),
             }),
-            Knowledge::HasKey(key) => ty.map_arms(|arm| with_key(arm, key)),
-            Knowledge::LacksKey(key) => ty.filter_arms(|arm| !always_has_key(arm, key)),
-            Knowledge::RespondsTo(name) => {
-                let able = ty.filter_arms(|arm| !self.lacks_method(arm, name));
+            Constraint::HasKey(key) => ty.map_arms(|arm| with_key(arm, key)),
+            Constraint::LacksKey(key) => ty.filter_arms(|arm| !always_has_key(arm, key)),
+            Constraint::RespondsTo(name) => {
+                let able = ty.filter_arms(|arm| !self.task.lacks_method(arm, name));
                 // The test shows that the author knows of a method that is out of sight here.
                 if able.is_bot() && ty != Type::NIL { Type::dynamic(ty) } else { able }
             }
-            Knowledge::DoesNotRespondTo(name) => {
+            Constraint::DoesNotRespondTo(name) => {
                 let unable = ty.filter_arms(|arm| !self.has_public_method(arm, name));
                 if unable.is_bot() { Type::dynamic(ty) } else { unable }
             }

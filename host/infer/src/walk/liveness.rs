@@ -1,60 +1,42 @@
-//! `flow.dead-assignment`
+//! Finding the assignments to locals that nothing reads.
 
-use rbkind_diagnostics::{Rule, Severity};
 use rbkind_syntax::{Callee, DefId, LocalId, Node, NodeId, Tree};
 
+use super::Walker;
+use crate::facts::FactKind;
 use crate::subtree::subtree;
-use crate::walk::Walker;
-
-pub(super) static RULE: Rule = Rule {
-    id: "flow.dead-assignment",
-    severity: Severity::Warning,
-    documentation: "\
-A method assigns a local variable that nothing reads, or assigns it again first. Start the name \
-with `_` if that is intended.",
-    example: r#"
-```ruby lib/example.rb
-def total(prices)
-  tax = 0.2 # expect: flow.dead-assignment
-  prices.sum
-end
-```
-"#,
-};
 
 /// How many statements on an assignment is looked for that overwrites this one.
 const MAX_LOOKAHEAD: usize = 8;
 
 impl Walker<'_> {
     /// `statement` is one whose value is dropped.
-    pub(crate) fn check_dead_assignment(&mut self, statement: NodeId, following: &[NodeId]) {
+    pub(super) fn record_dead_assignment(&mut self, statement: NodeId, following: &[NodeId]) {
         let Node::Assign { target, value } = self.tree[statement] else { return };
         let Node::Local(local) = self.tree[target] else { return };
         let Some(method) = self.method.as_ref().filter(|_| self.is_checking()) else { return };
-        let (def, name) = (&self.tree[method.body.def], self.tree[local]);
+        let def = &self.tree[method.body.def];
         let usage = self.task.analysis.local_usage(self.file);
         let is_overwritten = || {
             self.tree[value] != Node::Nil
                 && usage.last_write(local) != Some(statement)
                 && self.is_overwritten(local, following)
         };
-        if (usage.is_read(local) && !is_overwritten()) || name.as_str().starts_with('_') {
+        if usage.is_read(local) && !is_overwritten() {
             return;
         }
         let is_param = def.params.iter().any(|param| param.local == Some(local));
         let unseen =
             *method.unseen_reads.get_or_init(|| UnseenReads::in_method(self.tree, method.body.def));
         if !(unseen.of_any || unseen.of_params && is_param) {
-            self.report(&RULE, self.tree.span(target), || {
-                format!("`{name}` is assigned a value that is never read")
-            });
+            self.record(FactKind::DeadAssignment { target, name: self.tree[local] });
         }
     }
 
     /// Whether one of the next few statements assigns `local` before anything can read it.
     fn is_overwritten(&self, local: LocalId, following: &[NodeId]) -> bool {
         // A `rescue`, a jump or an earlier closure could all lead to a read.
-        if self.assignment_log.is_some() || self.is_in_iteration() {
+        if self.assignments.log.is_some() || self.is_in_iteration() {
             return false;
         }
         let (tree, variable) = (self.tree, Node::Local(local));

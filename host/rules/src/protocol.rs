@@ -2,13 +2,12 @@
 
 use rbkind_classes::{FileIndex, Lookup, Method, Source};
 use rbkind_diagnostics::{Diagnostic, Severity};
+use rbkind_infer::{Task, source_params};
 use rbkind_signatures::{Contract, Overload};
 use rbkind_syntax::{NamespaceKind, Node};
 use rbkind_types::{Name, Side, Type};
 
-use super::{counted_arguments, shown};
-use crate::analysis::Task;
-use crate::walk::{Purpose, Walker, source_params};
+use crate::wording::{counted_arguments, shown};
 
 pub(crate) fn check<'a>(
     task: &'a Task<'a>,
@@ -75,8 +74,7 @@ fn signature_flaw<'a>(task: &'a Task<'a>, method: Method<'_>, wanted: &Overload)
     {
         return Some(format!("takes {}", counted_arguments(count)));
     }
-    let result =
-        Walker::new(task, body.file, Purpose::Summarise).walk_method(body, Some(&wanted)).ty;
+    let result = task.result_when_called_as(body, &wanted);
     (!result.is_bot() && env.lattice().disjoint(result, wanted.result))
         .then(|| format!("returns {}, not {}", shown(wanted.result), shown(result)))
 }

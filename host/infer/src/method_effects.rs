@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 bitflags::bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub(crate) struct Lore: u32 {
+    pub struct MethodEffects: u32 {
         // What it does to the collection or string that it is called on. The first that holds
         // counts.
         const ADDS_ARGUMENTS = 1;
@@ -74,82 +74,85 @@ bitflags::bitflags! {
 }
 
 /// Names, apart by spaces. `…` at either end stands for any text, or none.
-const TABLE: &[(Lore, &str)] = &[
-    (Lore::ADDS_ARGUMENTS, "<< add add? append prepend push unshift"),
-    (Lore::STORES, "[]= store"),
+const TABLE: &[(MethodEffects, &str)] = &[
+    (MethodEffects::ADDS_ARGUMENTS, "<< add add? append prepend push unshift"),
+    (MethodEffects::STORES, "[]= store"),
     (
-        Lore::REMOVES_OR_REORDERS,
+        MethodEffects::REMOVES_OR_REORDERS,
         "clear compact! delete delete? delete_at delete_if filter! keep_if pop reject! reverse! \
          rotate! select! shift shuffle! slice! sort! sort_by! subtract uniq!",
     ),
     (
-        Lore::CHANGES_ANYHOW,
+        MethodEffects::CHANGES_ANYHOW,
         "…! __send__ append_as_bytes bytesplice concat default= default_proc= fill force_encoding \
          insert method public_send replace send setbyte update",
     ),
     (
-        Lore::ADVANCES,
+        MethodEffects::ADVANCES,
         "…! next… read… advance call consume deq dequeue getbyte getc gets new poll pop receive \
          recv resume sample shift take",
     ),
     (
-        Lore::ADDS_METHODS,
+        MethodEffects::ADDS_METHODS,
         "define_singleton_method extend instance_eval instance_exec singleton_class",
     ),
     (
-        Lore::RUNS_OTHER_CODE,
+        MethodEffects::RUNS_OTHER_CODE,
         "read… …_set …_eval …_exec __send__ bind_call call eval new pack pread public_send resume \
          send sysread throw yield",
     ),
-    (Lore::EVALUATES, "class_eval instance_eval module_eval"),
+    (MethodEffects::EVALUATES, "class_eval instance_eval module_eval"),
     (
-        Lore::ITERATES,
+        MethodEffects::ITERATES,
         "each… …_by …_each …map …? collect collect! count delete_if detect downto drop_while \
          fetch filter filter! find grep gsub gsub! index inject keep_if map! partition reduce \
          reject reject! scan select select! sort sort! sub sub! sum synchronize take_while tap \
          then times to_h transform_keys transform_keys! transform_values transform_values! uniq \
          uniq! upto with_index with_object zip",
     ),
-    (Lore::VISITS_EACH, "each…"),
-    (Lore::KEEPS_BLOCK, "at_exit define_finalizer enum_for fork new produce start to_enum trap"),
-    (Lore::REBINDS_SELF, "…_eval …_exec define_method define_singleton_method refine"),
-    (Lore::DEFINES_METHOD, "define_method define_singleton_method"),
-    (Lore::FOLDS, "inject reduce"),
-    (Lore::SUMS, "sum"),
-    (Lore::FILTERS, "- difference grep grep_v"),
-    (Lore::ECHOES, "clone dup freeze itself"),
-    (Lore::TESTS, "…? …="),
-    (Lore::PROBES_METHOD, "…method_defined? respond_to?"),
-    (Lore::PROBES_CONSTANT, "const_defined?"),
+    (MethodEffects::VISITS_EACH, "each…"),
     (
-        Lore::IS_FORM,
+        MethodEffects::KEEPS_BLOCK,
+        "at_exit define_finalizer enum_for fork new produce start to_enum trap",
+    ),
+    (MethodEffects::REBINDS_SELF, "…_eval …_exec define_method define_singleton_method refine"),
+    (MethodEffects::DEFINES_METHOD, "define_method define_singleton_method"),
+    (MethodEffects::FOLDS, "inject reduce"),
+    (MethodEffects::SUMS, "sum"),
+    (MethodEffects::FILTERS, "- difference grep grep_v"),
+    (MethodEffects::ECHOES, "clone dup freeze itself"),
+    (MethodEffects::TESTS, "…? …="),
+    (MethodEffects::PROBES_METHOD, "…method_defined? respond_to?"),
+    (MethodEffects::PROBES_CONSTANT, "const_defined?"),
+    (
+        MethodEffects::IS_FORM,
         "abort assert_type binding catch dump_type eval exit exit! fail lambda loop proc raise \
          throw",
     ),
-    (Lore::RAISES, "fail raise"),
-    (Lore::ASSERTS_FAILURE, "assert_raise assert_raises must_raise"),
-    (Lore::TAKES_MATCHER, "should to"),
-    (Lore::MATCHES_FAILURE, "raise_error raise_exception"),
-    (Lore::WAITS, "deq join pop shift sleep value wait"),
-    (Lore::PICKS, "[] at dig fetch first last"),
+    (MethodEffects::RAISES, "fail raise"),
+    (MethodEffects::ASSERTS_FAILURE, "assert_raise assert_raises must_raise"),
+    (MethodEffects::TAKES_MATCHER, "should to"),
+    (MethodEffects::MATCHES_FAILURE, "raise_error raise_exception"),
+    (MethodEffects::WAITS, "deq join pop shift sleep value wait"),
+    (MethodEffects::PICKS, "[] at dig fetch first last"),
 ];
 
 /// [`TABLE`], by the kind of match.
 #[derive(Default)]
 struct Index {
-    whole: FxHashMap<&'static str, Lore>,
-    prefixes: Vec<(&'static str, Lore)>,
-    suffixes: Vec<(&'static str, Lore)>,
+    whole: FxHashMap<&'static str, MethodEffects>,
+    prefixes: Vec<(&'static str, MethodEffects)>,
+    suffixes: Vec<(&'static str, MethodEffects)>,
 }
 
 static INDEX: LazyLock<Index> = LazyLock::new(|| {
     let mut index = Index::default();
-    for &(lore, words) in TABLE {
+    for &(effects, words) in TABLE {
         for word in words.split(' ') {
             match (word.strip_suffix('…'), word.strip_prefix('…')) {
-                (Some(prefix), _) => index.prefixes.push((prefix, lore)),
-                (_, Some(suffix)) => index.suffixes.push((suffix, lore)),
-                (None, None) => *index.whole.entry(word).or_default() |= lore,
+                (Some(prefix), _) => index.prefixes.push((prefix, effects)),
+                (_, Some(suffix)) => index.suffixes.push((suffix, effects)),
+                (None, None) => *index.whole.entry(word).or_default() |= effects,
             }
         }
     }
@@ -158,11 +161,11 @@ static INDEX: LazyLock<Index> = LazyLock::new(|| {
 
 thread_local! {
     /// Each call asks, so a name's text is compared only the first time.
-    static SEEN: RefCell<FxHashMap<Name, Lore>> = RefCell::default();
+    static SEEN: RefCell<FxHashMap<Name, MethodEffects>> = RefCell::default();
 }
 
-impl Lore {
-    pub(crate) fn of(name: Name) -> Self {
+impl MethodEffects {
+    pub fn of(name: Name) -> Self {
         SEEN.with_borrow_mut(|seen| {
             *seen.entry(name).or_insert_with(|| Self::of_text(name.as_str()))
         })
@@ -173,19 +176,19 @@ impl Lore {
         let by_suffix = INDEX.suffixes.iter().filter(|(suffix, _)| name.ends_with(suffix));
         by_prefix
             .chain(by_suffix)
-            .map(|(_, lore)| lore)
+            .map(|(_, effects)| effects)
             .chain(INDEX.whole.get(name))
             .copied()
             .collect()
     }
 
-    pub(crate) fn has(self, any: Self) -> bool {
+    pub fn has(self, any: Self) -> bool {
         self.intersects(any)
     }
 }
 
 /// The `name` of the writer `name=`. A comparison is no writer.
-pub(crate) fn reader_of(writer: Name) -> Option<Name> {
+pub fn reader_of(writer: Name) -> Option<Name> {
     let stem = writer.as_str().strip_suffix('=')?;
     (!stem.ends_with(['=', '<', '>', '!']) && !stem.is_empty()).then(|| Name::new(stem))
 }
@@ -195,9 +198,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_name_has_the_lore_of_every_row_that_it_matches() {
-        assert_eq!(Lore::of_text("each_pair"), Lore::ITERATES | Lore::VISITS_EACH);
-        assert_eq!(Lore::of_text("add?"), Lore::ADDS_ARGUMENTS | Lore::ITERATES | Lore::TESTS);
-        assert_eq!(Lore::of_text("upcase"), Lore::empty());
+    fn a_name_has_the_effects_of_every_row_that_it_matches() {
+        assert_eq!(
+            MethodEffects::of_text("each_pair"),
+            MethodEffects::ITERATES | MethodEffects::VISITS_EACH
+        );
+        assert_eq!(
+            MethodEffects::of_text("add?"),
+            MethodEffects::ADDS_ARGUMENTS | MethodEffects::ITERATES | MethodEffects::TESTS
+        );
+        assert_eq!(MethodEffects::of_text("upcase"), MethodEffects::empty());
     }
 }

@@ -1,16 +1,16 @@
 //! `call.unknown-key`
 
-use rbkind_diagnostics::{Rule, Severity, nearest};
-use rbkind_syntax::{Node, Tree};
+use rbkind_diagnostics::{Diagnostic, Rule, Severity, nearest};
+use rbkind_infer::facts::{ReceiverArm, RefusedCall};
+use rbkind_infer::{Evidence, Guards, Refusal};
+use rbkind_syntax::{Node, NodeId, Tree};
 use rbkind_types::{Kind, Name, Type};
 use rustc_hash::FxHashSet;
 
-use super::shown;
-use crate::call::{Message, Refusal, Target};
-use crate::value::Evidence;
-use crate::walk::Walker;
+use crate::context::Context;
+use crate::wording::shown;
 
-pub(super) static RULE: Rule = Rule {
+pub(crate) static RULE: Rule = Rule {
     id: "call.unknown-key",
     severity: Severity::Error,
     documentation: "\
@@ -26,39 +26,45 @@ order[:customer] # expect: call.unknown-key
 "#,
 };
 
-impl Walker<'_> {
-    /// Returns whether the call is such a lookup.
-    pub(super) fn check_unknown_key(&mut self, targets: &[Target<'_>], message: &Message) -> bool {
-        let unknown = |target: &Target<'_>| match target.refusal() {
-            Some(&Refusal::UnknownKey { key, argument, hash }) => Some((key, argument, hash)),
+/// A lookup of a key that no arm of the receiver can hold.
+#[derive(Clone, Copy)]
+pub(crate) struct FailedLookup {
+    key: Type,
+    argument: Option<NodeId>,
+    hash: Type,
+}
+
+impl FailedLookup {
+    pub(crate) fn of(call: &RefusedCall) -> Option<Self> {
+        let lookup = |arm: &ReceiverArm| match arm.refusal {
+            Some(Refusal::UnknownKey { key, argument, hash }) => Some(Self { key, argument, hash }),
             _ => None,
         };
         // In parsed data, `text["key"]` happens to work too, but a lookup is what was meant.
-        let is_no_better = |target: &Target<'_>| {
-            target.refusal().is_some() || target.arm.class() == Some(Name::STRING)
-        };
-        let Some((key, argument, hash)) =
-            targets.iter().find_map(unknown).filter(|_| targets.iter().all(is_no_better))
-        else {
-            return false;
-        };
-        // `hash[key] ||= value` adds the key, which only a signature can forbid.
-        let is_added = self.excuses.defaulted == Some(message.node)
-            && !message.receiver.has(Evidence::DECLARED);
-        let is_tolerated = is_added || self.excuses.tolerates_keys || self.may_be_stored(key, hash);
-        if let Some(argument) = argument.filter(|_| !is_tolerated) {
-            self.report(&RULE, self.tree.span(argument), || match suggestion(key, hash) {
-                Some(other) => format!("{} has no key {key}; did you mean {other}?", shown(hash)),
-                None => format!("{} has no key {key}", shown(hash)),
-            });
-        }
-        true
+        let is_no_better =
+            |arm: &ReceiverArm| !arm.accepts() || arm.ty.class() == Some(Name::STRING);
+        call.arms.iter().find_map(lookup).filter(|_| call.arms.iter().all(is_no_better))
     }
+}
 
-    /// Parsed data is followed across methods, and one of them may add a key of its own.
-    fn may_be_stored(&self, key: Type, hash: Type) -> bool {
-        hash.has_reducible() && self.task.analysis.stored_keys(self.file).contains(&key)
+pub(crate) fn check(
+    cx: Context<'_>,
+    call: &RefusedCall,
+    lookup: FailedLookup,
+) -> Option<Diagnostic> {
+    let FailedLookup { key, argument, hash } = lookup;
+    // `hash[key] ||= value` adds the key, which only a signature can forbid.
+    let is_added = cx.is_under(Guards::DEFAULTED) && !call.receiver.has(Evidence::DECLARED);
+    // Parsed data is followed across methods, and one of them may add a key of its own.
+    let may_be_stored = || hash.has_reducible() && cx.checker.stored_keys(cx.file).contains(&key);
+    if is_added || cx.is_under(Guards::TRIES_BOTH_KEYS) || may_be_stored() {
+        return None;
     }
+    let text = match suggestion(key, hash) {
+        Some(other) => format!("{} has no key {key}; did you mean {other}?", shown(hash)),
+        None => format!("{} has no key {key}", shown(hash)),
+    };
+    Some(cx.finding_at(&RULE, argument?, text))
 }
 
 /// The literal keys of every `hash[key] = value` and `hash[key] ||= value`.

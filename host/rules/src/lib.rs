@@ -1,0 +1,59 @@
+//! The rules, one a file: each has its declaration, its documentation and its logic.
+//!
+//! A rule reads the facts that inference recorded, and can change nothing. Levels and wording live
+//! only here.
+
+#![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
+
+mod always_raises;
+mod always_truthy_condition;
+mod argument_type_mismatch;
+mod checker;
+mod constructor_variable;
+mod context;
+mod dead_assignment;
+mod dispatch;
+mod duplicate_hash_key;
+mod ivar_write_mismatch;
+mod method_visibility_mismatch;
+mod non_exhaustive;
+mod plugin_finding;
+mod possible_nil_receiver;
+mod probes;
+mod protocol;
+mod raise_non_exception;
+mod refused_call;
+mod return_type_mismatch;
+mod signature_trust;
+mod unchecked_arm;
+mod undefined_method;
+mod unknown_key;
+mod unreachable_branch;
+mod unsatisfied_conformance;
+mod wording;
+mod wrong_arity;
+
+pub use checker::Checker;
+use rbkind_diagnostics::Rule;
+
+pub static RULES: &[&Rule] = &[
+    &undefined_method::RULE,
+    &wrong_arity::RULE,
+    &argument_type_mismatch::RULE,
+    &possible_nil_receiver::RULE,
+    &unknown_key::RULE,
+    &raise_non_exception::RULE,
+    &unchecked_arm::RULE,
+    &always_raises::RULE,
+    &unreachable_branch::RULE,
+    &always_truthy_condition::RULE,
+    &dead_assignment::RULE,
+    &duplicate_hash_key::RULE,
+    &method_visibility_mismatch::RULE,
+    &return_type_mismatch::RULE,
+    &ivar_write_mismatch::RULE,
+    &unsatisfied_conformance::RULE,
+    &non_exhaustive::RULE,
+    &probes::TYPE_MISMATCH,
+    &probes::DUMP,
+];

@@ -1,0 +1,112 @@
+//! `call.undefined-method`
+
+use rbkind_classes::Doubt;
+use rbkind_diagnostics::{Diagnostic, Rule, Severity, is_one_slip, nearest, slips};
+use rbkind_infer::facts::{ReceiverArm, RefusedCall};
+use rbkind_infer::{Addressing, Evidence, Refusal, dispatch_class, reader_of};
+use rbkind_types::{Kind, Name, Type};
+
+use crate::context::Context;
+use crate::wording::shown;
+
+pub(crate) static RULE: Rule = Rule {
+    id: "call.undefined-method",
+    severity: Severity::Error,
+    documentation: "\
+No value of the receiver's type has the method. The nearest name is suggested.
+
+A class is only known to lack a method when all its ancestors are known and nothing can add to \
+them unseen. Where a gem whose source cannot be seen may have added the method, or a library's \
+signatures may be incomplete, the finding is an error only as a near miss of a real name, and \
+otherwise info.",
+    example: r#"
+```ruby lib/example.rb
+"ruby".upcaze # expect: call.undefined-method
+```
+"#,
+};
+
+const MIN_MISSPELT_LENGTH: usize = 5;
+/// A file gets no more suggestions once this many names have been weighed for it.
+const MAX_NAMES_WEIGHED: usize = 1_000_000;
+
+pub(crate) fn check(cx: Context<'_>, call: &RefusedCall) -> Option<Diagnostic> {
+    if !call.arms.iter().all(ReceiverArm::lacks_method) || !is_proved(cx, call) {
+        return None;
+    }
+    let names = names_near(cx, call);
+    let mut suggestion = nearest(call.name.as_str(), names.iter().map(|name| name.as_str()));
+    let receiver = Type::union(call.arms.iter().map(|arm| plain(arm.ty)));
+    let mut text = format!("undefined method `{}` for {}", call.name, shown(receiver));
+    let mut severity = RULE.severity;
+    let doubt = call.arms.iter().find_map(|arm| match arm.refusal {
+        Some(Refusal::Missing { doubt }) => doubt,
+        _ => None,
+    });
+    if let Some(doubt) = doubt {
+        suggestion = suggestion.filter(|near| looks_misspelt(cx, call.name, near, doubt));
+    }
+    match (suggestion, doubt) {
+        (Some(name), _) if reader_of(call.name).is_some_and(|it| it.as_str() == name) => {
+            text += &format!("; `{name}` has only a reader");
+        }
+        (Some(name), _) => text += &format!("; did you mean `{name}`?"),
+        (None, Some(doubt)) => {
+            text += &format!(", but {doubt}");
+            severity = Severity::Info;
+        }
+        (None, None) => {}
+    }
+    Some(Diagnostic { severity, ..cx.finding(&RULE, call.name_span, text) })
+}
+
+/// Short names are all near each other, and one that some class has is a real word. What a
+/// library's signatures leave out is often the sibling of something that they have.
+fn looks_misspelt(cx: Context<'_>, name: Name, near: &str, doubt: Doubt) -> bool {
+    (matches!(doubt, Doubt::UnseenGems(_)) || is_one_slip(name.as_str(), near))
+        && name.as_str().trim_end_matches(['?', '!', '=']).len() >= MIN_MISSPELT_LENGTH
+        && !cx.env.is_defined_anywhere(name)
+        && !cx.env.library().declares_anywhere(name)
+}
+
+fn is_proved(cx: Context<'_>, call: &RefusedCall) -> bool {
+    // A value that is only ever seen to be nil or false is usually set out of sight.
+    if call.arms.iter().all(|it| it.ty == Type::NIL || it.ty == Type::FALSE) {
+        return call.receiver.has(Evidence::NIL_PROVED | Evidence::LITERAL);
+    }
+    match call.addressing {
+        Addressing::Explicit => true,
+        // A class may count on its subclasses, and a script on whatever loads it.
+        Addressing::OnSelf => {
+            call.receiver.ty != Type::OBJECT && !cx.env.is_defined_anywhere(call.name)
+        }
+        Addressing::Super(_) | Addressing::Quiet => false,
+    }
+}
+
+fn names_near(cx: Context<'_>, call: &RefusedCall) -> Vec<Name> {
+    let weighed = cx.names_weighed;
+    let weigh = |name: Name| {
+        weighed.set(weighed.get() + 1);
+        slips(call.name.as_str(), name.as_str()).is_some()
+    };
+    if weighed.get() > MAX_NAMES_WEIGHED {
+        return Vec::new();
+    }
+    let names = |arm: &ReceiverArm| match (&arm.refusal, dispatch_class(arm.ty)) {
+        (Some(Refusal::Undefined(names)), _) => {
+            names.iter().copied().filter(|&name| weigh(name)).collect()
+        }
+        (_, Some((class, side))) => cx.env.method_names(class, side, weigh).collect(),
+        (_, None) => Vec::new(),
+    };
+    call.arms.iter().flat_map(names).collect()
+}
+
+/// The class is what lacks the method, so a literal's value would only distract.
+fn plain(arm: Type) -> Type {
+    match arm.kind() {
+        Kind::Tuple(_) | Kind::Shape(_) => arm.nominal().widen(),
+        _ => arm.nominal(),
+    }
+}
