@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use libtest_mimic::{Arguments, Trial};
 use rbkind::cases::{self, Case};
-use rbkind_project::{paths, rules};
+use rbkind_files::paths;
+use rbkind_project::rules;
 
 fn main() -> std::process::ExitCode {
     let root = &paths::absolute(Path::new(env!("CARGO_MANIFEST_DIR")), Path::new("../.."));

@@ -1,6 +1,6 @@
 //! The committed files that the binary writes, and the examples.
 
-use crate::support::{BINARY, Project, repository, run};
+use crate::support::{BINARY, Project, command, repository, run};
 
 #[test]
 fn generated_pages_are_current() {
@@ -19,9 +19,7 @@ fn generated_pages_are_current() {
 #[test]
 fn the_checkout_example_is_clean_and_precise() {
     let example = repository().join("examples/checkout");
-    let rbkind = |arguments: &[&str]| {
-        run(std::process::Command::new(BINARY).args(arguments).current_dir(&example))
-    };
+    let rbkind = |arguments: &[&str]| run(command(BINARY).args(arguments).current_dir(&example));
     let check = rbkind(&["check"]);
     assert_eq!((check.code, &*check.stdout), (0, ""));
     let result = rbkind(&["type-of", "checkout.rb:7:23"]).stdout;
@@ -32,8 +30,8 @@ fn the_checkout_example_is_clean_and_precise() {
 #[test]
 fn the_first_example_is_clean_and_runs() {
     let example = repository().join("examples/orders");
-    let check = run(std::process::Command::new(BINARY).arg("check").current_dir(&example));
+    let check = run(command(BINARY).arg("check").current_dir(&example));
     assert_eq!((check.code, &*check.stdout), (0, ""));
-    let report = run(std::process::Command::new("ruby").arg("report.rb").current_dir(&example));
+    let report = run(command("ruby").arg("report.rb").current_dir(&example));
     assert!(report.stdout.contains("Total: 61.50"), "{report:?}");
 }

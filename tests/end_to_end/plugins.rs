@@ -157,17 +157,14 @@ fn check_and_watch_memory(project: &Project) -> (String, u64) {
     let mut command = project.command(BINARY, &["check", "--workers", "8"]);
     let report = std::fs::File::create(project.path("report.txt")).expect("a file");
     let mut child =
-        command.stdout(report).stderr(std::process::Stdio::null()).spawn().expect("rbkind");
-    let status = format!("/proc/{}/status", child.id());
+        crate::child::Running::start(command.stdout(report).stderr(std::process::Stdio::null()));
+    let status = format!("/proc/{}/status", child.0.id());
     let peak_kib = || {
         let status = std::fs::read_to_string(&status).ok()?;
         status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<u64>().ok()
     };
     let mut peak = 0;
-    while child.try_wait().expect("a status").is_none() {
-        peak = peak.max(peak_kib().unwrap_or(0));
-        std::thread::sleep(std::time::Duration::from_millis(5));
-    }
+    child.wait_polling(|| peak = peak.max(peak_kib().unwrap_or(0)));
     (project.read("report.txt"), peak >> 10)
 }
 

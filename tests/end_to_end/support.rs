@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use crate::child::Running;
+
 pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_rbkind");
 
 /// Ruby with one finding, and that finding if the file is `ok.rb`.
@@ -44,9 +46,17 @@ impl Project {
     }
 
     pub(crate) fn command(&self, program: &str, arguments: &[&str]) -> Command {
-        let mut command = Command::new(program);
-        command.args(arguments).current_dir(self.path("")).stdin(Stdio::null());
+        let mut command = command(program);
+        command.args(arguments).current_dir(self.path(""));
         command
+    }
+
+    /// The binary, with the default action for SIGINT. Under `nohup` or `&` the suite ignores that
+    /// signal, a child would inherit this, and a shell may not undo it.
+    #[cfg(unix)]
+    pub(crate) fn interruptible(&self, arguments: &[&str]) -> Command {
+        let launcher = ["-e", "trap('INT', 'SYSTEM_DEFAULT'); exec(*ARGV)", BINARY];
+        self.command("ruby", &[&launcher, arguments].concat())
     }
 
     /// `arguments` are separated by spaces.
@@ -62,10 +72,16 @@ impl Project {
     }
 }
 
+/// With no input, and its output captured.
+pub(crate) fn command(program: &str) -> Command {
+    let mut command = Command::new(program);
+    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+}
+
+/// Runs a [`command`] to its end.
 pub(crate) fn run(command: &mut Command) -> Run {
-    let output = command.output().unwrap_or_else(|error| {
-        panic!("cannot run {:?}: {error}; scripts/setup installs it", command.get_program())
-    });
+    let output = Running::start(command).finish();
     let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
     let code = output.status.code().unwrap_or_else(|| panic!("ended by {}", output.status));
     Run { code, stdout: text(&output.stdout), stderr: text(&output.stderr) }

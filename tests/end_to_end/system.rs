@@ -8,6 +8,7 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, symlink};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, Stdio};
 
+use crate::child::{Running, within_deadline};
 use crate::support::{BINARY, FOUND, Project, Run, TYPO, run};
 
 const SIGINT: i32 = 2;
@@ -176,7 +177,7 @@ fn a_cache_that_is_full_or_read_only_or_cut_short_changes_nothing() {
     assert_eq!(check(without_room(&project, "check", OnWrite::Fail), "full"), expected);
 
     let mut killed = without_room(&project, "check", OnWrite::Die);
-    let killed = killed.env("RBKIND_CACHE_DIR", caches.path("cut")).output().unwrap();
+    let killed = Running::start(killed.env("RBKIND_CACHE_DIR", caches.path("cut"))).finish();
     assert!(killed.status.signal().is_some(), "{killed:?}");
     assert_eq!(check(plain(), "cut"), expected);
     set_mode(&caches, "locked", 0o755);
@@ -194,7 +195,7 @@ fn a_write_that_fails_or_is_cut_short_leaves_the_old_file() {
         let arguments = &format!("{arguments} --no-cache");
         let refusal = run(&mut without_room(&project, arguments, OnWrite::Fail));
         assert!(refusal.code == 64 && refusal.stderr.contains("cannot write"), "{refusal:?}");
-        let killed = without_room(&project, arguments, OnWrite::Die).output().unwrap();
+        let killed = Running::start(&mut without_room(&project, arguments, OnWrite::Die)).finish();
         assert!(killed.status.signal().is_some(), "{killed:?}");
         assert_eq!(project.read(name), old);
     }
@@ -204,12 +205,12 @@ fn a_write_that_fails_or_is_cut_short_leaves_the_old_file() {
 fn ctrl_c_ends_a_check_at_once_and_quietly() {
     // More output than a pipe holds, so the check cannot end by itself.
     let project = Project::new(&[("a.rb", &TYPO.repeat(500))]);
-    let mut command = project.command(BINARY, &["check", "--format", "sarif"]);
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let mut unread = child.stdout.take().unwrap();
-    unread.read_exact(&mut [0]).unwrap();
-    run(&mut project.command("sh", &["-c", &format!("kill -INT {}", child.id())]));
-    let output = child.wait_with_output().unwrap();
+    let mut child = Running::start(&mut project.interruptible(&["check", "--format", "sarif"]));
+    let mut stdout = child.0.stdout.take().unwrap();
+    let first_byte = std::thread::spawn(move || stdout.read_exact(&mut [0]).map(|()| stdout));
+    let _unread = within_deadline(first_byte).unwrap();
+    child.interrupt();
+    let output = child.finish();
     assert_eq!((output.status.signal(), &output.stderr[..]), (Some(SIGINT), &[][..]));
 }
 

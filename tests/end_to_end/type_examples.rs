@@ -1,13 +1,12 @@
 //! The examples of type functions and traits, and the RBS of every example and page.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use crate::support::{BINARY, Project, Run, repository, run};
+use crate::support::{BINARY, Project, Run, command, repository, run};
 
 fn in_example(name: &str, program: &str, arguments: &str) -> Run {
     let folder = repository().join("examples").join(name);
-    run(Command::new(program).args(arguments.split(' ')).current_dir(folder))
+    run(command(program).args(arguments.split(' ')).current_dir(folder))
 }
 
 #[track_caller]

@@ -3,34 +3,24 @@
 
 use std::io::{BufRead, BufReader};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, Stdio};
+use std::process::Stdio;
 use std::sync::mpsc::channel;
-use std::time::Duration;
 
-use crate::support::{BINARY, Project, run};
-
-/// Ends the watcher if an assertion fails.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        self.0.kill().and_then(|()| self.0.wait()).ok();
-    }
-}
+use crate::child::{DEADLINE, Running};
+use crate::support::Project;
 
 #[test]
 fn each_kind_of_change_is_checked_again_until_an_interrupt() {
     let project = Project::new(&[("a.rb", "Shop.name_of(1).upcaze\n")]);
-    let mut command = project.command(BINARY, &["check", "--watch"]);
-    let mut watcher =
-        Running(command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap());
+    let mut command = project.interruptible(&["check", "--watch"]);
+    let mut watcher = Running::start(command.stdout(Stdio::null()));
     let (sender, lines) = channel();
     let stderr = BufReader::new(watcher.0.stderr.take().unwrap());
     std::thread::spawn(move || {
         stderr.lines().map_while(Result::ok).try_for_each(|it| sender.send(it))
     });
     let expect = |text: &str| {
-        while !lines.recv_timeout(Duration::from_secs(120)).expect(text).contains(text) {}
+        while !lines.recv_timeout(DEADLINE).expect(text).contains(text) {}
     };
 
     expect("No problems in 1 file");
@@ -43,6 +33,6 @@ fn each_kind_of_change_is_checked_again_until_an_interrupt() {
     project.write("rbkind.toml", "disable = ['call']");
     expect("No problems in 2 files");
 
-    run(&mut project.command("sh", &["-c", &format!("kill -INT {}", watcher.0.id())]));
-    assert_eq!(watcher.0.wait().unwrap().signal(), Some(2));
+    watcher.interrupt();
+    assert_eq!(watcher.finish().status.signal(), Some(2));
 }

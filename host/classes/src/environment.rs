@@ -10,7 +10,7 @@ use rbkind_syntax::{Def, DefId, Node, NodeId, SourceFile};
 use rbkind_types::{Lattice, Name, Side};
 use rustc_hash::FxHashSet;
 
-use crate::load::{Extent, Outlook};
+use crate::load::{Extent, ProgramSummary};
 use crate::model::{Binding, Constant, Doubt, Model, Resolved, TableId};
 use crate::ownership::Layout;
 use crate::queries::Indexes;
@@ -21,7 +21,7 @@ const GEMS_NAMED: usize = 5;
 
 /// What is known of the world around the project's files.
 #[derive(Clone, Debug, Default)]
-pub struct Surroundings {
+pub struct ExternalCode {
     /// Gems that the project loads, whose source and signatures were not found.
     pub unseen_gems: Vec<String>,
     /// Those of the files that belong to installed gems, and are there for their core extensions.
@@ -44,9 +44,9 @@ impl Environment {
     pub fn new(
         library: Arc<Library>,
         files: Vec<Arc<SourceFile>>,
-        surroundings: &Surroundings,
+        external_code: &ExternalCode,
     ) -> Self {
-        let foreign: FxHashSet<FileId> = surroundings.foreign_files.iter().copied().collect();
+        let foreign: FxHashSet<FileId> = external_code.foreign_files.iter().copied().collect();
         let name_classes = || {
             let files = files.iter().map(|file| (file.clone(), foreign.contains(&file.id)));
             let mut model = Model::new(library.clone(), files);
@@ -55,19 +55,19 @@ impl Environment {
             model.open_plugin_receivers();
             model
         };
-        let (mut model, outlook) =
-            rayon::join(name_classes, || Outlook::new(files.clone(), &library));
+        let (mut model, summary) =
+            rayon::join(name_classes, || ProgramSummary::new(files.clone(), &library));
         let ((), layout) = rayon::join(
-            || load::run(&mut model, outlook, Extent::Program),
-            || Layout::new(&files, &foreign, &surroundings.unseen_gems),
+            || load::run(&mut model, summary, Extent::Program),
+            || Layout::new(&files, &foreign, &external_code.unseen_gems),
         );
         ownership::open_partial_classes(&mut model, &layout);
         Self {
             indexes: Indexes::new(&model),
             model,
             layout,
-            unseen_gems: surroundings.unseen_gems.clone(),
-            gem_doubt: gem_doubt(&surroundings.unseen_gems),
+            unseen_gems: external_code.unseen_gems.clone(),
+            gem_doubt: gem_doubt(&external_code.unseen_gems),
             memo: Memo::default(),
         }
     }
@@ -82,7 +82,7 @@ impl Environment {
         model.replace_source(file, source);
         namespaces::declare(model, [file]);
         let sources = model.files.iter().map(|file| file.source.clone()).collect();
-        load::run(model, Outlook::new(sources, &model.library), Extent::File(file));
+        load::run(model, ProgramSummary::new(sources, &model.library), Extent::File(file));
         ownership::open_partial_classes(model, &self.layout);
         self.indexes = Indexes::new(model);
         self.memo = Memo::default();
@@ -145,12 +145,12 @@ impl Environment {
 
     /// A bare constant: in the enclosing namespaces, the ancestors of the innermost, then Object.
     pub fn constant(&self, scope: ScopeId, name: Name) -> Constant<'_> {
-        self.meaning(self.binding(scope, name))
+        self.referent(self.binding(scope, name))
     }
 
     /// `class::name`.
     pub fn constant_in(&self, class: Name, name: Name) -> Constant<'_> {
-        self.meaning(self.binding_in(class, name))
+        self.referent(self.binding_in(class, name))
     }
 
     pub fn constant_location(&self, scope: ScopeId, name: Name) -> Option<Location> {
@@ -171,7 +171,7 @@ impl Environment {
         search.within(self.model.class_named(class)?, name).map(|binding| search.follow(binding, 0))
     }
 
-    fn meaning<'a>(&'a self, binding: Resolved<'a>) -> Constant<'a> {
+    fn referent<'a>(&'a self, binding: Resolved<'a>) -> Constant<'a> {
         match binding {
             Some(&Binding::Class(class)) => Constant::Class(self.model[class].name),
             Some(&Binding::Declared(name, _)) => {

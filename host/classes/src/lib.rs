@@ -15,7 +15,7 @@ mod ownership;
 mod places;
 mod queries;
 
-pub use environment::{Environment, Surroundings};
+pub use environment::{Environment, ExternalCode};
 pub use model::{Constant, Doubt, Lookup, Method, Source};
 pub use places::{Body, DefContext, FileIndex, ScopeId, Site};
 pub use queries::{InstanceVariable, Writer};

@@ -3,7 +3,7 @@
 use rbkind_syntax::{ConstantScope, ConstantWrite, Factory, NamespaceKind, Node, NodeId};
 use rbkind_types::Name;
 
-use crate::model::{Binding, ClassId, Gap, Model};
+use crate::model::{Binding, ClassId, Model, OpenReason};
 use crate::{FileIndex, ScopeId, Site};
 
 /// Real code settles in two or three rounds; the cap keeps a contrived chain linear.
@@ -25,7 +25,7 @@ enum Item {
 
 /// How hard a round tries to place `class A::B`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Effort {
+enum PlacementPass {
     /// Not at all, since `A` may yet turn up nearer.
     Unqualified,
     Resolved,
@@ -51,39 +51,39 @@ pub(crate) fn declare(model: &mut Model, files: impl IntoIterator<Item = FileInd
 
     let mut is_placed = vec![false; model.scopes.len()];
     is_placed[ScopeId::TOP.index()] = true;
-    let mut naming = Naming { model, is_placed };
-    pending.retain(|&it| !naming.place(it, Effort::Unqualified));
+    let mut naming = NamespaceResolver { model, is_placed };
+    pending.retain(|&it| !naming.place(it, PlacementPass::Unqualified));
     for _ in 0..MAX_ROUNDS {
         let before = pending.len();
-        pending.retain(|&it| !naming.place(it, Effort::Resolved));
+        pending.retain(|&it| !naming.place(it, PlacementPass::Resolved));
         if pending.len() == before {
             break;
         }
     }
     for it in pending {
-        naming.place(it, Effort::Implied);
+        naming.place(it, PlacementPass::Implied);
     }
     for class in &mut model.classes {
         class.bodies.sort_unstable();
     }
 }
 
-struct Naming<'a> {
+struct NamespaceResolver<'a> {
     model: &'a mut Model,
     is_placed: Vec<bool>,
 }
 
-impl Naming<'_> {
+impl NamespaceResolver<'_> {
     /// Whether it has found its place.
-    fn place(&mut self, Pending { file, outer, item }: Pending, effort: Effort) -> bool {
+    fn place(&mut self, Pending { file, outer, item }: Pending, pass: PlacementPass) -> bool {
         if !self.is_placed[outer.index()] {
             return false;
         }
         let site = |node| Site { file, node, scope: outer };
         match item {
-            Item::Namespace(node, scope) => self.place_namespace(site(node), scope, effort),
+            Item::Namespace(node, scope) => self.place_namespace(site(node), scope, pass),
             Item::Constant(ConstantWrite { target, value }) => {
-                let Some((container, name)) = self.split(site(target), effort) else {
+                let Some((container, name)) = self.split(site(target), pass) else {
                     return false;
                 };
                 self.assign(container, name, value.map(site));
@@ -92,15 +92,15 @@ impl Naming<'_> {
         }
     }
 
-    fn place_namespace(&mut self, site: Site, scope: ScopeId, effort: Effort) -> bool {
+    fn place_namespace(&mut self, site: Site, scope: ScopeId, pass: PlacementPass) -> bool {
         let tree = self.model.tree(site.file);
         let Node::Namespace(id) = tree[site.node] else { return true };
         let namespace = tree[id];
         if namespace.kind != NamespaceKind::SingletonClass {
             let is_module = namespace.kind == NamespaceKind::Module;
-            let class = match self.split(Site { node: namespace.path, ..site }, effort) {
+            let class = match self.split(Site { node: namespace.path, ..site }, pass) {
                 Some((container, name)) => self.open(container, name, is_module),
-                None if effort == Effort::Implied => self.model.add_anonymous(is_module),
+                None if pass == PlacementPass::Implied => self.model.add_anonymous(is_module),
                 None => return false,
             };
             self.add_body(class, site, is_module);
@@ -124,15 +124,15 @@ impl Naming<'_> {
     }
 
     /// The namespace that a constant's path leads to, and the constant's own name.
-    fn split(&mut self, path: Site, effort: Effort) -> Option<(ClassId, Name)> {
+    fn split(&mut self, path: Site, pass: PlacementPass) -> Option<(ClassId, Name)> {
         let Node::Constant(scope, name) = self.model.tree(path.file)[path.node] else {
             return None;
         };
         let container = match scope {
             ConstantScope::Lexical => self.innermost(path.scope),
             ConstantScope::Root => ClassId::OBJECT,
-            ConstantScope::Within(_) if effort == Effort::Unqualified => return None,
-            ConstantScope::Within(node) => self.container(Site { node, ..path }, effort)?,
+            ConstantScope::Within(_) if pass == PlacementPass::Unqualified => return None,
+            ConstantScope::Within(node) => self.container(Site { node, ..path }, pass)?,
         };
         Some((container, name))
     }
@@ -141,7 +141,7 @@ impl Naming<'_> {
         self.model.nesting(scope).next().unwrap_or(ClassId::OBJECT)
     }
 
-    fn container(&mut self, path: Site, effort: Effort) -> Option<ClassId> {
+    fn container(&mut self, path: Site, pass: PlacementPass) -> Option<ClassId> {
         let model = &*self.model;
         let search = model.search_constants();
         if let Some(&Binding::Class(class)) = search.at(path) {
@@ -149,9 +149,9 @@ impl Naming<'_> {
         }
         let (container, name) = match model.tree(path.file)[path.node] {
             Node::SelfRef => return Some(self.innermost(path.scope)),
-            _ if effort != Effort::Implied => return None,
+            _ if pass != PlacementPass::Implied => return None,
             Node::Constant(ConstantScope::Lexical, name) => (ClassId::OBJECT, name),
-            _ => self.split(path, effort)?,
+            _ => self.split(path, pass)?,
         };
         Some(self.open(container, name, true))
     }
@@ -170,7 +170,7 @@ impl Naming<'_> {
         self.model[class].container = container;
         self.model.constants.insert((container, name), Binding::Class(class));
         if was_assigned {
-            self.model[class].open(Gap::Unseen);
+            self.model[class].open(OpenReason::Unseen);
         }
         class
     }
@@ -193,7 +193,7 @@ impl Naming<'_> {
             (&mut Binding::Class(class), _)
                 if !self.model.classes[class.index()].is_from_library() =>
             {
-                self.model[class].open(Gap::Unseen);
+                self.model[class].open(OpenReason::Unseen);
             }
             _ => {}
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rbkind_classes::{Environment, Lookup, Surroundings};
+use rbkind_classes::{Environment, ExternalCode, Lookup};
 use rbkind_diagnostics::FileId;
 use rbkind_hooks::{
     Additions, CallOpinion, CallSite, Declaration, DeclarationFilter, DeclarationReceiver, Oracle,
@@ -45,7 +45,7 @@ fn a_panic_names_its_file_and_opens_its_class() {
         ("till.rb", "class Till; def cash = 1; end"),
     ];
     let files = files.map(|(path, text)| Arc::new(SourceFile::parse(FileId::new(path), text)));
-    let environment = Environment::new(Arc::new(library), files.into(), &Surroundings::default());
+    let environment = Environment::new(Arc::new(library), files.into(), &ExternalCode::default());
 
     assert_eq!(Vec::from_iter(environment.crashed_files()), [FileId::new("tax.rb")]);
     let method =

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use clap::{Args, Parser, ValueEnum};
-use rbkind_project::{Observer, Options, Project, Session, paths};
+use rbkind_files::paths;
+use rbkind_project::{Observer, Options, Project, Session};
 
 use crate::commands::Command;
 use crate::console;

@@ -9,9 +9,11 @@ use std::sync::Arc;
 
 use clap::Parser;
 use rbkind_diagnostics::FileId;
-use rbkind_project::{Observer, Step, write_atomically};
+use rbkind_files::write_atomically;
+use rbkind_project::{Observer, Step};
 
 use crate::arguments::Arguments;
+use crate::cases::process::wait_or_kill;
 
 const FILES: [(&str, &str); 4] = [
     ("a.rb", "class A\n  def a = 1\nend\n1.abz\n"),
@@ -63,15 +65,16 @@ fn run(launcher: &[&str], fault: &str, arguments: &str) -> Run {
     }
     let (binary, log) = (std::env::current_exe().unwrap(), tempfile::NamedTempFile::new().unwrap());
     let mut words = launcher.iter().map(OsStr::new).chain([binary.as_os_str()]);
-    let status = Command::new(words.next().unwrap())
+    let mut child = Command::new(words.next().unwrap())
         .args(words)
         .args(AS_RBKIND)
         .envs([("FAULT", fault), ("ARGUMENTS", arguments), ("TERM", "xterm")])
         .current_dir(folder.path())
         .stdout(log.as_file().try_clone().unwrap())
         .stderr(log.as_file().try_clone().unwrap())
-        .status()
+        .spawn()
         .unwrap();
+    let status = wait_or_kill(&mut child).unwrap().expect("the child ends in time");
     Run { code: status.code(), output: std::fs::read_to_string(log.path()).unwrap(), folder }
 }
 
@@ -134,7 +137,7 @@ fn ctrl_c_ends_a_stuck_check_and_wipes_the_bar() {
         screen, keyboard, pid = PTY.spawn(*ARGV)
         shown = "".b
         begin
-          Timeout.timeout(120) do
+          Timeout.timeout(100) do
             shown << screen.readpartial(4096) until shown.include?("Checking")
             keyboard.write("\C-c")
             loop { shown << screen.readpartial(4096) }

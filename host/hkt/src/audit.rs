@@ -226,8 +226,8 @@ impl Registry {
     fn finding(&self, constructor: &Constructor) -> Option<Finding> {
         let uri = constructor.uri;
         let disagreements = constructor.disagreements();
-        let breakage = self.breakage(constructor, &disagreements);
-        if breakage.is_none() && !constructor.has_several_writers() {
+        let describe_break = self.describe_break(constructor, &disagreements);
+        if describe_break.is_none() && !constructor.has_several_writers() {
             return None;
         }
         let mut differences: Vec<_> = disagreements.iter().map(ToString::to_string).collect();
@@ -235,7 +235,7 @@ impl Registry {
         if clash.is_none() && disagreements.iter().any(Disagreement::is_within_layer) {
             differences.push("[hkt.prefer] names the winner".to_owned());
         }
-        let (status, cure) = if let Some((fault, cure)) = breakage {
+        let (status, cure) = if let Some((fault, cure)) = describe_break {
             differences.insert(0, fault);
             (Status::Broken, Some(cure))
         } else if let Some(clash) = clash {
@@ -251,7 +251,7 @@ impl Registry {
     }
 
     /// What is broken, and its cure.
-    fn breakage(
+    fn describe_break(
         &self,
         constructor: &Constructor,
         disagreements: &[Disagreement],

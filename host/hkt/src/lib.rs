@@ -25,8 +25,8 @@ pub use expr::{
 };
 pub use overload::{Overload, TypeParam};
 pub use payload::{
-    Directive, MAX_NESTING, Moment, PayloadError, Word, Written, is_uri, parse_directive,
-    parse_method_type, parse_type,
+    Directive, MAX_NESTING, NarrowingCondition, PayloadError, Word, Written, is_uri,
+    parse_directive, parse_method_type, parse_type,
 };
 pub use reduce::{Event, Explanation, Limit, Memo, Reducer, Step};
 pub use registry::{

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use lsp_types::{Position, Range, Uri};
 use rbkind_diagnostics::{LineIndex, Span};
-use rbkind_project::paths;
+use rbkind_files::paths;
 
 /// `None` for a document that is no file.
 pub(crate) fn path(uri: &Uri) -> Option<PathBuf> {

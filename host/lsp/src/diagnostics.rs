@@ -8,6 +8,7 @@ use lsp_types::{
     Diagnostic, DiagnosticSeverity, NumberOrString, Position, PublishDiagnosticsParams, Range,
 };
 use rbkind_diagnostics::{LineIndex, Severity};
+use rbkind_files::InvalidFile;
 use rbkind_project::{Crash, Finding, Project, SetupError};
 
 use crate::convert;
@@ -42,7 +43,8 @@ impl Published {
             by_file.extend(in_files.filter_map(|findings| in_file(project, findings)));
             crashes = report.crashes;
         }
-        if let Some(SetupError::Invalid { path, position, message }) = &workspace.error {
+        if let Some(SetupError::Invalid(InvalidFile { path, position, message })) = &workspace.error
+        {
             let start = position.map(|it| Position::new(it.line - 1, it.column.saturating_sub(1)));
             let range = Range::new(start.unwrap_or_default(), start.unwrap_or_default());
             let diagnostic = diagnostic(range, Severity::Error, message);

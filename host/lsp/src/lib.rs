@@ -5,9 +5,9 @@
 
 mod convert;
 mod diagnostics;
+mod rebuild;
 mod requests;
 mod server;
-mod settling;
 mod workspace;
 
 use anyhow::Result;

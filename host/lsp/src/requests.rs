@@ -9,8 +9,8 @@ use lsp_types::{
     TextDocumentPositionParams, TextEdit,
 };
 use rbkind_diagnostics::{LineIndex, Location};
+use rbkind_ide::{CompletionKind, CompletionSite};
 use rbkind_project::Project;
-use rbkind_project::query::{CompletionKind, CompletionSite};
 
 use crate::convert;
 use crate::workspace::Workspace;
@@ -26,7 +26,7 @@ impl Workspace {
         let path = convert::path(&place.text_document.uri)?;
         let text = match self.documents.get(&path) {
             Some(document) => document.text.clone(),
-            None => rbkind_project::text::read_ruby(&path).ok()?.into(),
+            None => rbkind_files::text::read_ruby(&path).ok()?.into(),
         };
         let offset = convert::offset(&LineIndex::new(&text), place.position)?;
         Some(Cursor { path, text, offset })
@@ -35,7 +35,7 @@ impl Workspace {
     pub(crate) fn hover(&mut self, params: HoverParams) -> Option<Hover> {
         let Cursor { path, text, offset } = self.cursor(&params.text_document_position_params)?;
         let project = self.project.as_ref()?;
-        let found = project.session().type_at(project.index_of(&path)?, offset)?;
+        let found = rbkind_ide::type_at(&project.session(), project.index_of(&path)?, offset)?;
         let mut value = format!("```rbs\n{}\n```", found.ty);
         if let Some(reduction) = found.reduction {
             value +=
@@ -52,11 +52,13 @@ impl Workspace {
         let Cursor { path, text, offset } = self.cursor(&params.text_document_position_params)?;
         let project = self.project.as_ref()?;
         let session = project.session();
-        let locations =
-            match (session.uri_definition(&text, offset as usize), project.index_of(&path)) {
-                (Some(location), _) => vec![location],
-                (None, file) => session.definitions(file?, offset),
-            };
+        let locations = match (
+            rbkind_ide::uri_definition(&session, &text, offset as usize),
+            project.index_of(&path),
+        ) {
+            (Some(location), _) => vec![location],
+            (None, file) => rbkind_ide::definitions(&session, file?, offset),
+        };
         Some(locations.into_iter().filter_map(|it| link(project, it)).collect::<Vec<_>>().into())
     }
 
@@ -67,7 +69,8 @@ impl Workspace {
         let project = self.project.as_mut()?;
         project.index_of(&path)?;
         project.edit(&path, Some(site.text.into())).ok()?;
-        let completions = project.session().completions(project.index_of(&path)?, site.kind);
+        let completions =
+            rbkind_ide::completions(&project.session(), project.index_of(&path)?, site.kind);
 
         let range = convert::range(&LineIndex::new(&text), site.replaced.into());
         let kind = match site.kind {
@@ -91,7 +94,7 @@ fn link(project: &Project, Location { file, span }: Location) -> Option<lsp_type
     let path = project.path_of(file).or_else(|| {
         let name = file.path().replace(['<', '>'], "").replace("..", "_");
         let copy = project.options().cache_folder.as_ref()?.join("sources").join(name);
-        rbkind_project::write_atomically(&copy, &*text).ok().map(|()| copy)
+        rbkind_files::write_atomically(&copy, &*text).ok().map(|()| copy)
     })?;
     Some(lsp_types::Location::new(
         convert::uri(&path)?,

@@ -13,14 +13,14 @@ use rbkind_project::{Options, Project, Watcher, workers};
 
 use crate::convert;
 use crate::diagnostics::Published;
-use crate::settling::Settling;
+use crate::rebuild::BackgroundRebuild;
 use crate::workspace::{Document, Workspace};
 
 pub(crate) struct Server<'a> {
     connection: &'a Connection,
     workspace: Workspace,
     published: Published,
-    settling: Settling,
+    rebuild: BackgroundRebuild,
     /// `None` where the system allows no more watches; saving a file then still reloads.
     watcher: Option<Watcher>,
     /// The documents whose diagnostics are out of date, the most urgent last.
@@ -39,7 +39,7 @@ impl<'a> Server<'a> {
             connection,
             workspace: Workspace::new(options, has_root),
             published: Published::default(),
-            settling: Settling::default(),
+            rebuild: BackgroundRebuild::default(),
             watcher,
             unchecked: Vec::new(),
             needs_publishing: true,
@@ -54,16 +54,16 @@ impl<'a> Server<'a> {
             while self.needs_publishing && self.connection.receiver.is_empty() {
                 self.guarded(Self::publish_next);
             }
-            let (due, settled) =
-                (self.settling.due(self.workspace.project.as_ref()), self.settling.result());
+            let (due, rebuilt) =
+                (self.rebuild.due(self.workspace.project.as_ref()), self.rebuild.result());
             select_biased! {
                 recv(self.connection.receiver) -> message => match message {
                     Ok(Message::Request(request)) if self.connection.handle_shutdown(&request)? => {
                         return Ok(true);
                     }
-                    Ok(Message::Request(request)) => self.answer(request),
+                    Ok(Message::Request(request)) => self.on_request(request),
                     Ok(Message::Notification(it)) if it.method != notifications::Exit::METHOD => {
-                        self.hear(it);
+                        self.on_notification(it);
                     }
                     Ok(Message::Response(_)) => {}
                     Ok(Message::Notification(_)) | Err(_) => return Ok(false),
@@ -72,11 +72,11 @@ impl<'a> Server<'a> {
                     let burst = self.watcher.as_ref().zip(path.ok()).map(|(it, path)| it.burst(path));
                     burst.into_iter().flatten().for_each(|path| self.changed_on_disk(path));
                 }
-                recv(settled) -> result => {
+                recv(rebuilt) -> result => {
                     let project = result.ok().and_then(|it| it.map_err(|fault| self.log(fault)).ok());
                     self.adopt(project);
                 }
-                recv(due) -> _ => self.guarded(Self::start_settling).unwrap_or_default(),
+                recv(due) -> _ => self.guarded(Self::start_rebuild).unwrap_or_default(),
             }
         }
     }
@@ -86,7 +86,7 @@ impl<'a> Server<'a> {
         workers::guard(|| work(self)).map_err(|fault| self.log(fault)).ok()
     }
 
-    fn answer(&mut self, request: Request) {
+    fn on_request(&mut self, request: Request) {
         let id = request.id.clone();
         let response = self.guarded(|server| match &*request.method {
             requests::HoverRequest::METHOD => {
@@ -97,7 +97,7 @@ impl<'a> Server<'a> {
             }
             requests::Completion::METHOD => {
                 // It edits the project, to make the unfinished line whole.
-                server.settling.outdate();
+                server.rebuild.invalidate();
                 server.call::<requests::Completion>(request, Workspace::completion)
             }
             _ => Response::new_err(request.id, ErrorCode::MethodNotFound as i32, request.method),
@@ -123,7 +123,7 @@ impl<'a> Server<'a> {
         }
     }
 
-    fn hear(&mut self, notification: Notification) {
+    fn on_notification(&mut self, notification: Notification) {
         use notifications::*;
         if let Some(params) = params_of::<DidOpenTextDocument>(&notification) {
             let document = params.text_document;
@@ -153,28 +153,28 @@ impl<'a> Server<'a> {
             version,
         });
         self.workspace.set_document(path.clone(), document);
-        self.settling.outdate();
+        self.rebuild.invalidate();
         self.recheck_documents();
         self.unchecked.sort_by_key(|other| *other == path);
     }
 
     fn changed_on_disk(&mut self, path: PathBuf) {
         if self.workspace.changed_on_disk(&path) {
-            self.settling.outdate();
+            self.rebuild.invalidate();
             self.recheck_documents();
         }
     }
 
-    fn start_settling(&mut self) {
+    fn start_rebuild(&mut self) {
         self.update();
-        self.workspace.project.iter().for_each(|project| self.settling.start(project));
+        self.workspace.project.iter().for_each(|project| self.rebuild.start(project));
     }
 
-    fn adopt(&mut self, settled: Option<Project>) {
-        if let (Some(settled), Some(project)) =
-            (self.settling.finish(settled), &mut self.workspace.project)
+    fn adopt(&mut self, rebuilt: Option<Project>) {
+        if let (Some(rebuilt), Some(project)) =
+            (self.rebuild.finish(rebuilt), &mut self.workspace.project)
         {
-            project.replace(settled);
+            project.replace(rebuilt);
             self.recheck_documents();
         }
     }

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use rbkind_files::{text, write_atomically, yaml};
 use serde::{Deserialize, Serialize};
 
-use crate::{Finding, SetupError, text, write_atomically, yaml};
+use crate::{Finding, SetupError};
 
 /// How many findings each file may have of each rule.
 #[derive(Debug, Default, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! How a project follows an editor's buffers.
 //!
 //! A small project runs all of its class bodies again at each edit. A large one runs only those of
-//! the edited file, or after an edit to RBS none at all. It is then provisional until a settled
+//! the edited file, or after an edit to RBS none at all. It is then provisional until a rebuilt
 //! project, built aside, takes its place.
 
 use std::path::Path;
@@ -11,7 +11,7 @@ use rbkind_classes::FileIndex;
 use rbkind_signatures::{Library, SignatureFile};
 
 use crate::discovery::{is_ruby, is_signature};
-use crate::foundation::freeze_library;
+use crate::externals::freeze_library;
 use crate::project::parsed;
 use crate::sources::{Parsed, RubyFile};
 use crate::{Project, SetupError, Step};
@@ -21,16 +21,16 @@ const SMALL_PROJECT: usize = 3_000;
 
 /// What edits have left out of date.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Lag {
+pub(crate) enum Staleness {
     None,
     /// The class bodies of the other files.
     Classes,
     /// Also the choice of signatures and plugins.
-    Foundation,
+    Externals,
 }
 
 /// The signatures as they are being edited. The Ruby is still checked against the earlier ones.
-pub(crate) struct Draft {
+pub(crate) struct EditedSignatures {
     signatures: Vec<Arc<SignatureFile>>,
     pub(crate) library: Library,
 }
@@ -54,7 +54,7 @@ impl Project {
                 Ok(())
             }
             None if !self.would_read(path) => Ok(()),
-            None if !is_gone && !self.is_small() && self.redraft(path).is_some() => Ok(()),
+            None if !is_gone && !self.is_small() && self.revise_signature(path).is_some() => Ok(()),
             _ => self.reload(),
         }
     }
@@ -62,7 +62,7 @@ impl Project {
     /// Whether a file that is not among the Ruby counts, or would if it existed.
     fn would_read(&self, path: &Path) -> bool {
         let is_new = !path.exists() && (is_ruby(path) || is_signature(path));
-        is_new || self.foundation.project_signatures.iter().any(|it| it == path)
+        is_new || self.externals.project_signatures.iter().any(|it| it == path)
     }
 
     fn is_small(&self) -> bool {
@@ -74,59 +74,65 @@ impl Project {
         let old = &self.sources.files[index.index()];
         let new = RubyFile::load(self.files(), old.path.clone(), &Parsed::default())
             .checked_if(old.is_checked);
-        let lag = if old.needs_the_same_as(&new) { Lag::Classes } else { Lag::Foundation };
-        self.lag = self.lag.max(lag);
+        let staleness =
+            if old.has_same_externals(&new) { Staleness::Classes } else { Staleness::Externals };
+        self.staleness = self.staleness.max(staleness);
         let source = new.source.clone();
         self.sources.files[index.index()] = new;
         self.plugins().start_run();
         if self.is_small() {
-            self.replace(self.settling()());
+            self.replace(self.rebuild_task()());
         } else {
             self.environment.revise(index, source);
         }
     }
 
     /// `None` unless the path is that of a signature file that was read before and still can be.
-    fn redraft(&mut self, path: &Path) -> Option<()> {
-        let (files, foundation) = (self.files(), &self.foundation);
+    fn revise_signature(&mut self, path: &Path) -> Option<()> {
+        let (files, externals) = (self.files(), &self.externals);
         let (id, text) = (files.id(path), files.read(path).ok()?);
-        let mut signatures =
-            self.draft.as_ref().map_or(&foundation.signatures, |it| &it.signatures).clone();
+        let mut signatures = self
+            .edited_signatures
+            .as_ref()
+            .map_or(&externals.signatures, |it| &it.signatures)
+            .clone();
         let edited = signatures.iter_mut().find(|file| file.id == id)?;
         let parse = || SignatureFile::parse(id, &text, edited.origin);
         *edited = Arc::new(files.guard(Step::ParseSignature, id, parse).ok()?);
         let library =
-            freeze_library(&self.config, &self.sources.files, &signatures, &foundation.plugins);
-        self.draft = Some(Draft { signatures, library });
-        self.lag = Lag::Foundation;
+            freeze_library(&self.config, &self.sources.files, &signatures, &externals.plugins);
+        self.edited_signatures = Some(EditedSignatures { signatures, library });
+        self.staleness = Staleness::Externals;
         Some(())
     }
 
     /// Whether its findings may differ from a fresh load's: see
     /// [`rbkind_classes::Environment::revise`].
     pub fn is_provisional(&self) -> bool {
-        self.lag != Lag::None
+        self.staleness != Staleness::Fresh
     }
 
     /// The work of building the project as it now stands, which another thread may do.
-    pub fn settling(&self) -> impl FnOnce() -> Self + Send + use<> {
+    pub fn rebuild_task(&self) -> impl FnOnce() -> Self + Send + use<> {
         let (options, config) = (self.options.clone(), self.config.clone());
-        let (sources, foundation, lag) = (self.sources.clone(), self.foundation.clone(), self.lag);
+        let (sources, externals, staleness) =
+            (self.sources.clone(), self.externals.clone(), self.staleness);
         move || {
             let reload =
-                || Self::load_reusing(options.clone(), &parsed(&sources, &foundation), None);
-            // While the configuration is broken, the last foundation that worked has to do.
-            let reloaded = (lag == Lag::Foundation).then(reload).and_then(Result::ok);
-            reloaded.unwrap_or_else(|| Self::freeze(options, config, sources, foundation))
+                || Self::load_reusing(options.clone(), &parsed(&sources, &externals), None);
+            // While the configuration is broken, the last externals that loaded have to do.
+            let reloaded = (staleness == Staleness::Externals).then(reload).and_then(Result::ok);
+            reloaded.unwrap_or_else(|| Self::freeze(options, config, sources, externals))
         }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use rbkind_files::testing::Tree;
+
     use super::*;
     use crate::Options;
-    use crate::testing::Tree;
 
     const SHOP: &str = "class Shop
   def initialize = @name = 1
@@ -204,27 +210,27 @@ Shop.rate
     }
 
     #[test]
-    fn a_removed_mixin_counts_once_the_project_is_settled() {
+    fn a_removed_mixin_counts_once_the_project_is_rebuilt() {
         let (tree, mut project) = large_project();
         let at_first = messages(&project);
         project.edit(&tree.path("shop.rb"), Some(with("include Taxed").into())).unwrap();
         project.edit(&tree.path("shop.rb"), None).unwrap();
         assert_eq!(messages(&project).len(), at_first.len() - 2);
-        let settled = project.settling()();
-        assert!(!settled.is_provisional());
-        assert_eq!(messages(&settled), at_first);
+        let rebuilt = project.rebuild_task()();
+        assert!(!rebuilt.is_provisional());
+        assert_eq!(messages(&rebuilt), at_first);
     }
 
     #[test]
-    fn an_edited_signature_is_checked_at_once_and_used_once_the_project_is_settled() {
+    fn an_edited_signature_is_checked_at_once_and_used_once_the_project_is_rebuilt() {
         let (tree, mut project) = large_project();
         let at_first = messages(&project);
         let signature = "class Shop\n  def owner: () -> Integer\nend\ntype a = a";
         project.edit(&tree.path("sig/shop.rbs"), Some(signature.into())).unwrap();
         let lacks_owner = |messages: &[String]| messages.iter().any(|it| it.contains("`owner`"));
-        let (provisional, settled) = (messages(&project), messages(&project.settling()()));
+        let (provisional, rebuilt) = (messages(&project), messages(&project.rebuild_task()()));
         assert!(provisional.len() == at_first.len() + 1 && lacks_owner(&provisional));
-        assert!(settled.len() == at_first.len() && !lacks_owner(&settled));
+        assert!(rebuilt.len() == at_first.len() && !lacks_owner(&rebuilt));
     }
 
     #[test]

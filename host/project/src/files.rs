@@ -5,11 +5,12 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use rbkind_diagnostics::FileId;
+use rbkind_files::paths;
+use rbkind_files::text::{self, Unreadable};
 
+use crate::Options;
 use crate::config::Config;
 use crate::discovery::is_signature;
-use crate::text::{self, Unreadable};
-use crate::{Options, paths};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Files<'a> {

@@ -5,7 +5,7 @@ use std::path::Path;
 use rbkind_signatures::Origin;
 
 use crate::Project;
-use crate::foundation::Foundation;
+use crate::externals::Externals;
 
 /// What was found for a project, for people to look at.
 pub struct Inventory<'a> {
@@ -22,8 +22,8 @@ pub struct Inventory<'a> {
 
 impl Project {
     pub fn inventory(&self) -> Inventory<'_> {
-        let Foundation { ruby, dependencies, unseen_gems, project_signatures, .. } =
-            &*self.foundation;
+        let Externals { ruby, dependencies, unseen_gems, project_signatures, .. } =
+            &*self.externals;
         let libraries = |wanted| {
             let of_origin = dependencies.signatures.iter().filter(|(_, it)| it.1 == wanted);
             of_origin.map(|(name, _)| name.as_str()).collect()

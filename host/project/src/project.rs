@@ -4,26 +4,27 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rbkind_classes::{Environment, FileIndex, Surroundings};
+use rbkind_classes::{Environment, ExternalCode, FileIndex};
 use rbkind_diagnostics::FileId;
+use rbkind_files::paths;
+use rbkind_gems::{Bundle, Machine};
 use rbkind_sandbox::PluginHost;
 
 use crate::config::Config;
-use crate::editing::{Draft, Lag};
+use crate::editing::{EditedSignatures, Staleness};
+use crate::externals::{Externals, ExternalsLoader};
 use crate::files::Files;
-use crate::foundation::{Foundation, Groundwork};
-use crate::ruby::{Bundle, Machine};
 use crate::sources::{Parsed, Sources};
-use crate::{Options, Session, SetupError, paths};
+use crate::{Options, Session, SetupError};
 
 pub struct Project {
     pub(crate) options: Options,
     pub(crate) config: Config,
     pub(crate) sources: Sources,
-    pub(crate) foundation: Arc<Foundation>,
+    pub(crate) externals: Arc<Externals>,
     pub(crate) environment: Environment,
-    pub(crate) lag: Lag,
-    pub(crate) draft: Option<Draft>,
+    pub(crate) staleness: Staleness,
+    pub(crate) edited_signatures: Option<EditedSignatures>,
 }
 
 impl Project {
@@ -37,15 +38,18 @@ impl Project {
         plugins: Option<&Arc<PluginHost>>,
     ) -> Result<Self, SetupError> {
         let config = options.config()?;
-        let (sources, surroundings) = rayon::join(
+        let (sources, installation) = rayon::join(
             || Sources::load(&config, &options, earlier),
             || {
                 let bundle = Bundle::read(&config.root);
-                Machine::CURRENT.find_ruby(&config, &bundle).map(|ruby| (ruby, bundle))
+                let rbs_root = config.settings.rbs_root.as_ref().map(|path| config.resolve(path));
+                Machine::CURRENT
+                    .find_ruby(&config.root, rbs_root, &bundle)
+                    .map(|ruby| (ruby, bundle))
             },
         );
-        let (sources, (ruby, bundle)) = (sources?, surroundings?);
-        let groundwork = Groundwork {
+        let (sources, (ruby, bundle)) = (sources?, installation?);
+        let loader = ExternalsLoader {
             config: &config,
             options: &options,
             bundle: &bundle,
@@ -54,36 +58,44 @@ impl Project {
             earlier,
             plugins,
         };
-        let foundation = Arc::new(groundwork.build()?);
-        Ok(Self::freeze(options, config, sources, foundation))
+        let externals = Arc::new(loader.load()?);
+        Ok(Self::freeze(options, config, sources, externals))
     }
 
     pub(crate) fn freeze(
         options: Options,
         config: Config,
         sources: Sources,
-        foundation: Arc<Foundation>,
+        externals: Arc<Externals>,
     ) -> Self {
-        let surroundings = Surroundings {
-            unseen_gems: foundation.unseen_gems.clone(),
-            foreign_files: foundation.extensions.iter().map(|file| file.source.id).collect(),
+        let external_code = ExternalCode {
+            unseen_gems: externals.unseen_gems.clone(),
+            foreign_files: externals.extensions.iter().map(|file| file.source.id).collect(),
         };
-        let files = sources.files.iter().chain(&foundation.extensions);
+        let files = sources.files.iter().chain(&externals.extensions);
         let files = files.map(|file| file.source.clone()).collect();
-        let environment = Environment::new(foundation.library.clone(), files, &surroundings);
-        Self { options, config, sources, foundation, environment, lag: Lag::None, draft: None }
+        let environment = Environment::new(externals.library.clone(), files, &external_code);
+        Self {
+            options,
+            config,
+            sources,
+            externals,
+            environment,
+            staleness: Staleness::Fresh,
+            edited_signatures: None,
+        }
     }
 
     /// The project as it is on disk now, under `options`. Only Ruby that changed is parsed again.
     pub fn reloaded(&self, options: Options) -> Result<Self, SetupError> {
-        Self::load_reusing(options, &parsed(&self.sources, &self.foundation), None)
+        Self::load_reusing(options, &parsed(&self.sources, &self.externals), None)
     }
 
     /// The same project and plugins, without anything that the plugins' callbacks have answered.
     pub(crate) fn refrozen(&self) -> Result<Self, SetupError> {
         self.plugins().start_run();
-        let earlier = parsed(&self.sources, &self.foundation);
-        Self::load_reusing(self.options.clone(), &earlier, Some(&self.foundation.plugins))
+        let earlier = parsed(&self.sources, &self.externals);
+        Self::load_reusing(self.options.clone(), &earlier, Some(&self.externals.plugins))
     }
 
     /// After an error the project is as it was.
@@ -115,7 +127,7 @@ impl Project {
     }
 
     pub fn plugins(&self) -> &PluginHost {
-        &self.foundation.plugins
+        &self.externals.plugins
     }
 
     /// What the user should know of the set-up, though it does not stop a run.
@@ -126,8 +138,8 @@ impl Project {
             .notice
             .iter()
             .chain(&self.sources.notices)
-            .chain(&self.foundation.notices)
-            .chain(&self.foundation.dependencies.notices)
+            .chain(&self.externals.notices)
+            .chain(&self.externals.dependencies.notices)
             .filter(move |notice| seen.insert(*notice))
     }
 
@@ -135,6 +147,21 @@ impl Project {
     pub fn checked_files(&self) -> Vec<FileIndex> {
         let checked = self.sources.files.iter().enumerate().filter(|(_, file)| file.is_checked);
         checked.map(|(index, _)| FileIndex::new(index)).collect()
+    }
+
+    /// All of the project's own Ruby files, checked or not.
+    pub fn ruby_files(&self) -> impl Iterator<Item = FileIndex> + use<> {
+        (0..self.sources.files.len()).map(FileIndex::new)
+    }
+
+    /// The absolute path of one of [`Project::ruby_files`].
+    pub fn ruby_path(&self, file: FileIndex) -> &Path {
+        &self.sources.files[file.index()].path
+    }
+
+    /// What findings call the file at an absolute path.
+    pub fn id_of(&self, path: &Path) -> FileId {
+        self.files().id(path)
     }
 
     /// The project's Ruby file at an absolute path.
@@ -152,7 +179,7 @@ impl Project {
         // A name that is not UTF-8 is spelled with escapes, so it cannot be told from its id.
         let known = file.path().contains("\\x").then(|| {
             let ruby = self.sources.files.iter().find(|it| it.source.id == file);
-            let mut signatures = self.foundation.project_signatures.iter();
+            let mut signatures = self.externals.project_signatures.iter();
             ruby.map(|it| &it.path).or_else(|| signatures.find(|it| self.files().id(it) == file))
         });
         Some(known.flatten().cloned().unwrap_or_else(|| self.config.resolve(file.path())))
@@ -176,7 +203,7 @@ impl Project {
     }
 }
 
-pub(crate) fn parsed<'a>(sources: &'a Sources, foundation: &'a Foundation) -> Parsed<'a> {
-    let files = sources.files.iter().chain(&foundation.extensions);
+pub(crate) fn parsed<'a>(sources: &'a Sources, externals: &'a Externals) -> Parsed<'a> {
+    let files = sources.files.iter().chain(&externals.extensions);
     files.map(|file| (file.path.as_path(), file)).collect()
 }

@@ -40,7 +40,7 @@ pub fn unknown(name: &str) -> String {
         Some(meant) => format!("unknown rule `{name}`; did you mean `{}`?", meant.id),
         None => {
             let families = ALL.iter().filter_map(|rule| rule.id.split('.').next());
-            crate::error::unknown("rule", name, ALL.iter().map(|rule| rule.id).chain(families))
+            rbkind_files::unknown("rule", name, ALL.iter().map(|rule| rule.id).chain(families))
         }
     }
 }

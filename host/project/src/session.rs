@@ -36,7 +36,7 @@ impl<'a> Session<'a> {
 
     /// As [`Session::check`], for some of the project's Ruby files.
     pub fn check_files(&self, files: &[FileIndex]) -> Report {
-        let Project { sources, foundation, .. } = self.project;
+        let Project { sources, externals, .. } = self.project;
         let environment = self.project.environment();
         let contracts = environment.library().contracts().iter();
         let contracts: Vec<_> =
@@ -47,24 +47,24 @@ impl<'a> Session<'a> {
             self.check_file(file, binding.map(|&(_, contract)| contract))
         });
         // Which calls a callback answered before it was switched off depends on timing.
-        if foundation.plugins.must_redo()
+        if externals.plugins.must_redo()
             && let Ok(project) = self.project.refrozen()
         {
             return project.session().check_files(files);
         }
 
         let mut diagnostics = results.concat();
-        diagnostics.extend(foundation.diagnostics.iter().cloned());
-        if let Some(draft) = &self.project.draft {
-            diagnostics.extend(draft.library.diagnostics().iter().cloned());
+        diagnostics.extend(externals.diagnostics.iter().cloned());
+        if let Some(edited_signatures) = &self.project.edited_signatures {
+            diagnostics.extend(edited_signatures.library.diagnostics().iter().cloned());
         } else {
             diagnostics.extend(environment.library().diagnostics().iter().cloned());
             diagnostics.extend(self.checker.check_signatures());
         }
         // Last, because hooks fail while files are checked.
-        diagnostics.extend(foundation.plugins.diagnostics());
+        diagnostics.extend(externals.plugins.diagnostics());
 
-        let all = sources.files.iter().chain(&foundation.extensions);
+        let all = sources.files.iter().chain(&externals.extensions);
         let mut unchecked: FxHashSet<_> = all.map(|file| file.source.id).collect();
         for &file in files {
             unchecked.remove(&environment.file(file).id);
@@ -90,7 +90,7 @@ impl<'a> Session<'a> {
 
     /// Runs `work` on each file in parallel. A file on which it panics has no result. The crashes
     /// include those of loading.
-    pub(crate) fn each_file<T: Send>(
+    pub fn each_file<T: Send>(
         &self,
         files: &[FileIndex],
         work: impl Fn(FileIndex) -> T + Sync,
@@ -106,7 +106,8 @@ impl<'a> Session<'a> {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::Tree;
+    use rbkind_files::testing::Tree;
+
     use crate::{Options, Project};
 
     #[test]

@@ -120,7 +120,7 @@ impl RubyFile {
     }
 
     /// Whether the signatures and plugins chosen for one version of a file suit the other.
-    pub(crate) fn needs_the_same_as(&self, other: &Self) -> bool {
+    pub(crate) fn has_same_externals(&self, other: &Self) -> bool {
         let (old, new) = (&self.source, &other.source);
         old.requires == new.requires && old.declarations.classes == new.declarations.classes
     }

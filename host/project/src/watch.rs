@@ -7,9 +7,9 @@ use std::time::Duration;
 use crossbeam_channel::{Receiver, unbounded};
 use notify::event::ModifyKind;
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
+use rbkind_gems::Dependencies;
 
 use crate::discovery::{is_ruby, is_signature};
-use crate::ruby::Dependencies;
 use crate::{Project, config};
 
 /// One save, checkout or build is a burst of events. It is over after this much quiet.
@@ -74,7 +74,7 @@ impl Project {
         let files = self.other_inputs().chain(self.options.targets.iter().cloned());
         let parents =
             files.filter_map(|it| Some(it.ancestors().find(|it| it.is_dir())?.to_owned()));
-        let walked = self.sources.folders.iter().chain(&self.foundation.signature_folders);
+        let walked = self.sources.folders.iter().chain(&self.externals.signature_folders);
         walked.chain([&self.config.root]).cloned().chain(parents).collect()
     }
 

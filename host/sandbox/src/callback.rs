@@ -12,8 +12,8 @@ use rbkind_hooks::Oracle;
 use rbkind_types::{Type, Verdict};
 use rustc_hash::FxHashMap;
 
+use crate::callback_request::CallbackRequest;
 use crate::failure::Failure;
-use crate::question::Question;
 use crate::request::Limits;
 use crate::runtime::Finished;
 
@@ -26,19 +26,22 @@ const COSTLY_FAILURES: u64 = 4;
 
 pub(crate) struct Callback<Q, A> {
     memo: Mutex<FxHashMap<Q, Arc<Entry<A>>>>,
-    pub ledger: Ledger,
+    pub fuel_budget: FuelBudget,
 }
 
 struct Entry<A> {
     /// The answer holds wherever the oracle answers these alike.
-    transcript: Vec<Exchange>,
+    transcript: Vec<OracleQuery>,
     finished: Finished<A>,
     charged_in_run: AtomicU64,
 }
 
-impl<Q: Question + Clone, A: Clone> Callback<Q, A> {
+impl<Q: CallbackRequest + Clone, A: Clone> Callback<Q, A> {
     pub(crate) fn new(budget: u64) -> Self {
-        Self { memo: Mutex::default(), ledger: Ledger { budget, account: Mutex::default() } }
+        Self {
+            memo: Mutex::default(),
+            fuel_budget: FuelBudget { budget, account: Mutex::default() },
+        }
     }
 
     pub(crate) fn answer(
@@ -47,7 +50,7 @@ impl<Q: Question + Clone, A: Clone> Callback<Q, A> {
         oracle: &mut dyn Oracle,
         run: impl FnOnce(&mut dyn Oracle) -> Finished<A>,
     ) -> Option<A> {
-        let run_number = self.ledger.current_run()?;
+        let run_number = self.fuel_budget.current_run()?;
         let mut recorder = Recorder { oracle, transcript: Vec::new(), position: 0 };
         let known = lock(&self.memo).get(question).cloned();
         let entry = known.filter(|it| recorder.replays(&it.transcript)).unwrap_or_else(|| {
@@ -59,7 +62,7 @@ impl<Q: Question + Clone, A: Clone> Callback<Q, A> {
             )
         });
         if entry.charged_in_run.swap(run_number, Ordering::Relaxed) != run_number {
-            self.ledger.charge(&entry.finished, question);
+            self.fuel_budget.charge(&entry.finished, question);
         }
         entry.finished.result.as_ref().ok().cloned()
     }
@@ -76,13 +79,13 @@ impl<Q: Question + Clone, A: Clone> Callback<Q, A> {
     }
 }
 
-pub(crate) struct Ledger {
+pub(crate) struct FuelBudget {
     budget: u64,
-    account: Mutex<Account>,
+    account: Mutex<BudgetState>,
 }
 
 #[derive(Default)]
-struct Account {
+struct BudgetState {
     run: u64,
     spent: u64,
     failure: Option<String>,
@@ -90,7 +93,7 @@ struct Account {
     off_since: Option<u64>,
 }
 
-impl Ledger {
+impl FuelBudget {
     /// What went wrong in this run, as words that follow the callback's name.
     pub(crate) fn failure(&self) -> Option<String> {
         lock(&self.account).failure.clone()
@@ -120,7 +123,7 @@ impl Ledger {
         account.off_since.is_none().then_some(account.run)
     }
 
-    fn charge<A>(&self, finished: &Finished<A>, question: &impl Question) {
+    fn charge<A>(&self, finished: &Finished<A>, question: &impl CallbackRequest) {
         let mut account = lock(&self.account);
         if account.off_since.is_some() {
             return;
@@ -141,13 +144,13 @@ impl Ledger {
     }
 }
 
-fn free_fuel(question: &impl Question) -> u64 {
+fn free_fuel(question: &impl CallbackRequest) -> u64 {
     let parsing = question.literal_bytes() as u64 * Limits::FUEL_PER_INPUT_BYTE;
     FREE_FUEL_PER_CALL + parsing.min(MAX_FREE_PARSING_FUEL)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Exchange {
+enum OracleQuery {
     Subtype(Type, Type, Verdict),
     Reduce(Type, Type),
 }
@@ -156,23 +159,23 @@ enum Exchange {
 /// the caller's reduction fuel just as the first call did.
 struct Recorder<'a> {
     oracle: &'a mut dyn Oracle,
-    transcript: Vec<Exchange>,
+    transcript: Vec<OracleQuery>,
     /// How much of the transcript the guest has asked. After a failed replay it asks the same
     /// questions first, and they must not be paid for twice.
     position: usize,
 }
 
 impl Recorder<'_> {
-    fn replays(&mut self, transcript: &[Exchange]) -> bool {
+    fn replays(&mut self, transcript: &[OracleQuery]) -> bool {
         let agrees = transcript.iter().all(|&exchange| match exchange {
-            Exchange::Subtype(sub, sup, verdict) => self.subtype(sub, sup) == verdict,
-            Exchange::Reduce(ty, reduced) => self.reduce(ty) == reduced,
+            OracleQuery::Subtype(sub, sup, verdict) => self.subtype(sub, sup) == verdict,
+            OracleQuery::Reduce(ty, reduced) => self.reduce(ty) == reduced,
         });
         self.position = 0;
         agrees
     }
 
-    fn next_recorded(&mut self) -> Option<Exchange> {
+    fn next_recorded(&mut self) -> Option<OracleQuery> {
         self.position += 1;
         self.transcript.get(self.position - 1).copied()
     }
@@ -180,20 +183,20 @@ impl Recorder<'_> {
 
 impl Oracle for Recorder<'_> {
     fn subtype(&mut self, sub: Type, sup: Type) -> Verdict {
-        if let Some(Exchange::Subtype(.., verdict)) = self.next_recorded() {
+        if let Some(OracleQuery::Subtype(.., verdict)) = self.next_recorded() {
             return verdict;
         }
         let verdict = self.oracle.subtype(sub, sup);
-        self.transcript.push(Exchange::Subtype(sub, sup, verdict));
+        self.transcript.push(OracleQuery::Subtype(sub, sup, verdict));
         verdict
     }
 
     fn reduce(&mut self, ty: Type) -> Type {
-        if let Some(Exchange::Reduce(_, reduced)) = self.next_recorded() {
+        if let Some(OracleQuery::Reduce(_, reduced)) = self.next_recorded() {
             return reduced;
         }
         let reduced = self.oracle.reduce(ty);
-        self.transcript.push(Exchange::Reduce(ty, reduced));
+        self.transcript.push(OracleQuery::Reduce(ty, reduced));
         reduced
     }
 }

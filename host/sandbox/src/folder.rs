@@ -76,7 +76,7 @@ impl Folder {
 }
 
 /// `path` without `.` parts and repeated slashes.
-pub(crate) fn tidy(path: &str) -> String {
+pub(crate) fn normalize_path(path: &str) -> String {
     let parts: Vec<_> = path.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
     parts.join("/")
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cache::Digest;
 use crate::failure::Failure;
-use crate::folder::{Folder, cause, tidy};
+use crate::folder::{Folder, cause, normalize_path};
 use crate::patterns::{Patterns, fixed_prefix};
 use crate::text;
 
@@ -49,8 +49,10 @@ impl Access {
     /// The file or folder whose changes could change the answer, if it is inside the project.
     pub(crate) fn watched_path(&self) -> Option<String> {
         match self {
-            Self::Read(path) => stays_inside(path).then(|| tidy(path)),
-            Self::List(pattern) => stays_inside(pattern).then(|| fixed_prefix(&tidy(pattern))),
+            Self::Read(path) => stays_inside(path).then(|| normalize_path(path)),
+            Self::List(pattern) => {
+                stays_inside(pattern).then(|| fixed_prefix(&normalize_path(pattern)))
+            }
         }
     }
 }
@@ -91,7 +93,7 @@ impl Reader {
         let digest = match &answer {
             Ok(bytes) => {
                 self.bytes_left -= bytes.len() as u64;
-                self.texts.insert(tidy(path), text::decode(bytes));
+                self.texts.insert(normalize_path(path), text::decode(bytes));
                 Digest::of([bytes.as_slice()])
             }
             Err(refusal) => refusal_digest(refusal),
@@ -124,7 +126,7 @@ impl Reader {
 
     fn read_granted(&self, path: &str) -> io::Result<Vec<u8>> {
         let root = self.root_for(path)?;
-        let path = tidy(path);
+        let path = normalize_path(path);
         self.check(&path).map_err(io::Error::other)?;
         let target = root.resolve(&path)?;
         if self.check(&target).is_err() {
@@ -135,7 +137,7 @@ impl Reader {
 
     fn list_granted(&self, pattern: &str) -> io::Result<Vec<String>> {
         let root = self.root_for(pattern)?;
-        let pattern = tidy(pattern);
+        let pattern = normalize_path(pattern);
         let prefix = fixed_prefix(&pattern);
         let is_flat = prefix != pattern && !pattern.contains("**");
         let depth = |path: &str| path.matches('/').count();

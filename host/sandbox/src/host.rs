@@ -91,8 +91,10 @@ impl PluginHost {
     /// What the prepare hooks reported, and a `plugin.failed` for each hook that failed in this run.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let failures = self.plugins.iter().flat_map(|plugin| {
-            let ledgers = plugin.ledgers().into_iter();
-            ledgers.filter_map(|(hook, ledger)| Some(plugin.failed(hook, &ledger.failure()?)))
+            let fuel_budgets = plugin.fuel_budgets().into_iter();
+            fuel_budgets.filter_map(|(hook, fuel_budget)| {
+                Some(plugin.failed(hook, &fuel_budget.failure()?))
+            })
         });
         self.prepare_diagnostics.iter().cloned().chain(failures).collect()
     }
@@ -101,13 +103,16 @@ impl PluginHost {
     /// then depends on timing, so the caller must drop all that it derived from this host, the frozen
     /// registry included, call [`PluginHost::start_run`], and start again.
     pub fn must_redo(&self) -> bool {
-        let mut ledgers = self.plugins.iter().flat_map(Plugin::ledgers);
-        ledgers.any(|(_, ledger)| ledger.was_switched_off_in_this_run())
+        let mut fuel_budgets = self.plugins.iter().flat_map(Plugin::fuel_budgets);
+        fuel_budgets.any(|(_, fuel_budget)| fuel_budget.was_switched_off_in_this_run())
     }
 
     /// Renews each callback's budget and forgets its failures, unless it has been switched off.
     pub fn start_run(&self) {
-        self.plugins.iter().flat_map(Plugin::ledgers).for_each(|(_, ledger)| ledger.start_run());
+        self.plugins
+            .iter()
+            .flat_map(Plugin::fuel_budgets)
+            .for_each(|(_, fuel_budget)| fuel_budget.start_run());
     }
 
     /// The text of a manifest, of a plugin's RBS, or of a file that a prepare hook read.

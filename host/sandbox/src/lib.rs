@@ -6,6 +6,7 @@
 
 mod cache;
 mod callback;
+mod callback_request;
 mod failure;
 mod folder;
 mod grant;
@@ -14,7 +15,6 @@ mod load;
 mod patterns;
 mod plugin;
 mod prepare;
-mod question;
 mod request;
 mod runtime;
 mod text;

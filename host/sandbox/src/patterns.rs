@@ -4,7 +4,7 @@ use globset::{GlobSet, GlobSetBuilder};
 use rbkind_manifest::{MAX_GLOBS, parse_glob, stays_inside};
 use rustc_hash::FxHashSet;
 
-use crate::folder::tidy;
+use crate::folder::normalize_path;
 
 /// Matches what each pattern names as a file, as a folder, or as a glob.
 pub(crate) struct Patterns {
@@ -16,7 +16,7 @@ pub(crate) struct Patterns {
 impl Patterns {
     pub(crate) fn new(patterns: &[impl AsRef<str>]) -> Self {
         let inside = patterns.iter().map(AsRef::as_ref).filter(|pattern| stays_inside(pattern));
-        let patterns: Vec<_> = inside.map(tidy).collect();
+        let patterns: Vec<_> = inside.map(normalize_path).collect();
         let mut globs = GlobSetBuilder::new();
         let with_wildcards = patterns.iter().filter(|it| has_wildcard(it)).take(MAX_GLOBS);
         for glob in with_wildcards.filter_map(|it| parse_glob(it).ok()) {

@@ -9,15 +9,15 @@ use rbkind_manifest::{Hook, Manifest};
 use rbkind_types::{Name, Type};
 
 use crate::cache::Cache;
-use crate::callback::{Callback, Ledger};
+use crate::callback::{Callback, FuelBudget};
+use crate::callback_request::{Application, CallbackRequest};
 use crate::failure::{Failure, PLUGIN_FAILED};
 use crate::grant::Grant;
 use crate::load::{Entry, LoadError, Package, Selected};
-use crate::question::{Application, Question};
 use crate::request::Limits;
 use crate::runtime::{
-    BodyExport, Code, DeclarationExport, Export, Facts, Finished, Refusal, ReturnExport,
-    Surroundings, Unfrozen,
+    BodyExport, CallContext, Code, DeclarationExport, Export, Facts, Finished, PrepareOracle,
+    Refusal, ReturnExport,
 };
 use crate::wire::{self, Decoder, FlatValue};
 
@@ -99,7 +99,8 @@ impl Plugin {
             return Ok(());
         };
         let verified = self.code().and_then(|code| {
-            self.hooks().try_for_each(|hook| code.verify(hook, self.surroundings(&mut Unfrozen)))
+            self.hooks()
+                .try_for_each(|hook| code.verify(hook, self.call_context(&mut PrepareOracle)))
         });
         verified.map_err(|refusal| {
             let cause = format!("{} {refusal}", path.value);
@@ -117,62 +118,63 @@ impl Plugin {
         self.bodies.answer(&application, oracle, |oracle| {
             let params =
                 (uri.as_str().into(), arguments.iter().copied().map(wire::encode).collect());
-            let surroundings = self.surroundings_for(&application, &self.bodies.ledger, oracle);
-            self.run::<BodyExport, _>(surroundings, params, |decoder, ty| decoder.ty(&ty))
+            let call_context =
+                self.call_context_for(&application, &self.bodies.fuel_budget, oracle);
+            self.run::<BodyExport, _>(call_context, params, |decoder, ty| decoder.ty(&ty))
         })
     }
 
     pub(crate) fn call(&self, call: &CallSite, oracle: &mut dyn Oracle) -> Option<CallOpinion> {
         self.calls.answer(call, oracle, |oracle| {
             let params = (wire::encode_call(call),);
-            let surroundings = self.surroundings_for(call, &self.calls.ledger, oracle);
-            self.run::<ReturnExport, _>(surroundings, params, |decoder, opinion| {
+            let call_context = self.call_context_for(call, &self.calls.fuel_budget, oracle);
+            self.run::<ReturnExport, _>(call_context, params, |decoder, opinion| {
                 decoder.opinion(&opinion, call)
             })
         })
     }
 
     pub(crate) fn declaration(&self, declaration: &Declaration) -> Option<Additions> {
-        self.declarations.answer(declaration, &mut Unfrozen, |oracle| {
+        self.declarations.answer(declaration, &mut PrepareOracle, |oracle| {
             let params = (wire::encode_declaration(declaration),);
-            let surroundings =
-                self.surroundings_for(declaration, &self.declarations.ledger, oracle);
-            self.run::<DeclarationExport, _>(surroundings, params, |decoder, added| {
+            let call_context =
+                self.call_context_for(declaration, &self.declarations.fuel_budget, oracle);
+            self.run::<DeclarationExport, _>(call_context, params, |decoder, added| {
                 decoder.additions(&added, declaration.class)
             })
         })
     }
 
-    fn surroundings_for<'a>(
+    fn call_context_for<'a>(
         &'a self,
-        question: &impl Question,
-        ledger: &'a Ledger,
+        question: &impl CallbackRequest,
+        fuel_budget: &'a FuelBudget,
         oracle: &'a mut dyn Oracle,
-    ) -> Surroundings<'a> {
+    ) -> CallContext<'a> {
         let limits = self.limits.for_callback(question.literal_bytes());
-        Surroundings { limits, ledger: Some(ledger), ..self.surroundings(oracle) }
+        CallContext { limits, fuel_budget: Some(fuel_budget), ..self.call_context(oracle) }
     }
 
-    pub(crate) fn surroundings<'a>(&'a self, oracle: &'a mut dyn Oracle) -> Surroundings<'a> {
-        Surroundings {
+    pub(crate) fn call_context<'a>(&'a self, oracle: &'a mut dyn Oracle) -> CallContext<'a> {
+        CallContext {
             plugin: self.id.as_str(),
             limits: self.limits,
             config: &self.config,
             facts: &self.facts,
             oracle,
-            ledger: None,
+            fuel_budget: None,
             reader: None,
         }
     }
 
     pub(crate) fn run<E: Export, T>(
         &self,
-        surroundings: Surroundings<'_>,
+        call_context: CallContext<'_>,
         params: E::Params,
         decode: impl FnOnce(&mut Decoder, E::Output) -> Result<T, Failure>,
     ) -> Finished<T> {
         match self.code() {
-            Ok(code) => code.run::<E, T>(surroundings, params, decode),
+            Ok(code) => code.run::<E, T>(call_context, params, decode),
             Err(refusal) => {
                 Finished { result: Err(Failure::Unloadable(refusal.to_string())), cost: 0 }
             }
@@ -184,11 +186,11 @@ impl Plugin {
         code.as_ref().map_err(Refusal::clone)
     }
 
-    pub(crate) fn ledgers(&self) -> [(Hook, &Ledger); 3] {
+    pub(crate) fn fuel_budgets(&self) -> [(Hook, &FuelBudget); 3] {
         [
-            (Hook::Body, &self.bodies.ledger),
-            (Hook::Return, &self.calls.ledger),
-            (Hook::Declaration, &self.declarations.ledger),
+            (Hook::Body, &self.bodies.fuel_budget),
+            (Hook::Return, &self.calls.fuel_budget),
+            (Hook::Declaration, &self.declarations.fuel_budget),
         ]
     }
 

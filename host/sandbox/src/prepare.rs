@@ -14,10 +14,10 @@ use rbkind_types::{Name, Variance};
 
 use crate::cache::Digest;
 use crate::failure::Failure;
-use crate::folder::tidy;
+use crate::folder::normalize_path;
 use crate::grant::{Access, Reader};
 use crate::plugin::Plugin;
-use crate::runtime::{Facts, PrepareExport, Surroundings, Unfrozen};
+use crate::runtime::{CallContext, Facts, PrepareExport, PrepareOracle};
 use crate::text::is_unprintable;
 use crate::wire::{Decoder, wit};
 
@@ -70,13 +70,13 @@ fn recall(plugin: &Plugin, key: Digest, reader: &mut Reader) -> Option<wit::Cont
 }
 
 fn run(plugin: &Plugin, key: Digest, reader: &mut Reader) -> Result<wit::Contribution, Failure> {
-    let mut oracle = Unfrozen;
-    let surroundings = Surroundings {
+    let mut oracle = PrepareOracle;
+    let call_context = CallContext {
         limits: plugin.limits.for_prepare(),
         reader: Some(reader),
-        ..plugin.surroundings(&mut oracle)
+        ..plugin.call_context(&mut oracle)
     };
-    let contribution = plugin.run::<PrepareExport, _>(surroundings, (), |_, it| Ok(it)).result?;
+    let contribution = plugin.run::<PrepareExport, _>(call_context, (), |_, it| Ok(it)).result?;
     if let Ok(stored) = postcard::to_stdvec(&(&reader.observations, &contribution)) {
         plugin.cache.put(key, &stored);
     }
@@ -227,10 +227,12 @@ impl<'a> Converter<'a> {
         let location = match origin {
             wit::Origin::Manifest => None,
             wit::Origin::Config(key) => in_config(&["config", key]),
-            wit::Origin::File((path, span)) => match self.reader.texts.get_key_value(&tidy(path)) {
-                Some((path, text)) => Some(FileId::new(path).at(span.inside(text))),
-                None => in_config(&["config"]),
-            },
+            wit::Origin::File((path, span)) => {
+                match self.reader.texts.get_key_value(&normalize_path(path)) {
+                    Some((path, text)) => Some(FileId::new(path).at(span.inside(text))),
+                    None => in_config(&["config"]),
+                }
+            }
         };
         location.unwrap_or(self.plugin.home())
     }

@@ -17,5 +17,5 @@ pub use class::{Ancestor, ClassParam, ClassSignature};
 pub use file::{MAX_NESTING, Origin, SignatureFile};
 pub use library::{Contract, Library, LibraryBuilder, Override, Resolution};
 pub use members::{MethodSignature, NarrowingDirective, Subject};
-pub use rbkind_hkt::{Moment, Overload, PayloadError, Settings, TypeParam};
+pub use rbkind_hkt::{NarrowingCondition, Overload, PayloadError, Settings, TypeParam};
 pub use rules::{INVALID, RULES, SYNTAX_ERROR};

@@ -25,7 +25,7 @@ impl Lattice<'_> {
                 .unwrap_or_else(|| self.unrelated_classes(a, b, depth))
         };
         let is_outside =
-            |&a: &Type| !right.has_arm(a) && right.rivals_of(a).iter().all(|&b| apart(a, b));
+            |&a: &Type| !right.has_arm(a) && right.overlapping_arms(a).iter().all(|&b| apart(a, b));
         !has_too_many_pairs(left, right) && left.arms().iter().all(is_outside)
     }
 

@@ -164,7 +164,7 @@ impl<'a> Lattice<'a> {
             return left;
         }
         self.join_all(left.arms().iter().flat_map(|&a| {
-            let overlaps = right.rivals_of(a).iter().map(move |&b| self.meet_arms(a, b));
+            let overlaps = right.overlapping_arms(a).iter().map(move |&b| self.meet_arms(a, b));
             overlaps.chain(right.has_arm(a).then_some(a))
         }))
     }
@@ -203,7 +203,7 @@ impl<'a> Lattice<'a> {
                 return Type::BOT;
             }
             let shrink = |rest: Type, &part: &Type| rest.map_arms(|it| self.shrink(it, part));
-            removed.rivals_of(arm).iter().fold(arm, shrink)
+            removed.overlapping_arms(arm).iter().fold(arm, shrink)
         })
     }
 

@@ -57,12 +57,12 @@ impl<'a> Unifier<'a> {
     /// The best reading of one variable, if anything is known of it.
     pub fn solved(&self, name: Name) -> Option<Type> {
         let bounds = self.variables.iter().find(|bounds| bounds.name == name)?;
-        self.best_reading(bounds)
+        self.best_solution(bounds)
     }
 
     /// Every variable's best reading; untyped where nothing is known.
     pub fn solution(&self) -> Substitution {
-        let read = |it: &Bounds| (it.name, self.best_reading(it).unwrap_or(Type::UNTYPED));
+        let read = |it: &Bounds| (it.name, self.best_solution(it).unwrap_or(Type::UNTYPED));
         self.variables.iter().map(read).collect()
     }
 
@@ -70,7 +70,7 @@ impl<'a> Unifier<'a> {
         self.variables.iter().map(|it| (it.name, self.lower(it).unwrap_or(Type::BOT))).collect()
     }
 
-    fn best_reading(&self, bounds: &Bounds) -> Option<Type> {
+    fn best_solution(&self, bounds: &Bounds) -> Option<Type> {
         self.lower(bounds).or(bounds.upper)
     }
 

@@ -48,7 +48,7 @@ impl Type {
     }
 
     /// The arms that could share a value with `other` without being it.
-    pub(crate) fn rivals_of(&self, other: Self) -> &[Self] {
+    pub(crate) fn overlapping_arms(&self, other: Self) -> &[Self] {
         if other.is_literal() { self.wide_arms() } else { self.arms() }
     }
 
@@ -65,7 +65,7 @@ impl Type {
 /// Whether comparing each arm of `left` with its rivals in `right` would take too long.
 pub(crate) fn has_too_many_pairs(left: Type, right: Type) -> bool {
     const MAX_PAIRS: usize = 100_000;
-    left.arms().iter().map(|&arm| right.rivals_of(arm).len()).sum::<usize>() > MAX_PAIRS
+    left.arms().iter().map(|&arm| right.overlapping_arms(arm).len()).sum::<usize>() > MAX_PAIRS
 }
 
 fn from_sorted(arms: &[Type]) -> Type {

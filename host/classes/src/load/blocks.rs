@@ -5,7 +5,7 @@ use rbkind_types::Side;
 
 use super::frame::{Access, Code, Frame, Target};
 use super::value::{Closure, Value};
-use super::{Certainty, Loader};
+use super::{Loader, Reachability};
 use crate::model::Scope;
 
 /// What a block is run as, when it is not simply called.
@@ -71,7 +71,7 @@ impl Loader<'_> {
     }
 
     /// Runs a block that something unknown may call, at any time and under any `self`.
-    pub(super) fn run_loosely(&mut self, closure: &Closure) {
+    pub(super) fn run_escaping_block(&mut self, closure: &Closure) {
         let this = if matches!(closure.frame.this, Value::Main) {
             Value::Unknown
         } else {
@@ -125,7 +125,9 @@ impl Loader<'_> {
             Frame { this, code, definee: Target::Unknown(Side::Instance), ..closure.frame.clone() };
         let before = frame.variables.snapshot();
         let client = self.run.client.take();
-        self.at_most(Certainty::Eventual, |this| this.enter_block(closure, &[Value::Many], frame));
+        self.at_most(Reachability::Eventual, |this| {
+            this.enter_block(closure, &[Value::Many], frame)
+        });
         self.run.client = client;
         closure.frame.variables.join(&before);
         closure.frame.variables.forget(&self.tree(closure.frame.file)[closure.block].assigns);

@@ -6,8 +6,8 @@ use rbkind_types::Name;
 use super::frame::{Access, Code, Frame, Target};
 use super::invoke::MAX_DEPTH;
 use super::value::Value;
-use super::{Certainty, Loader, Postponed, Progress, Run};
-use crate::model::{Binding, ClassId, Gap};
+use super::{Loader, Postponed, Progress, Reachability, Run};
+use crate::model::{Binding, ClassId, OpenReason};
 use crate::{ScopeId, Site};
 
 /// Past this many bodies waiting on each other, the next is left for its turn.
@@ -53,7 +53,7 @@ impl Loader<'_> {
             let superclass = self.superclass_at(Site { node, ..site }, class);
             if *stated.get_or_insert(superclass) != superclass {
                 // Two programs in one project, or two branches, share the name.
-                self.model[class].open(Gap::Unseen);
+                self.model[class].open(OpenReason::Unseen);
             }
         }
         match stated {
@@ -116,7 +116,7 @@ impl Loader<'_> {
     /// Whether the code at hand runs once, where it is written, so that its `self` is one thing.
     pub(super) fn is_static(&self, frame: &Frame) -> bool {
         self.run.depth == 0
-            && self.run.certainty < Certainty::Eventual
+            && self.run.certainty < Reachability::Eventual
             && frame.code != Code::LooseBlock
     }
 
@@ -164,8 +164,8 @@ impl Loader<'_> {
         let innermost = self.model.nesting(scope).next();
         innermost.into_iter().for_each(|class| self.load(class));
         let search = self.model.search_constants().without(undefined);
-        let meaning = Meaning::of(search.lexical(scope, name));
-        self.value_of(meaning, name)
+        let referent = Referent::of(search.lexical(scope, name));
+        self.value_of(referent, name)
     }
 
     pub(super) fn constant_in(&mut self, class: ClassId, name: Name) -> Value {
@@ -173,14 +173,14 @@ impl Loader<'_> {
             self.load(class);
         }
         let search = self.model.search_constants();
-        let meaning = Meaning::of(search.within(class, name));
-        self.value_of(meaning, name)
+        let referent = Referent::of(search.within(class, name));
+        self.value_of(referent, name)
     }
 
-    fn value_of(&mut self, meaning: Meaning, name: Name) -> Value {
-        let site = match meaning {
-            Meaning::Class(class) => return Value::class(class),
-            Meaning::Expression(site) if self.nesting < MAX_NESTING => site,
+    fn value_of(&mut self, referent: Referent, name: Name) -> Value {
+        let site = match referent {
+            Referent::Class(class) => return Value::class(class),
+            Referent::Expression(site) if self.nesting < MAX_NESTING => site,
             _ => return Value::Unknown,
         };
         if !self.constants.contains_key(&site) {
@@ -188,7 +188,7 @@ impl Loader<'_> {
             self.nesting += 1;
             // No macro is entered: they have their effects when the assignment itself runs.
             let run =
-                Run { certainty: Certainty::Eventual, depth: MAX_DEPTH, ..Run::of(site.file) };
+                Run { certainty: Reachability::Eventual, depth: MAX_DEPTH, ..Run::of(site.file) };
             let value =
                 self.with_run(run, |this| this.evaluate(site.node, &mut this.frame_at(site)));
             self.nesting -= 1;
@@ -206,13 +206,13 @@ impl Loader<'_> {
     }
 }
 
-enum Meaning {
+enum Referent {
     Class(ClassId),
     Expression(Site),
     Unknown,
 }
 
-impl Meaning {
+impl Referent {
     fn of(binding: Option<&Binding>) -> Self {
         match binding {
             Some(&Binding::Class(class)) => Self::Class(class),

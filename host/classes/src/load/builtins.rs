@@ -9,7 +9,7 @@ use super::calls::Message;
 use super::folding::fold;
 use super::frame::{Frame, Target};
 use super::value::{Closure, Value};
-use super::{Certainty, Loader};
+use super::{Loader, Reachability};
 
 /// Methods that run their block at once and under the same `self`, whatever their receiver.
 const LOOPS: [&str; 20] = [
@@ -97,7 +97,7 @@ impl Loader<'_> {
             if is_last || matches!(item, Value::Many) {
                 let assigns = &self.tree(block.frame.file)[block.block].assigns;
                 block.frame.variables.forget(assigns);
-                self.at_most(Certainty::Conditional, |this| {
+                self.at_most(Reachability::Conditional, |this| {
                     this.run_block(block, &[Value::Many], None)
                 });
                 block.frame.variables.forget(assigns);

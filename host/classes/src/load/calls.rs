@@ -11,8 +11,8 @@ use super::evaluate::closure;
 use super::folding::shorten;
 use super::frame::{Code, Frame, Target};
 use super::value::{Closure, Value};
-use super::{Certainty, Loader, Postponed};
-use crate::model::{ClassId, Gap, Lookup, Method, Source, TableId};
+use super::{Loader, Postponed, Reachability};
+use crate::model::{ClassId, Lookup, Method, OpenReason, Source, TableId};
 use crate::{Body, Site};
 
 /// A call with its parts evaluated.
@@ -102,7 +102,7 @@ impl Loader<'_> {
         let block = block.filter(|block| is_literal(block));
         let Some(result) = self.dispatch(message, frame) else { return Value::Unknown };
         if let Some(block) = block.filter(|block| !block.has_run.get()) {
-            self.run_loosely(&block);
+            self.run_escaping_block(&block);
         }
         result
     }
@@ -226,8 +226,8 @@ impl Loader<'_> {
         };
         if let Value::Class(table) = message.receiver
             && !is_understood
-            && !sounds_harmless(message.name.as_str())
-            && (is_declaration || message.is_to_self && self.run.certainty < Certainty::Eventual)
+            && !is_non_defining_name(message.name.as_str())
+            && (is_declaration || message.is_to_self && self.run.certainty < Reachability::Eventual)
         {
             self.open_by_macro(table, frame);
         }
@@ -282,16 +282,16 @@ impl Loader<'_> {
 
     /// An unknown macro may add to both sides of its class.
     pub(super) fn open_by_macro(&mut self, table: TableId, frame: &Frame) {
-        self.open(Target::Table(table), Gap::Computed, frame);
+        self.open(Target::Table(table), OpenReason::Computed, frame);
         self.model[table].has_hidden_writes = true;
         if table.side == Side::Instance {
-            self.open(Target::Table(table.class.singleton()), Gap::Computed, frame);
+            self.open(Target::Table(table.class.singleton()), OpenReason::Computed, frame);
         }
     }
 }
 
 /// A setter, a question, `require_dependency` or `private_constant` makes no methods.
-fn sounds_harmless(name: &str) -> bool {
+fn is_non_defining_name(name: &str) -> bool {
     name.ends_with(['=', '?']) || name.starts_with("require") || name.ends_with("_constant")
 }
 

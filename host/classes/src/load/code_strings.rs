@@ -6,7 +6,7 @@ use rbkind_syntax::Node;
 use super::Loader;
 use super::calls::Message;
 use super::frame::{Frame, Target};
-use crate::model::{Gap, HOLE};
+use crate::model::{HOLE, OpenReason};
 
 const BYTES_PER_FUEL: usize = 16;
 
@@ -21,13 +21,13 @@ impl Loader<'_> {
             let (pieces, is_silent) = (scan(&pieces), !pieces.contains("def "));
             if is_silent || pieces.opens_singleton || pieces.methods.iter().any(|it| it.is_on_self)
             {
-                self.open(target.singleton(), Gap::Computed, frame);
+                self.open(target.singleton(), OpenReason::Computed, frame);
             }
-            self.open(target, Gap::Computed, frame);
+            self.open(target, OpenReason::Computed, frame);
         }
         if found.has_mixin {
-            self.open(target, Gap::Computed, frame);
-            self.open(target.singleton(), Gap::Computed, frame);
+            self.open(target, OpenReason::Computed, frame);
+            self.open(target.singleton(), OpenReason::Computed, frame);
         }
         if found.has_unknown_code || code.contains('@') || code.contains("attr_") {
             self.likely_tables(target)

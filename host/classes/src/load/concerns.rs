@@ -10,7 +10,7 @@ use super::Loader;
 use super::blocks::Rebinding;
 use super::calls::Message;
 use super::frame::Frame;
-use super::mixins::Mixing;
+use super::mixins::MixinApplication;
 use super::value::{Closure, Value};
 use crate::Site;
 use crate::model::{Binding, ClassId, Scope};
@@ -41,7 +41,7 @@ impl Loader<'_> {
                 self.model.body_scopes.insert((block.frame.file, block.node), scope);
                 // It may have no includer in sight, or one that cannot be told.
                 let unknown = Rebinding::class_body(Value::Unknown);
-                self.at_most(super::Certainty::Eventual, |this| {
+                self.at_most(super::Reachability::Eventual, |this| {
                     this.run_block(block, &[Value::Unknown], Some(unknown))
                 });
             }
@@ -67,7 +67,10 @@ impl Loader<'_> {
         }
     }
 
-    pub(super) fn apply_concern(&mut self, Mixing { module, table, .. }: Mixing) {
+    pub(super) fn apply_concern(
+        &mut self,
+        MixinApplication { module, table, .. }: MixinApplication,
+    ) {
         let base = table.class;
         // Whatever unseen module extends this one may have given it hooks.
         if self.model[module.singleton()].ancestry.mixins().any(|it| it.module.is_unseen()) {
@@ -84,10 +87,14 @@ impl Loader<'_> {
         self.concerns.entry(module).or_default().last_base = Some(base);
 
         for dependency in dependencies {
-            self.run_mixin_hooks(Mixing { kind: MixinKind::Include, module: dependency, table });
+            self.run_mixin_hooks(MixinApplication {
+                kind: MixinKind::Include,
+                module: dependency,
+                table,
+            });
         }
         if let Some(class_methods) = self.class_methods_of(module) {
-            self.mix_in(Mixing {
+            self.mix_in(MixinApplication {
                 kind: MixinKind::Extend,
                 module: class_methods,
                 table: base.singleton(),

@@ -5,8 +5,8 @@ use rbkind_types::{Name, Side, Visibility};
 
 use super::frame::{Access, Code, Frame, Target};
 use super::value::{Text, Value, name_in, names_in};
-use super::{Certainty, Loader};
-use crate::model::{DefOwner, Definition, Entry, Gap, HOLE, Names, Source, TableId};
+use super::{Loader, Reachability};
+use crate::model::{DefOwner, Definition, Entry, HOLE, Names, OpenReason, Source, TableId};
 use crate::{Body, ScopeId};
 
 const ALWAYS_PRIVATE: [&str; 5] =
@@ -41,7 +41,7 @@ impl Loader<'_> {
         Entry {
             definition,
             visibility: Visibility::Public,
-            is_conditional: self.run.certainty > Certainty::Certain,
+            is_conditional: self.run.certainty > Reachability::Certain,
             is_written_out: self.run.depth == 0,
             scope: frame.scope,
             location: self.model.location(frame.file, node),
@@ -98,9 +98,9 @@ impl Loader<'_> {
 
     /// The table, if what is done to it now is done while the program loads.
     pub(super) fn certain_table(&self, target: Target, frame: &Frame) -> Option<TableId> {
-        target
-            .table()
-            .filter(|_| self.run.certainty < Certainty::Eventual && frame.code != Code::LooseBlock)
+        target.table().filter(|_| {
+            self.run.certainty < Reachability::Eventual && frame.code != Code::LooseBlock
+        })
     }
 
     pub(super) fn insert(&mut self, table: TableId, name: Name, mut entry: Entry) {
@@ -128,12 +128,12 @@ impl Loader<'_> {
     /// Notes that methods which fit `pattern` may exist.
     pub(super) fn define_possibly(&mut self, target: Target, pattern: &str, frame: &Frame) {
         if pattern.chars().all(|it| it == HOLE) {
-            return self.open(target, Gap::Computed, frame);
+            return self.open(target, OpenReason::Computed, frame);
         }
         let is_distinctive = Names::is_distinctive(pattern);
-        let is_stray = target.table().is_none() || frame.code == Code::LooseBlock;
-        if is_stray && is_distinctive {
-            self.model.strays.insert_pattern(pattern);
+        let is_unowned = target.table().is_none() || frame.code == Code::LooseBlock;
+        if is_unowned && is_distinctive {
+            self.model.unowned_names.insert_pattern(pattern);
         }
         for table in self.likely_tables(target) {
             if is_distinctive || !table.class.is_universal() {
@@ -142,7 +142,7 @@ impl Loader<'_> {
         }
     }
 
-    pub(super) fn open(&mut self, target: Target, gap: Gap, frame: &Frame) {
+    pub(super) fn open(&mut self, target: Target, gap: OpenReason, frame: &Frame) {
         for table in self.likely_tables(target) {
             // A gem is read only for the methods that it plainly adds to a library's classes.
             if !(self.model[frame.file].is_foreign && self.model[table.class].is_from_library()) {
@@ -188,7 +188,7 @@ impl Loader<'_> {
         let is_exact = !variable.as_str().contains(HOLE);
         match self.certain_table(target, frame) {
             Some(table) if is_exact => self.model[table].set_variables.push(variable),
-            None if is_exact => self.model.strays.insert(variable),
+            None if is_exact => self.model.unowned_names.insert(variable),
             _ => self
                 .likely_tables(target)
                 .into_iter()
@@ -243,7 +243,7 @@ impl Loader<'_> {
         for name in names_in(names) {
             if name.contains(HOLE) {
                 // A blank slate: nothing that it inherits can be counted on.
-                self.open(target, Gap::Computed, frame);
+                self.open(target, OpenReason::Computed, frame);
             } else if let Some(name) = self.removable(table, &name, frame) {
                 let entry = self.entry(Definition::Undefined, node, frame);
                 self.model[table].methods.insert(name, entry);
@@ -270,7 +270,7 @@ impl Loader<'_> {
         let name = Name::new(name);
         let is_from_here =
             self.model[table].methods.get(&name).is_none_or(|it| it.scope == frame.scope);
-        (self.run.certainty == Certainty::Certain
+        (self.run.certainty == Reachability::Certain
             && self.is_static(frame)
             && is_from_here
             && !self.was_called(table, name))
@@ -291,7 +291,7 @@ impl Loader<'_> {
                 Some(table) if !name.contains(HOLE) => {
                     // Hiding that may not happen would make working calls look wrong.
                     if is_public
-                        || self.run.certainty == Certainty::Certain
+                        || self.run.certainty == Reachability::Certain
                             && !self.was_called(table, Name::new(&name))
                     {
                         let inherited = self.entry(Definition::Inherited, node, frame);

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::frame::Frame;
 use super::value::{Closure, Text, Value};
-use super::{Certainty, Loader};
+use super::{Loader, Reachability};
 use crate::Site;
 
 impl Loader<'_> {
@@ -50,7 +50,7 @@ impl Loader<'_> {
             Node::Call(call) => self.call(node, &tree[call], None, frame),
             Node::Lambda(block) => {
                 let closure = closure(node, block, frame);
-                self.run_loosely(&closure);
+                self.run_escaping_block(&closure);
                 Value::Closure(closure)
             }
             Node::Yield(arguments) => {
@@ -85,7 +85,7 @@ impl Loader<'_> {
             }
             Node::While { .. } | Node::CaseIn { .. } | Node::MatchCaptures { .. } => {
                 frame.variables.clear();
-                self.at_most(Certainty::Conditional, |this| {
+                self.at_most(Reachability::Conditional, |this| {
                     tree.for_each_child(node, |child| {
                         this.evaluate(child, frame);
                         frame.variables.clear();
@@ -243,7 +243,8 @@ impl Loader<'_> {
         let mut joined: Option<Value> = None;
         for branch in branches {
             let so_far = frame.variables.restore(start.clone());
-            let value = self.at_most(Certainty::Conditional, |this| this.run_body(branch, frame));
+            let value =
+                self.at_most(Reachability::Conditional, |this| this.run_body(branch, frame));
             joined = Some(match joined {
                 Some(joined) => {
                     frame.variables.join(&so_far);

@@ -10,7 +10,7 @@ use super::evaluate::closure;
 use super::frame::{Frame, Target};
 use super::value::{Value, names_in};
 use crate::Site;
-use crate::model::{Binding, ClassId, Definition, Entry, Gap, HOLE, Link, Source};
+use crate::model::{Binding, ClassId, Definition, Entry, HOLE, Link, OpenReason, Source};
 
 // Old signatures leave out much of Struct, and have no Data at all.
 const STRUCT_METHODS: &str = "[] []= deconstruct deconstruct_keys dig each each_pair length members \
@@ -38,7 +38,7 @@ impl Loader<'_> {
             // A namesake of the core class, so the constant holds who knows what.
             let key = (self.model[class].container, Name::new(self.model[class].short_name()));
             self.model.constants.insert(key, Binding::Unknown);
-            return self.model[class].open(Gap::Unseen);
+            return self.model[class].open(OpenReason::Unseen);
         }
         let arguments = self.items(&tree[call.arguments], &mut frame);
         let block = match call.block.map(|node| (node, tree[node])) {
@@ -95,7 +95,7 @@ impl Loader<'_> {
                 );
             }
             Value::Nil => {}
-            _ => self.model[class].open(Gap::Computed),
+            _ => self.model[class].open(OpenReason::Computed),
         }
     }
 

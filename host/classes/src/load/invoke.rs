@@ -10,7 +10,7 @@ use super::calls::{Message, table_answering};
 use super::evaluate::assign;
 use super::frame::{Activation, Code, Frame, Target};
 use super::value::{Value, fingerprint};
-use super::{Certainty, Loader, Run};
+use super::{Loader, Reachability, Run};
 use crate::Body;
 use crate::model::{ClassId, TableId};
 
@@ -51,7 +51,7 @@ impl Loader<'_> {
     ) -> Value {
         let outer = self.run.client;
         if outer.is_none()
-            && self.run.certainty < Certainty::Eventual
+            && self.run.certainty < Reachability::Eventual
             && message.receiver.as_class().is_some()
         {
             let passed =
@@ -75,14 +75,14 @@ impl Loader<'_> {
             return;
         };
         if self.macros.contains(body) && !self.is_concern_helper(owner.class) {
-            let client = base.as_class().filter(|_| self.run.certainty < Certainty::Eventual);
+            let client = base.as_class().filter(|_| self.run.certainty < Reachability::Eventual);
             let outer = std::mem::replace(&mut self.run.client, client);
             self.invoke(body, Some(owner), receiver, vec![base], Value::Nil);
             self.run.client = outer;
         }
     }
 
-    pub(super) fn invoke_blindly(&mut self, body: Body) {
+    pub(super) fn invoke_with_unknown_arguments(&mut self, body: Body) {
         let owner = self.model.def_owner(body);
         let this = match owner {
             Some(TableId { class, side: Side::Singleton }) => Value::class(class),
@@ -114,7 +114,10 @@ impl Loader<'_> {
             let block = if matches!(block, Value::Nil) { activation.block.clone() } else { block };
             self.invoke(body, Some(owner), frame.this.clone(), arguments, block)
         });
-        literal.filter(|it| !it.has_run.get()).into_iter().for_each(|it| self.run_loosely(&it));
+        literal
+            .filter(|it| !it.has_run.get())
+            .into_iter()
+            .for_each(|it| self.run_escaping_block(&it));
         result.unwrap_or_default()
     }
 
@@ -127,7 +130,7 @@ impl Loader<'_> {
         block: Value,
     ) -> Value {
         let limit =
-            if self.run.certainty == Certainty::Eventual { MAX_DEPTH / 2 } else { MAX_DEPTH };
+            if self.run.certainty == Reachability::Eventual { MAX_DEPTH / 2 } else { MAX_DEPTH };
         if self.run.depth >= limit || self.run.fuel == 0 {
             self.unfollowed.insert(body);
             return Value::Unknown;
@@ -135,7 +138,7 @@ impl Loader<'_> {
         // Outside the load, and deep in a macro, a call matters only for its effects, and a repeat
         // has no new ones.
         let Run { certainty, depth, client, .. } = self.run;
-        let is_repeatable = (certainty == Certainty::Eventual
+        let is_repeatable = (certainty == Reachability::Eventual
             || depth >= 2 && !matches!(block, Value::Closure(_)))
             && !self.is_getter(body);
         if is_repeatable

@@ -54,7 +54,7 @@ impl Macros {
             // A name that mostly means other methods says little about those who call it.
             let is_telling = |&(name, count): &(Name, usize)| {
                 let is_rare = count * MAX_NAMESAKES >= namesakes[&name];
-                count > 0 && (hops == 0 || is_rare) && !is_everywhere(name, library)
+                count > 0 && (hops == 0 || is_rare) && !is_ubiquitous(name, library)
             };
             let telling = counts.into_iter().filter(is_telling).map(|(name, _)| name);
             let names: FxHashSet<Name> = telling.filter(|&name| followed.insert(name)).collect();
@@ -87,7 +87,7 @@ impl Macros {
 }
 
 /// Whether nearly every object has a method of this name.
-fn is_everywhere(name: Name, library: &Library) -> bool {
+fn is_ubiquitous(name: Name, library: &Library) -> bool {
     [Name::NEW, Name::INITIALIZE, Name::CALL, Name::INDEX, Name::EACH].contains(&name)
         || [Name::KERNEL, Name::OBJECT]
             .iter()

@@ -8,18 +8,18 @@ use rustc_hash::FxHashSet;
 use super::calls::Message;
 use super::frame::{Code, Frame, Target};
 use super::value::Value;
-use super::{Certainty, Extent, Loader, Postponed};
-use crate::model::{ClassId, Gap, Mixin, Source, TableId};
+use super::{Extent, Loader, Postponed, Reachability};
+use crate::model::{ClassId, Mixin, OpenReason, Source, TableId};
 
 /// One module going into one table.
 #[derive(Clone, Copy)]
-pub(super) struct Mixing {
+pub(super) struct MixinApplication {
     pub(super) kind: MixinKind,
     pub(super) module: ClassId,
     pub(super) table: TableId,
 }
 
-impl Mixing {
+impl MixinApplication {
     /// What the module's hooks are given.
     pub(super) fn base(self) -> Value {
         match (self.kind, self.table.side) {
@@ -55,7 +55,7 @@ impl Loader<'_> {
                     self.mix_into(kind, module, target, frame)
                 }
                 (_, Value::Unknown | Value::Many) => {
-                    self.has_blind_mixin |= written.is_none()
+                    self.has_unknown_mixin |= written.is_none()
                         && target.table().is_none()
                         && self.is_variable(message, frame);
                     self.mix_in_unseen(kind, target, frame);
@@ -143,7 +143,7 @@ impl Loader<'_> {
             if self.model[frame.file].is_foreign && self.model[table.class].is_from_library() {
                 continue;
             }
-            self.link(Mixing { kind, module: ClassId::UNSEEN_MODULE, table }, true);
+            self.link(MixinApplication { kind, module: ClassId::UNSEEN_MODULE, table }, true);
             // Its `included` hook may well add class methods, and so may those of its includers.
             if kind != MixinKind::Extend && table.side == Side::Instance {
                 self.extend_unseen(table.class);
@@ -153,7 +153,7 @@ impl Loader<'_> {
 
     pub(super) fn extend_unseen(&mut self, class: ClassId) {
         self.link(
-            Mixing {
+            MixinApplication {
                 kind: MixinKind::Extend,
                 module: ClassId::UNSEEN_MODULE,
                 table: class.singleton(),
@@ -165,25 +165,25 @@ impl Loader<'_> {
     fn mix_into(&mut self, kind: MixinKind, module: ClassId, target: Target, frame: &Frame) {
         self.load(module);
         if target.table().is_none() || frame.code == Code::LooseBlock {
-            self.scattered.push(module);
-            self.scattered.extend(self.class_methods_of(module));
+            self.unowned_modules.push(module);
+            self.unowned_modules.extend(self.class_methods_of(module));
         }
         let certainty =
-            if target.table().is_some() { Certainty::Certain } else { Certainty::Eventual };
+            if target.table().is_some() { Reachability::Certain } else { Reachability::Eventual };
         for table in self.likely_tables(target) {
-            self.at_most(certainty, |this| this.mix_in(Mixing { kind, module, table }));
+            self.at_most(certainty, |this| this.mix_in(MixinApplication { kind, module, table }));
         }
     }
 
-    pub(super) fn mix_in(&mut self, mixing: Mixing) {
+    pub(super) fn mix_in(&mut self, mixing: MixinApplication) {
         self.load(mixing.module);
-        let is_new = self.link(mixing, self.run.certainty == Certainty::Certain);
+        let is_new = self.link(mixing, self.run.certainty == Reachability::Certain);
         if !is_new {
             return;
         }
         if self.extent != Extent::Program && !self.model[mixing.module].bodies.is_empty() {
             // The blocks that a concern keeps for its includers ended with the first load.
-            self.model[mixing.table.class].open(Gap::Computed);
+            self.model[mixing.table.class].open(OpenReason::Computed);
         }
         if self.is_loaded(mixing.module) || !self.postpone(Postponed::MixinHooks(mixing)) {
             self.run_mixin_hooks(mixing);
@@ -193,7 +193,7 @@ impl Loader<'_> {
     /// False if the table had the module already, or would come to include itself.
     pub(super) fn link(
         &mut self,
-        Mixing { kind, module, table }: Mixing,
+        MixinApplication { kind, module, table }: MixinApplication,
         is_certain: bool,
     ) -> bool {
         if !self.model.add_mixin(table, Mixin { module, is_certain }, kind == MixinKind::Prepend) {
@@ -207,7 +207,7 @@ impl Loader<'_> {
         true
     }
 
-    pub(super) fn run_mixin_hooks(&mut self, mixing: Mixing) {
+    pub(super) fn run_mixin_hooks(&mut self, mixing: MixinApplication) {
         let hooks = match mixing.kind {
             MixinKind::Include => ["append_features", "included"],
             MixinKind::Prepend => ["prepend_features", "prepended"],

@@ -37,7 +37,7 @@ use self::concerns::Concern;
 use self::factories::Record;
 use self::frame::{Frame, Target};
 use self::macros::Macros;
-use self::mixins::Mixing;
+use self::mixins::MixinApplication;
 use self::value::Value;
 use crate::model::{Class, ClassId, Model, TableId};
 use crate::{Body, FileIndex, ScopeId, Site};
@@ -63,13 +63,13 @@ impl Extent {
 }
 
 /// What the loader needs to know of all the files beforehand. It does not depend on the model.
-pub(crate) struct Outlook {
+pub(crate) struct ProgramSummary {
     sources: Vec<Arc<SourceFile>>,
     macros: Macros,
     mutated: FxHashSet<Name>,
 }
 
-impl Outlook {
+impl ProgramSummary {
     pub(crate) fn new(sources: Vec<Arc<SourceFile>>, library: &Library) -> Self {
         let mutated = sources.iter().flat_map(|source| &source.declarations.mutated);
         Self {
@@ -80,8 +80,8 @@ impl Outlook {
     }
 }
 
-pub(crate) fn run(model: &mut Model, outlook: Outlook, extent: Extent) {
-    let Outlook { sources, macros, mutated } = outlook;
+pub(crate) fn run(model: &mut Model, summary: ProgramSummary, extent: Extent) {
+    let ProgramSummary { sources, macros, mutated } = summary;
     let is_due = |class: &Class| {
         extent == Extent::Program || class.bodies.iter().any(|site| extent.covers(site.file))
     };
@@ -103,8 +103,8 @@ pub(crate) fn run(model: &mut Model, outlook: Outlook, extent: Extent) {
         records: Vec::new(),
         extenders: FxHashMap::default(),
         single_forwarders: Vec::new(),
-        scattered: Vec::new(),
-        has_blind_mixin: false,
+        unowned_modules: Vec::new(),
+        has_unknown_mixin: false,
         postponed: Some(Vec::new()),
         inherited_aliases: Vec::new(),
         called: FxHashSet::default(),
@@ -141,9 +141,9 @@ struct Loader<'a> {
     /// The classes that extend SingleForwardable, whose delegators are class methods.
     single_forwarders: Vec<ClassId>,
     /// Modules that are mixed into something unknown.
-    scattered: Vec<ClassId>,
+    unowned_modules: Vec<ClassId>,
     /// Something unknown is mixed into something unknown.
-    has_blind_mixin: bool,
+    has_unknown_mixin: bool,
     /// What has to wait until every body has run; `None` from then on.
     postponed: Option<Vec<(Postponed, Run)>>,
     /// Aliases of methods that their class did not have at the time.
@@ -154,7 +154,7 @@ struct Loader<'a> {
     /// The macros of which some call could not be followed.
     unfollowed: FxHashSet<Body>,
     /// The calls that need not be repeated, each with its run's client and its fingerprint.
-    calls_made: FxHashSet<(Body, Certainty, Option<ClassId>, u64)>,
+    calls_made: FxHashSet<(Body, Reachability, Option<ClassId>, u64)>,
     /// The methods with several definitions, of which one is a macro.
     rival_macros: FxHashSet<(Name, Name)>,
     /// The instance variables of classes that are set once, to a list of names.
@@ -175,7 +175,7 @@ enum Progress {
 struct Run {
     /// Whose code it started in.
     file: Option<FileIndex>,
-    certainty: Certainty,
+    certainty: Reachability,
     /// How many calls deep it is.
     depth: usize,
     fuel: usize,
@@ -190,12 +190,12 @@ impl Run {
     }
 
     const IDLE: Self =
-        Self { file: None, certainty: Certainty::Certain, depth: 0, fuel: FUEL, client: None };
+        Self { file: None, certainty: Reachability::Certain, depth: 0, fuel: FUEL, client: None };
 }
 
 /// Whether the code at hand runs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Certainty {
+enum Reachability {
     Certain,
     /// While loading, under a condition.
     Conditional,
@@ -207,7 +207,7 @@ enum Postponed {
     /// A call that found no method, which a later file may yet supply.
     Call(Frame, Message),
     /// The hooks of a module that was still loading.
-    MixinHooks(Mixing),
+    MixinHooks(MixinApplication),
     InheritedHook(ClassId),
 }
 
@@ -223,7 +223,7 @@ impl<'a> Loader<'a> {
     }
 
     /// Runs `work` with no more than this certainty.
-    fn at_most<T>(&mut self, certainty: Certainty, work: impl FnOnce(&mut Self) -> T) -> T {
+    fn at_most<T>(&mut self, certainty: Reachability, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.run.certainty;
         self.run.certainty = outer.max(certainty);
         let result = work(self);

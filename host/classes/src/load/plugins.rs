@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::calls::Message;
 use super::frame::{Frame, Target};
-use super::mixins::Mixing;
+use super::mixins::MixinApplication;
 use super::value::Value;
-use super::{Certainty, Loader};
+use super::{Loader, Reachability};
 use crate::model::{ClassId, Source};
 
 /// Each plugin's declaration filters, by method name.
@@ -38,7 +38,7 @@ impl Loader<'_> {
         let is_script = matches!(frame.this, Value::Main) && message.mixed_in.is_some();
         let class = frame.this.as_class().or(is_script.then_some(ClassId::OBJECT))?;
         let receiver = message.receiver.as_class()?;
-        if self.run.certainty == Certainty::Eventual {
+        if self.run.certainty == Reachability::Eventual {
             return None;
         }
         let matches = |filter: DeclarationReceiver| match filter {
@@ -139,7 +139,7 @@ impl Loader<'_> {
                 if mixin.kind == MixinKind::Extend { class.singleton() } else { class.instance() };
             let module =
                 self.model.class_named(mixin.module).filter(|&it| self.model[it].is_module);
-            self.mix_in(Mixing {
+            self.mix_in(MixinApplication {
                 kind: mixin.kind,
                 module: module.unwrap_or(ClassId::UNSEEN_MODULE),
                 table,

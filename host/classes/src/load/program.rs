@@ -4,8 +4,8 @@ use rbkind_types::Visibility;
 
 use super::frame::{Access, Code, Frame};
 use super::value::Value;
-use super::{Certainty, Extent, Loader, Postponed, Run};
-use crate::model::{DefOwner, Gap, Link};
+use super::{Extent, Loader, Postponed, Reachability, Run};
+use crate::model::{DefOwner, Link, OpenReason};
 use crate::{FileIndex, ScopeId};
 
 /// How many expressions a method may evaluate when it is run with unknown arguments.
@@ -26,7 +26,7 @@ impl Loader<'_> {
         self.run_remaining_macros();
         self.keep_members_in_front();
         self.open_patched_classes();
-        self.scatter_leftovers();
+        self.record_unowned_definitions();
     }
 
     fn due_files(&self) -> impl Iterator<Item = FileIndex> + use<> {
@@ -69,9 +69,9 @@ impl Loader<'_> {
             if (was_followed || self.entered.contains(&body)) && !self.unfollowed.contains(&body) {
                 self.model.followed_macros.insert(key);
             } else {
-                let later = Run { certainty: Certainty::Eventual, ..Run::of(body.file) };
+                let later = Run { certainty: Reachability::Eventual, ..Run::of(body.file) };
                 self.with_run(Run { fuel: RUNTIME_FUEL, ..later }, |this| {
-                    this.invoke_blindly(body)
+                    this.invoke_with_unknown_arguments(body)
                 });
             }
         }
@@ -90,25 +90,25 @@ impl Loader<'_> {
                 && self.model[table.class].origin.is_none()
                 && !self.model.chain(table).iter().any(has_it)
             {
-                self.model[table.class].open(Gap::Unseen);
+                self.model[table.class].open(OpenReason::Unseen);
             }
         }
     }
 
-    fn scatter_leftovers(&mut self) {
-        if self.has_blind_mixin {
-            self.scattered.extend(self.unused_mixins());
+    fn record_unowned_definitions(&mut self) {
+        if self.has_unknown_mixin {
+            self.unowned_modules.extend(self.unused_mixins());
         }
-        self.scattered.sort_unstable();
-        self.scattered.dedup();
-        for module in std::mem::take(&mut self.scattered) {
-            self.model.scatter(module);
+        self.unowned_modules.sort_unstable();
+        self.unowned_modules.dedup();
+        for module in std::mem::take(&mut self.unowned_modules) {
+            self.model.record_unowned(module);
         }
         for file in self.due_files() {
             let tree = self.tree(file);
             for (def, _) in tree.defs() {
                 if self.model[file].def_owners[def.index()] == DefOwner::Unvisited {
-                    self.model.strays.insert(tree[def].name);
+                    self.model.unowned_names.insert(tree[def].name);
                 }
             }
         }

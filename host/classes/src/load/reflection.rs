@@ -7,7 +7,7 @@ use super::blocks::Rebinding;
 use super::calls::Message;
 use super::frame::{Access, Code, Frame, Target};
 use super::value::{Value, name_in, names_in};
-use super::{Certainty, Loader};
+use super::{Loader, Reachability};
 use crate::Site;
 use crate::model::{Binding, Source};
 
@@ -28,7 +28,7 @@ impl Loader<'_> {
         let target = Target::methods_of(receiver);
         if reflection.is_from_a_library() && matches!(receiver, Value::Class(_)) {
             // The library that has this macro need not be in sight.
-            self.model.strays.insert(message.name);
+            self.model.unowned_names.insert(message.name);
         }
         match reflection {
             Reflection::Attribute { reader, writer } => {
@@ -75,7 +75,9 @@ impl Loader<'_> {
                 // A refinement holds only in some files, so its methods are merely possible.
                 let (block, refined) =
                     (message.closure()?, Rebinding::class_body(message.argument(0).clone()));
-                self.at_most(Certainty::Eventual, |this| this.run_block(block, &[], Some(refined)));
+                self.at_most(Reachability::Eventual, |this| {
+                    this.run_block(block, &[], Some(refined))
+                });
             }
             Reflection::ClassEval => {
                 return Some(self.evaluate_in(
@@ -116,7 +118,7 @@ impl Loader<'_> {
 
     fn set_default_access(&mut self, access: Access, message: &Message, frame: &mut Frame) {
         let may_be_skipped =
-            self.run.certainty != Certainty::Certain && matches!(access, Access::Plain(_));
+            self.run.certainty != Reachability::Certain && matches!(access, Access::Plain(_));
         if message.is_to_self
             && frame.code != Code::Method
             && (access == Access::PUBLIC || !may_be_skipped)

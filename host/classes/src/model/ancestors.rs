@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use rbkind_types::Side;
 
-use super::{ClassId, Gap, Mixin, Model, TableId};
+use super::{ClassId, Mixin, Model, OpenReason, TableId};
 
 /// Ancestors beyond this many count as unseen, which keeps a generated hierarchy linear.
 const MAX_LINKS: usize = 512;
@@ -125,7 +125,7 @@ impl Model {
             return false;
         }
         if self[table].ancestry.includes.len() + self[table].ancestry.prepends.len() >= MAX_LINKS {
-            self[table].open(Gap::Unseen);
+            self[table].open(OpenReason::Unseen);
             return false;
         }
         let host = &mut self[table].ancestry;

@@ -114,7 +114,7 @@ impl Class {
         self.tables.iter().flat_map(|table| table.ancestry.mixins())
     }
 
-    pub(crate) fn open(&mut self, gap: Gap) {
+    pub(crate) fn open(&mut self, gap: OpenReason) {
         self.tables.iter_mut().for_each(|table| table.open(gap));
     }
 
@@ -137,7 +137,7 @@ pub(crate) struct Table {
     pub(crate) ancestry: Ancestry,
     /// Methods that may be defined here, of which nothing is known but their names.
     pub(crate) possible: Option<Box<Names>>,
-    pub(crate) gap: Gap,
+    pub(crate) gap: OpenReason,
     /// It is known to answer any call, though no `method_missing` is in sight.
     pub(crate) catches_all: bool,
     /// `public` was called with names that cannot be told.
@@ -149,14 +149,14 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    pub(crate) fn open(&mut self, gap: Gap) {
+    pub(crate) fn open(&mut self, gap: OpenReason) {
         self.gap = self.gap.max(gap);
     }
 }
 
 /// Why a table may hold any method at all.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Gap {
+pub(crate) enum OpenReason {
     #[default]
     None,
     /// Methods are added under names that cannot be told.

@@ -4,7 +4,7 @@ use rbkind_signatures::Origin;
 use rbkind_syntax::{ConstantScope, Node};
 use rbkind_types::{Name, Type};
 
-use super::{ClassId, Gap, Model};
+use super::{ClassId, Model, OpenReason};
 use crate::{ScopeId, Site};
 
 /// How many `A = B` are followed.
@@ -93,7 +93,7 @@ impl<'a> ConstantSearch<'a> {
             return Some(found);
         }
         // Inside someone else's namespace, a name of the project's may well mean one of theirs.
-        let is_partial = |class: ClassId| model[class.instance()].gap == Gap::Unseen;
+        let is_partial = |class: ClassId| model[class.instance()].gap == OpenReason::Unseen;
         match self.top_level(name)? {
             &Binding::Class(class)
                 if !model[class].is_from_library()

@@ -3,7 +3,7 @@
 use rbkind_signatures::{Ancestor, Origin};
 use rbkind_types::Name;
 
-use super::{Binding, ClassId, Gap, Mixin, Model, TableId};
+use super::{Binding, ClassId, Mixin, Model, OpenReason, TableId};
 
 /// Classes of the standard library whose signatures leave out their `method_missing`.
 const FORWARDERS: [&str; 2] = ["Delegator", "OpenStruct"];
@@ -20,7 +20,7 @@ impl Model {
             self[id].is_loosely_declared = matches!(signature.origin, Origin::Stdlib | Origin::Gem);
             self[id.instance()].catches_all = FORWARDERS.contains(&signature.name.as_str());
             if signature.is_incomplete {
-                self[id].open(Gap::Unseen);
+                self[id].open(OpenReason::Unseen);
             }
         }
         for signature in signatures {
@@ -71,7 +71,7 @@ impl Model {
         );
         for is_module in [false, true] {
             let unseen = self.add_anonymous(is_module);
-            self[unseen].open(Gap::Unseen);
+            self[unseen].open(OpenReason::Unseen);
         }
     }
 

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use rbkind_signatures::MethodSignature;
 use rbkind_types::{Name, Side, Type, Visibility};
 
-use super::{ClassId, Definition, Entry, Gap, Link, Model, TableId};
+use super::{ClassId, Definition, Entry, Link, Model, OpenReason, TableId};
 use crate::{Body, Site};
 
 #[derive(Clone, Copy, Debug)]
@@ -98,7 +98,7 @@ static FIXTURES: LazyLock<[Name; 6]> = LazyLock::new(|| {
 
 impl Model {
     /// The first method of that name along `chain`. It never answers `Unproved`, and takes no
-    /// account of `method_missing` or of strays.
+    /// account of `method_missing` or of unowned names.
     pub(crate) fn search(&self, chain: &[Link], name: Name) -> Lookup<'_> {
         let mut is_hidden = false;
         for (position, &link) in chain.iter().enumerate() {
@@ -129,7 +129,7 @@ impl Model {
     /// Whether the table may have the method without listing it.
     pub(crate) fn may_hold(&self, link: Link, name: Name) -> bool {
         let table = &self[link.table];
-        table.gap != Gap::None && !link.is_universal
+        table.gap != OpenReason::None && !link.is_universal
             || table.possible.as_ref().is_some_and(|names| names.contains(name))
     }
 
@@ -138,7 +138,7 @@ impl Model {
         let leaves_new = |link: &Link| {
             let table = &self[link.table];
             (link.is_universal
-                || table.gap != Gap::Unseen
+                || table.gap != OpenReason::Unseen
                 || link.table.class == ClassId::UNSEEN_MODULE)
                 && !table.possible.as_ref().is_some_and(|names| names.lists(name))
         };
@@ -222,14 +222,17 @@ impl Model {
         self[table].methods.keys().copied().chain(declared)
     }
 
-    /// Makes strays of all that a module would give to an object that it is mixed into.
-    pub(crate) fn scatter(&mut self, module: ClassId) {
-        let mut strays = std::mem::take(&mut self.strays);
+    /// Records as unowned all that a module would give to an object that it is mixed into.
+    pub(crate) fn record_unowned(&mut self, module: ClassId) {
+        let mut unowned_names = std::mem::take(&mut self.unowned_names);
         for link in self.module_chain(module) {
             self[link.table.class].is_scattered = true;
-            self.own_method_names(link.table).for_each(|name| strays.insert(name));
-            self[link.table].possible.iter().for_each(|names| strays.extend_distinctive(names));
+            self.own_method_names(link.table).for_each(|name| unowned_names.insert(name));
+            self[link.table]
+                .possible
+                .iter()
+                .for_each(|names| unowned_names.extend_distinctive(names));
         }
-        self.strays = strays;
+        self.unowned_names = unowned_names;
     }
 }

@@ -12,7 +12,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 pub(crate) use ancestors::Link;
-pub(crate) use class::{Class, ClassId, Definition, Entry, Gap, Mixin, Table, TableId};
+pub(crate) use class::{Class, ClassId, Definition, Entry, Mixin, OpenReason, Table, TableId};
 pub use constants::Constant;
 pub(crate) use constants::{Binding, Resolved};
 pub use methods::{Doubt, Lookup, Method, Source};
@@ -36,7 +36,7 @@ pub(crate) struct Model {
     pub(crate) body_scopes: FxHashMap<(FileIndex, NodeId), ScopeId>,
     /// Methods and instance variables that are given to something that cannot be told, so anything
     /// may have them.
-    pub(crate) strays: Names,
+    pub(crate) unowned_names: Names,
     /// The macros, by file and name, of which every call was followed.
     pub(crate) followed_macros: FxHashSet<(FileIndex, Name)>,
     cached: ancestors::Cached,
@@ -100,7 +100,7 @@ impl Model {
             constants: FxHashMap::default(),
             scopes: vec![Scope::inside(ScopeId::TOP)],
             body_scopes: FxHashMap::default(),
-            strays: Names::default(),
+            unowned_names: Names::default(),
             followed_macros: FxHashSet::default(),
             cached: ancestors::Cached::default(),
         };

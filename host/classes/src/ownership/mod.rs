@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 pub(crate) use self::layout::Layout;
 use self::layout::folded;
 use crate::Site;
-use crate::model::{ClassId, Gap, Model};
+use crate::model::{ClassId, Model, OpenReason};
 
 /// Folders where a file named after a class patches it and does not define it.
 const PATCH_FOLDERS: [&str; 8] = [
@@ -35,27 +35,27 @@ pub(crate) fn open_partial_classes(model: &mut Model, layout: &Layout) {
         let verdict = evidence.verdict(model, class, &mut verdicts);
         let is_damaged = model[class].bodies.iter().any(|site| model[site.file].is_damaged());
         if is_damaged && !class.is_universal() {
-            model[class].open(Gap::Unseen);
+            model[class].open(OpenReason::Unseen);
         } else if model[class].is_from_library() {
             // The signatures of a native class leave out the compiled helpers that its Ruby calls.
             if verdict == Ownership::Native && !model[class].bodies.is_empty() {
-                model[class].open(Gap::Computed);
+                model[class].open(OpenReason::Computed);
             }
             // The library's own source, when it is what is being checked, completes its signatures.
             if verdict == Ownership::Own
                 && model[class].is_loosely_declared
-                && has_home(model, class)
+                && has_eponymous_file(model, class)
             {
                 model[class].is_loosely_declared = false;
             }
         } else if core_extensions.contains(&class) {
-            model[class.singleton()].open(Gap::Unseen);
+            model[class.singleton()].open(OpenReason::Unseen);
         } else if verdict != Ownership::Own {
-            model[class].open(Gap::Unseen);
+            model[class].open(OpenReason::Unseen);
         }
     }
     for class in bare_namespaces(model) {
-        model[class.singleton()].open(Gap::Computed);
+        model[class.singleton()].open(OpenReason::Computed);
     }
 }
 
@@ -126,15 +126,15 @@ impl Evidence<'_> {
             let is_common = container.origin == Some(Origin::Core)
                 || container.bodies.is_empty() && container.origin.is_none()
                 || self.incomplete.contains(&class.container) && mirrors_its_path(model, id);
-            let is_at_home =
-                has_home(model, id) || model[id.instance()].methods.contains_key(&Name::INITIALIZE);
+            let is_at_home = has_eponymous_file(model, id)
+                || model[id.instance()].methods.contains_key(&Name::INITIALIZE);
             return !(is_common && is_at_home)
                 || self.layout.names_something_unseen(container.name);
         }
         let is_suspect = class.is_from_library()
             || self.incomplete.contains(&id)
             || self.layout.names_something_unseen(class.name);
-        is_suspect && !has_home(model, id) && !self.has_own_folder(model, id)
+        is_suspect && !has_eponymous_file(model, id) && !self.has_own_folder(model, id)
     }
 
     /// The layout of a gem: `shop.rb`, which may only require the files of `shop/`.
@@ -172,7 +172,7 @@ fn is_definition(model: &Model, site: Site) -> bool {
 }
 
 /// Whether a file that is named after the class declares it.
-fn has_home(model: &Model, class: ClassId) -> bool {
+fn has_eponymous_file(model: &Model, class: ClassId) -> bool {
     let class = &model[class];
     class.bodies.iter().filter(|site| !model.is_foreign(site)).any(|site| {
         let mut segments = model[site.file].source.id.path().rsplit('/');
@@ -223,7 +223,7 @@ fn bare_namespaces(model: &Model) -> Vec<ClassId> {
             && class.origin.is_none()
             && class.tables.iter().all(|table| table.methods.is_empty())
             && class.mixins().next().is_none()
-            && !has_home(model, id)
+            && !has_eponymous_file(model, id)
     };
     containers.into_iter().filter(is_bare).collect()
 }

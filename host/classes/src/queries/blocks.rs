@@ -18,11 +18,11 @@ pub(super) struct Calls {
     sites: Vec<(FileIndex, NodeId)>,
     /// The methods that hand on their own block, if they have one, to a call of this name.
     forwarders: Vec<Name>,
-    reach: OnceLock<Reach>,
+    reach: OnceLock<BlockTargets>,
 }
 
 #[derive(Default)]
-struct Reach {
+struct BlockTargets {
     bodies: FxHashSet<Body>,
     has_unknown_receiver: bool,
 }
@@ -56,8 +56,8 @@ impl Environment {
         blocks.any(|block| block.is_some_and(|it| it.required))
     }
 
-    fn reach(&self, name: Name, sites: &[(FileIndex, NodeId)]) -> Reach {
-        let mut reach = Reach::default();
+    fn reach(&self, name: Name, sites: &[(FileIndex, NodeId)]) -> BlockTargets {
+        let mut reach = BlockTargets::default();
         let receivers: FxHashSet<_> =
             sites.iter().map(|&(file, node)| self.receiver_table(file, node)).collect();
         reach.has_unknown_receiver = receivers.contains(&None);

@@ -9,13 +9,13 @@ use smallvec::SmallVec;
 
 use super::variables::TableWrites;
 use crate::Environment;
-use crate::model::{ClassId, Gap, Link, Method, Model, Names, TableId};
+use crate::model::{ClassId, Link, Method, Model, Names, OpenReason, TableId};
 
 /// The tables that list each method, sorted.
-pub(super) type Holders = FxHashMap<Name, SmallVec<[TableId; 2]>>;
+pub(super) type TablesByMethod = FxHashMap<Name, SmallVec<[TableId; 2]>>;
 
 /// The tables that descendants of one table search and it does not.
-pub(super) struct Below {
+pub(super) struct DescendantTables {
     /// Sorted.
     pub(super) tables: Vec<TableId>,
     /// Those that no descendant searches before the table itself: an includer's superclass, say.
@@ -27,7 +27,7 @@ pub(super) struct Below {
     pub(super) writes: OnceLock<TableWrites>,
 }
 
-impl Below {
+impl DescendantTables {
     pub(super) fn contains(&self, table: TableId) -> bool {
         self.tables.binary_search(&table).is_ok()
     }
@@ -77,7 +77,11 @@ impl Environment {
         })
     }
 
-    fn holders<'a>(&'a self, below: &'a Below, name: Name) -> impl Iterator<Item = TableId> {
+    fn holders<'a>(
+        &'a self,
+        below: &'a DescendantTables,
+        name: Name,
+    ) -> impl Iterator<Item = TableId> {
         let index = self.indexes.holders.get_or_init(|| index_holders(&self.model));
         intersection(index.get(&name).map_or(&[], |tables| tables), &below.tables)
     }
@@ -90,9 +94,11 @@ impl Environment {
         &self.indexes.children.get_or_init(|| index_children(&self.model))[table.index()]
     }
 
-    pub(super) fn below(&self, table: TableId) -> Option<&Below> {
-        let survey = || (!self.children(table).is_empty()).then(|| Box::new(self.survey(table)));
-        self.indexes.tables[table.index()].below.get_or_init(survey).as_deref()
+    pub(super) fn below(&self, table: TableId) -> Option<&DescendantTables> {
+        let collect_descendants = || {
+            (!self.children(table).is_empty()).then(|| Box::new(self.collect_descendants(table)))
+        };
+        self.indexes.tables[table.index()].below.get_or_init(collect_descendants).as_deref()
     }
 
     fn is_the_projects(&self, class: ClassId) -> bool {
@@ -102,7 +108,7 @@ impl Environment {
             || class.bodies.iter().any(|site| !self.model.is_foreign(site))
     }
 
-    fn survey(&self, root: TableId) -> Below {
+    fn collect_descendants(&self, root: TableId) -> DescendantTables {
         let model = &self.model;
         let mut seen: FxHashSet<TableId> = model.chain(root).iter().map(|it| it.table).collect();
         // An ancestor that cannot be seen is not the same one that a descendant has.
@@ -112,7 +118,7 @@ impl Environment {
         let mut project_links: Vec<Link> = Vec::new();
         let is_module = model[root.class].is_module && root.side == Side::Instance;
         let (mut visited, mut in_front) = (FxHashSet::default(), FxHashSet::default());
-        let mut surveyed: Vec<&Below> = Vec::new();
+        let mut surveyed: Vec<&DescendantTables> = Vec::new();
         let mut pending = self.children(root).to_vec();
         while let Some(descendant) = pending.pop() {
             if !visited.insert(descendant) {
@@ -139,7 +145,7 @@ impl Environment {
             if is_cut_off {
                 continue;
             }
-            // Libraries mix many modules into Object, and each would survey all classes again.
+            // Libraries mix many modules into Object, and each would scan all classes again.
             if descendant.class.is_universal() && !root.class.is_universal() {
                 surveyed.extend(self.below(descendant));
             } else {
@@ -155,7 +161,7 @@ impl Environment {
         }
         let believed = project_links.iter().filter(|link| !link.is_universal);
         let gap = believed.map(|link| model[link.table].gap).max().unwrap_or_default();
-        let own = Below {
+        let own = DescendantTables {
             behind: tables
                 .iter()
                 .copied()
@@ -163,11 +169,11 @@ impl Environment {
                 .collect(),
             tables,
             possible,
-            is_open: gap != Gap::None || model.catches_all(&project_links),
-            has_unseen: gap == Gap::Unseen,
+            is_open: gap != OpenReason::None || model.catches_all(&project_links),
+            has_unseen: gap == OpenReason::Unseen,
             writes: OnceLock::new(),
         };
-        surveyed.into_iter().fold(own, Below::merge)
+        surveyed.into_iter().fold(own, DescendantTables::merge)
     }
 }
 
@@ -177,8 +183,8 @@ fn intersection<'a>(left: &'a [TableId], right: &'a [TableId]) -> impl Iterator<
     short.iter().copied().filter(|table| long.binary_search(table).is_ok())
 }
 
-fn index_holders(model: &Model) -> Holders {
-    let mut index = Holders::default();
+fn index_holders(model: &Model) -> TablesByMethod {
+    let mut index = TablesByMethod::default();
     for table in model.table_ids() {
         for name in model.own_method_names(table) {
             let holders = index.entry(name).or_default();

@@ -6,7 +6,7 @@ use rbkind_types::{
 };
 
 use crate::Environment;
-use crate::model::{Gap, Link, Lookup, Source, TableId};
+use crate::model::{Link, Lookup, OpenReason, Source, TableId};
 
 impl Environment {
     pub fn view_as(&self, ty: Type, ancestor: Name) -> Ancestry {
@@ -43,7 +43,7 @@ impl Environment {
         self.model
             .chain(table)
             .iter()
-            .any(|link| !link.is_universal && self.model[link.table].gap == Gap::Unseen)
+            .any(|link| !link.is_universal && self.model[link.table].gap == OpenReason::Unseen)
     }
 }
 

@@ -4,7 +4,7 @@ use rbkind_diagnostics::Location;
 use rbkind_types::{Name, Side, Visibility};
 
 use crate::Environment;
-use crate::model::{ClassId, Doubt, Gap, Link, Lookup, Method, Names, Source, TableId};
+use crate::model::{ClassId, Doubt, Link, Lookup, Method, Names, OpenReason, Source, TableId};
 
 impl Environment {
     pub fn method(&self, class: Name, side: Side, name: Name) -> Lookup<'_> {
@@ -24,7 +24,7 @@ impl Environment {
         // What comes after a module depends on its includer, and a gap may hide ancestors.
         let current = chain[position];
         let is_settled = !(self.model[table.class].is_module && side == Side::Instance)
-            && self.model[current.table].gap != Gap::Unseen;
+            && self.model[current.table].gap != OpenReason::Unseen;
         match self.lookup(table, &chain[position + 1..], name) {
             Lookup::Found(method) => {
                 Lookup::Found(Method { is_certain: method.is_certain && is_settled, ..method })
@@ -43,8 +43,8 @@ impl Environment {
                 if method.visibility != Visibility::Public {
                     // From outside, the call would go to another method, or to `method_missing`.
                     let is_ruby_private = method.source != Source::None;
-                    method.is_certain &=
-                        !model.strays.lists(name) && (is_ruby_private || !self.catches_all(table));
+                    method.is_certain &= !model.unowned_names.lists(name)
+                        && (is_ruby_private || !self.catches_all(table));
                     if is_ruby_private && self.catches_all(table) {
                         method.visibility = Visibility::Public;
                     }
@@ -93,9 +93,9 @@ impl Environment {
     fn absence(&self, table: TableId, chain: &[Link], name: Name) -> Lookup<'_> {
         let model = &self.model;
         // A gap in Object is believed only of Object itself, which is the top level's class.
-        let has_gap = |link: &Link| model[link.table].gap != Gap::None;
+        let has_gap = |link: &Link| model[link.table].gap != OpenReason::None;
         if self.catches_all(table)
-            || model.strays.contains(name)
+            || model.unowned_names.contains(name)
             || table == ClassId::OBJECT.instance() && chain.iter().any(has_gap)
         {
             return Lookup::Open;
@@ -117,14 +117,14 @@ impl Environment {
     /// Whether a method of that name is given to something that cannot be told: by a def with no
     /// owner, or by a module that is mixed into an unknown object.
     pub fn may_be_on_any_object(&self, name: Name) -> bool {
-        self.model.strays.contains(name)
+        self.model.unowned_names.contains(name)
     }
 
     /// Whether some def, attribute, alias or pattern in the project's Ruby has the name.
     pub fn is_defined_anywhere(&self, name: Name) -> bool {
         let names = self.indexes.defined_names.get_or_init(|| {
             let mut names = Names::default();
-            names.extend(&self.model.strays);
+            names.extend(&self.model.unowned_names);
             for table in self.model.classes.iter().flat_map(|class| &class.tables) {
                 table.methods.keys().for_each(|&name| names.insert(name));
                 table.possible.iter().for_each(|possible| names.extend_distinctive(possible));

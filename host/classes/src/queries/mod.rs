@@ -19,7 +19,7 @@ pub(crate) struct Indexes {
     children: OnceLock<Vec<Vec<TableId>>>,
     /// By table.
     tables: Vec<TableIndexes>,
-    holders: OnceLock<descendants::Holders>,
+    holders: OnceLock<descendants::TablesByMethod>,
     defined_names: OnceLock<Names>,
     writes: OnceLock<variables::Writes>,
     calls_with_blocks: OnceLock<blocks::CallsWithBlocks>,
@@ -27,7 +27,7 @@ pub(crate) struct Indexes {
 
 #[derive(Default)]
 struct TableIndexes {
-    below: OnceLock<Option<Box<descendants::Below>>>,
+    below: OnceLock<Option<Box<descendants::DescendantTables>>>,
     catches_all: OnceLock<bool>,
 }
 

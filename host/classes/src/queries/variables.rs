@@ -6,7 +6,7 @@ use rbkind_types::{Name, Side, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::model::{Gap, HOLE, Model, Names, TableId};
+use crate::model::{HOLE, Model, Names, OpenReason, TableId};
 use crate::{Body, Environment, FileIndex, Site};
 
 #[derive(Clone, Debug, Default)]
@@ -29,7 +29,7 @@ pub(super) struct Writes {
     /// By [`TableId::index`].
     tables: Vec<Option<Box<TableWrites>>>,
     /// Variables that are set on objects that cannot be told.
-    strays: Names,
+    unowned_names: Names,
 }
 
 /// The writes of one table's methods, or of several tables'.
@@ -76,8 +76,8 @@ impl Environment {
             writers: Vec::new(),
             is_opaque: is_unused_mixin
                 || below.is_some_and(|below| below.has_unseen)
-                || model.strays.lists(name)
-                || writes.strays.contains(name),
+                || model.unowned_names.lists(name)
+                || writes.unowned_names.contains(name),
         };
         let of_table = |table: TableId| writes.tables[table.index()].as_deref();
         let above = chain.iter().filter(|link| !link.is_universal || link.table == table);
@@ -98,13 +98,13 @@ impl Environment {
 impl Writes {
     fn gather(model: &Model) -> Self {
         let tables = model.table_ids().map(|_| None).collect();
-        let mut writes = Self { tables, strays: Names::default() };
+        let mut writes = Self { tables, unowned_names: Names::default() };
         for id in model.table_ids() {
             let (class, table) = (&model[id.class], &model[id]);
             // A library's Ruby is not in sight, and the core's C sets no variable that Ruby can name.
             let has_unseen_ruby = class.is_from_library()
                 && (class.origin != Some(Origin::Core) || !class.bodies.is_empty());
-            if table.gap == Gap::Unseen || table.has_hidden_writes || has_unseen_ruby {
+            if table.gap == OpenReason::Unseen || table.has_hidden_writes || has_unseen_ruby {
                 writes.of(id).hides_any = true;
             }
             table.set_variables.iter().for_each(|&name| writes.of(id).hidden.insert(name));
@@ -169,7 +169,7 @@ impl Writes {
             self.of(class.singleton()).hidden.insert_pattern(&pattern);
         }
         if (table.is_none() || object != WrittenObject::This) && Names::is_distinctive(&pattern) {
-            self.strays.insert_pattern(&pattern);
+            self.unowned_names.insert_pattern(&pattern);
         }
     }
 }

@@ -11,7 +11,7 @@
 //! the output, or with `~ ` a part of one. `! text` must be absent, and `[exit N]` is the status.
 
 mod expectations;
-mod process;
+pub(crate) mod process;
 mod transcript;
 
 use std::cell::RefCell;
@@ -101,7 +101,7 @@ impl Case {
                 Path::new(path).components().all(is_plain),
                 "{path} is outside the case's folder"
             );
-            rbkind_project::write_atomically(&runner.folder.join(path), text)?;
+            rbkind_files::write_atomically(&runner.folder.join(path), text)?;
         }
         let mut problems = Vec::new();
         if self.is_checked() {

@@ -4,13 +4,13 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::{Read, Seek};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 
 /// Only there to end a hang, so it allows for a busy machine.
-const PATIENCE: Duration = Duration::from_secs(120);
+const DEADLINE: Duration = Duration::from_secs(120);
 const POLL_INTERVAL: Duration = Duration::from_millis(3);
 
 pub(super) struct Runner<'a> {
@@ -40,21 +40,25 @@ impl Runner<'_> {
             .stdout(stdout.try_clone()?)
             .stderr(stderr.try_clone()?)
             .spawn()?;
-        let started = Instant::now();
-        let status = loop {
-            match child.try_wait()? {
-                Some(status) => break status,
-                None if started.elapsed() < PATIENCE => std::thread::sleep(POLL_INTERVAL),
-                None => {
-                    child.kill().and_then(|()| child.wait())?;
-                    bail!("rbkind {}: no answer in {PATIENCE:?}", arguments.join(" "));
-                }
-            }
+        let Some(status) = wait_or_kill(&mut child)? else {
+            bail!("rbkind {}: no answer in {DEADLINE:?}", arguments.join(" "));
         };
         let (stdout, stderr) = (contents(stdout)?, contents(stderr)?);
         self.log.borrow_mut().push_str(&stderr);
         Ok(Finished { code: status.code(), stdout, stderr })
     }
+}
+
+/// `None` if the child outlasted the deadline.
+pub(crate) fn wait_or_kill(child: &mut Child) -> std::io::Result<Option<ExitStatus>> {
+    let started = Instant::now();
+    while started.elapsed() < DEADLINE {
+        if let Some(status) = child.try_wait()? {
+            return Ok(Some(status));
+        }
+        std::thread::sleep(POLL_INTERVAL);
+    }
+    child.kill().and_then(|()| child.wait()).map(|_| None)
 }
 
 fn contents(mut file: std::fs::File) -> Result<String> {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use rbkind_project::query::LineType;
+use rbkind_ide::LineType;
 use serde_json::{Value, json};
 
 use super::one_file;
@@ -27,7 +27,7 @@ pub(crate) struct Annotate {
 impl Annotate {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
         one_file::run(common, &self.file, |file| {
-            let types = file.session.line_types(file.index, &file.text);
+            let types = rbkind_ide::line_types(file.session, file.index, &file.text);
             let json = || {
                 let lines = types
                     .iter()

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::{Args, Subcommand};
-use rbkind_project::{Baseline, paths};
+use rbkind_files::paths;
+use rbkind_project::Baseline;
 use serde_json::json;
 
 use crate::Status;

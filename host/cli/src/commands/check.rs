@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
 use rbkind_diagnostics::Severity;
+use rbkind_files::{paths, text};
 use rbkind_project::config::Profile;
-use rbkind_project::{Baseline, Options, Project, Report, Watcher, paths, text};
+use rbkind_project::{Baseline, Options, Project, Report, Watcher};
 
 use crate::arguments::{self, Common};
 use crate::output::{self, Format};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use rbkind_project::{Project, query};
+use rbkind_project::Project;
 use serde_json::{Value, json};
 
 use crate::arguments::{self, Common, Presentation};
@@ -22,13 +22,13 @@ impl Coverage {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
         let project = common.project(&self.paths)?;
         console::broken_files(project, &project.checked_files());
-        let coverage = arguments::session(project).coverage();
+        let coverage = rbkind_ide::coverage(&arguments::session(project));
         self.presentation.print(|| text(project, &coverage), || json(project, &coverage))?;
         Ok(console::crashes(project, &coverage.crashes))
     }
 }
 
-fn text(project: &Project, coverage: &query::Coverage) -> String {
+fn text(project: &Project, coverage: &rbkind_ide::Coverage) -> String {
     let share = |part, whole| format!("{:5.1}%", percent(part, whole));
     let row = |typed, calls, label| [share(typed, calls), format!("{typed}/{calls}"), label];
     let calls = coverage.calls();
@@ -46,7 +46,7 @@ fn text(project: &Project, coverage: &query::Coverage) -> String {
     text
 }
 
-fn json(project: &Project, coverage: &query::Coverage) -> Value {
+fn json(project: &Project, coverage: &rbkind_ide::Coverage) -> Value {
     let files = coverage.files.iter().map(|it| {
         json!({
             "path": project.shown_path(it.file),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use clap::Args;
-use rbkind_project::paths;
+use rbkind_files::paths;
 use serde_json::json;
 
 use crate::Status;

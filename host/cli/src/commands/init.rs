@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use rbkind_files::write_atomically;
 use rbkind_project::config::FILE_NAMES;
-use rbkind_project::write_atomically;
 
 use crate::arguments::Common;
 use crate::{Status, console};

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use rbkind_project::sig_gen::Generated;
-use rbkind_project::{paths, write_atomically};
+use rbkind_files::{paths, write_atomically};
+use rbkind_ide::Generated;
 use serde_json::{Value, json};
 use similar::TextDiff;
 
@@ -33,7 +33,7 @@ impl SigGen {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
         let project = common.project(&self.paths)?;
         console::broken_files(project, &project.checked_files());
-        let (files, crashes) = arguments::session(project).generate_signatures()?;
+        let (files, crashes) = rbkind_ide::generate_signatures(&arguments::session(project))?;
         let shown = |file: &Generated| paths::relative(&project.options().folder, &file.path);
         for file in files.iter().filter(|_| self.write) {
             write_atomically(&file.path, file.text())

@@ -55,7 +55,7 @@ impl TypeOf {
         let Position { line, column } = self.place.position;
         let offset = LineIndex::new(&text).offset(self.place.position);
         let offset = offset.with_context(|| format!("{shown} has no line {line}"))?;
-        let Some(found) = session.type_at(index, offset) else {
+        let Some(found) = rbkind_ide::type_at(session, index, offset) else {
             console::error(&format!("{shown}:{line}:{column}: there is no expression here"));
             return Ok(Status::Findings);
         };

@@ -3,7 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 
 use rbkind_diagnostics::Severity;
-use rbkind_project::{Finding, paths, rules};
+use rbkind_files::paths;
+use rbkind_project::{Finding, rules};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 

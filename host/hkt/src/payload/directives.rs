@@ -45,7 +45,7 @@ pub enum Directive {
     /// `predicate-if-…` and `assert…`. The subject is a parameter or `self`.
     Narrowing {
         subject: Word,
-        moment: Moment,
+        moment: NarrowingCondition,
         is_predicate: bool,
         ty: Expr,
     },
@@ -65,7 +65,7 @@ impl Directive {
 
 /// When a narrowing holds, by the method's result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Moment {
+pub enum NarrowingCondition {
     IfTrue,
     IfFalse,
     Always,
@@ -82,11 +82,11 @@ const READERS: &[(&str, Reader)] = &[
     ("return", |it| it.ty().map(Directive::Return)),
     ("return_override", |it| it.return_override()),
     ("param", |it| it.statement().map(|(name, ty)| Directive::Param { name, ty })),
-    ("predicate-if-true", |it| it.predicate(Moment::IfTrue)),
-    ("predicate-if-false", |it| it.predicate(Moment::IfFalse)),
-    ("assert", |it| it.assertion(Moment::Always)),
-    ("assert-if-true", |it| it.assertion(Moment::IfTrue)),
-    ("assert-if-false", |it| it.assertion(Moment::IfFalse)),
+    ("predicate-if-true", |it| it.predicate(NarrowingCondition::IfTrue)),
+    ("predicate-if-false", |it| it.predicate(NarrowingCondition::IfFalse)),
+    ("assert", |it| it.assertion(NarrowingCondition::Always)),
+    ("assert-if-true", |it| it.assertion(NarrowingCondition::IfTrue)),
+    ("assert-if-false", |it| it.assertion(NarrowingCondition::IfFalse)),
     ("conforms-to", |it| it.ty().map(Directive::ConformsTo)),
     ("variant", |_| Ok(Directive::Variant)),
 ];
@@ -217,12 +217,12 @@ impl Parser<'_> {
         Ok((name, value.ok_or_else(|| self.expected("a literal, such as `true` or `:name`"))?))
     }
 
-    fn predicate(&mut self, moment: Moment) -> Parsed<Directive> {
+    fn predicate(&mut self, moment: NarrowingCondition) -> Parsed<Directive> {
         let (subject, ty) = self.statement()?;
         Ok(Directive::Narrowing { subject, moment, is_predicate: true, ty })
     }
 
-    fn assertion(&mut self, moment: Moment) -> Parsed<Directive> {
+    fn assertion(&mut self, moment: NarrowingCondition) -> Parsed<Directive> {
         let (subject, ty) = self.statement()?;
         Ok(Directive::Narrowing { subject, moment, is_predicate: false, ty })
     }

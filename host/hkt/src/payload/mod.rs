@@ -14,7 +14,7 @@ use rbkind_types::Name;
 
 use crate::{Expr, INVALID_DIRECTIVE, MethodExpr};
 use cursor::Parser;
-pub use directives::{Directive, Moment};
+pub use directives::{Directive, NarrowingCondition};
 pub use written::Written;
 
 /// How deep a payload may nest.

@@ -2,7 +2,7 @@
 
 use rbkind_types::{Kind, Name, Substitution, Term, Type};
 
-use super::{Asking, Event, Limit, Reducer};
+use super::{Event, Limit, Reducer, ReducerOracle};
 use crate::registry::nests;
 use crate::{Body, Definition, with_stack};
 
@@ -164,7 +164,7 @@ impl Reducer<'_> {
         }
         let awaits_arguments = arguments.contains(&Type::WILDCARD)
             || (!definition.is_parametric && !application.free_variables().is_empty());
-        if awaits_arguments || self.meets_again(application) {
+        if awaits_arguments || self.is_reentered(application) {
             return note(application, Event::Folded);
         }
         let body_place = if constructor.is_lazy { Place::TopOfData } else { Place::Top };
@@ -173,7 +173,7 @@ impl Reducer<'_> {
         if !place.is_top() && nests(result, application) { application } else { result }
     }
 
-    fn meets_again(&self, application: Type) -> bool {
+    fn is_reentered(&self, application: Type) -> bool {
         let mut state = self.state.borrow_mut();
         let Some(&depth) = state.under_way.get(&application) else { return false };
         state.outermost_met = Some(state.outermost_met.map_or(depth, |met| met.min(depth)));
@@ -234,7 +234,7 @@ impl Reducer<'_> {
             Body::Function(body) => self.evaluate(body, &definition.bindings(arguments), place),
             Body::Callback(plugin) => {
                 let arguments: Vec<_> = arguments.iter().map(|&it| self.opened(it)).collect();
-                match self.plugins.body(plugin, uri, &arguments, &mut Asking(self)) {
+                match self.plugins.body(plugin, uri, &arguments, &mut ReducerOracle(self)) {
                     Some(result) => {
                         self.evaluate(result, &Substitution::default(), Place::TopOfData)
                     }

@@ -13,11 +13,11 @@ const MAX_REMEMBERED_COST: usize = 256;
 /// The results of applications under one hierarchy.
 #[derive(Debug, Default)]
 pub struct Memo {
-    results: RwLock<FxHashMap<Type, Remembered>>,
+    results: RwLock<FxHashMap<Type, MemoEntry>>,
 }
 
 #[derive(Clone, Debug)]
-struct Remembered {
+struct MemoEntry {
     result: Type,
     entered: Arc<[Type]>,
 
@@ -63,7 +63,7 @@ impl Reducer<'_> {
         let entered = &now.entered[start.entered..];
         if let Some(memo) = self.memo.filter(|_| entered.len() <= MAX_REMEMBERED_COST) {
             let steps = now.steps - start.steps;
-            let remembered = Remembered { result, entered: entered.into(), steps };
+            let remembered = MemoEntry { result, entered: entered.into(), steps };
             let mut results = memo.results.write().unwrap_or_else(PoisonError::into_inner);
             results.insert(application, remembered);
         }

@@ -213,18 +213,18 @@ impl<'a> Reducer<'a> {
 
 impl Oracle for Reducer<'_> {
     fn subtype(&mut self, sub: Type, sup: Type) -> Verdict {
-        Asking(self).subtype(sub, sup)
+        ReducerOracle(self).subtype(sub, sup)
     }
 
     fn reduce(&mut self, ty: Type) -> Type {
-        Asking(self).reduce(ty)
+        ReducerOracle(self).reduce(ty)
     }
 }
 
 /// The oracle of a callback that runs in the middle of a reduction.
-struct Asking<'r, 'a>(&'r Reducer<'a>);
+struct ReducerOracle<'r, 'a>(&'r Reducer<'a>);
 
-impl Oracle for Asking<'_, '_> {
+impl Oracle for ReducerOracle<'_, '_> {
     fn subtype(&mut self, sub: Type, sup: Type) -> Verdict {
         self.0.lattice().subtype(sub, sup)
     }

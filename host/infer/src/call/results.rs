@@ -1,7 +1,7 @@
 //! The result of a call on one arm, by its signature.
 
 use rbkind_hkt::{Layer, Reducer};
-use rbkind_signatures::{Moment, Origin, Subject};
+use rbkind_signatures::{NarrowingCondition, Origin, Subject};
 use rbkind_syntax::NodeId;
 use rbkind_types::{Kind, Name, Type, Verdict};
 use smallvec::SmallVec;
@@ -207,17 +207,17 @@ impl Walker<'_> {
             let Some(subject) = subject else { continue };
             let nothing = Constraint::Anything;
             match directive.moment {
-                Moment::IfTrue => implications.push(Implication {
+                NarrowingCondition::IfTrue => implications.push(Implication {
                     subject,
                     if_truthy: constraint,
                     if_falsy: nothing,
                 }),
-                Moment::IfFalse => implications.push(Implication {
+                NarrowingCondition::IfFalse => implications.push(Implication {
                     subject,
                     if_truthy: nothing,
                     if_falsy: constraint,
                 }),
-                Moment::Always => self.assume_from_here(subject, constraint),
+                NarrowingCondition::Always => self.assume_from_here(subject, constraint),
             }
         }
         implications

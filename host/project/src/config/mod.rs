@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 
 pub use settings::{HktSettings, Level, Profile, Settings};
 
-use crate::error::with_suggestion;
-use crate::{SetupError, discovery, paths, rules, text};
+use rbkind_files::{paths, text, with_suggestion};
+
+use crate::{SetupError, discovery, rules};
 
 /// In order of precedence within one folder.
 pub const FILE_NAMES: [&str; 3] = ["rbkind.toml", ".rigor.yml", ".rigor.dist.yml"];
@@ -77,7 +78,7 @@ impl Config {
         self.settings.baseline.as_ref().map(|path| self.resolve(path))
     }
 
-    pub(crate) fn signature_folders(&self) -> Vec<PathBuf> {
+    pub fn signature_folders(&self) -> Vec<PathBuf> {
         match &self.settings.signature_paths {
             Some(paths) => paths.iter().map(|path| self.resolve(path)).collect(),
             None => vec![self.resolve("sig")],

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use rbkind_files::yaml;
 use rbkind_sandbox::PluginRequest;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 use super::{Level, Profile, Settings};
-use crate::{SetupError, rules, yaml};
+use crate::{SetupError, rules};
 
 /// The keys that rbkind understands. An empty value is the same as none.
 #[derive(Default, Deserialize)]

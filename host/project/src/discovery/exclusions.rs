@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use globset::{Glob, GlobBuilder, GlobSet, GlobSetBuilder};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use rbkind_files::text;
 
 use crate::config::Config;
-use crate::text;
 
 const ALWAYS_EXCLUDED: [&str; 2] = ["**/vendor/bundle", "**/node_modules"];
 

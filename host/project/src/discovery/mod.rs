@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use self::exclusions::{Exclusions, glob, glob_set, try_glob_set};
 pub(crate) use self::walker::Walker;
-use crate::{SetupError, paths};
+use rbkind_files::paths;
+
+use crate::SetupError;
 
 pub fn is_ruby(path: &Path) -> bool {
     ["rb", "rake", "gemspec", "ru"].iter().any(|it| paths::has_extension(path, it))

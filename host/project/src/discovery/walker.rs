@@ -5,9 +5,10 @@ use std::fs::DirEntry;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use rbkind_files::paths;
+use rbkind_files::text::Unreadable;
+
 use super::exclusions::{Exclusions, IgnoreFiles};
-use crate::paths;
-use crate::text::Unreadable;
 
 /// Walks folders, and reaches each file once however many symbolic links lead to it.
 pub(crate) struct Walker {
@@ -147,10 +148,11 @@ fn visible_entries(folder: &Path) -> io::Result<Vec<DirEntry>> {
 mod tests {
     use std::os::unix::fs::symlink;
 
+    use rbkind_files::testing::Tree;
+
     use super::*;
     use crate::config::Config;
     use crate::discovery::is_ruby;
-    use crate::testing::Tree;
 
     fn found(tree: &Tree, exclude: &[&str]) -> Vec<String> {
         let mut config = Config { root: tree.path("app"), ..Config::default() };

@@ -27,7 +27,7 @@ pub(crate) struct Selected {
 }
 
 impl Selected {
-    fn unasked(package: Package) -> Self {
+    fn automatic(package: Package) -> Self {
         Self { package, request: PluginRequest::default(), entry: None }
     }
 
@@ -59,7 +59,7 @@ pub(crate) fn select(options: &LoadOptions) -> Result<Vec<Selected>, LoadError> 
     let mut selected = Vec::new();
     for bundle in BUNDLES.iter().filter(|bundle| !disabled.contains(&bundle.name)) {
         if requested.iter().all(|it| it.id() != bundle.name) {
-            selected.extend(bundle.if_wanted(&options.gems_in_use)?.map(Selected::unasked));
+            selected.extend(bundle.if_wanted(&options.gems_in_use)?.map(Selected::automatic));
         }
     }
     selected.extend(requested);

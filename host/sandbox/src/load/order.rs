@@ -58,7 +58,7 @@ impl Sorter<'_> {
                     return error(format!("{needs}, which is off"), "remove its `enabled = false`");
                 }
                 None => match bundled::find(id) {
-                    Some(bundle) => Selected::unasked(bundle.package()?),
+                    Some(bundle) => Selected::automatic(bundle.package()?),
                     None => {
                         let cure = "add it to [[plugins]] in rbkind.toml";
                         return error(format!("{needs}, which is not listed"), cure);

@@ -14,7 +14,7 @@ use super::bundled::Bundle;
 use super::entry::ConfigFile;
 use super::{Entry, LoadError};
 use crate::cache::Digest;
-use crate::folder::{Folder, cause, tidy};
+use crate::folder::{Folder, cause, normalize_path};
 use crate::{INTERFACE_VERSIONS, LoadOptions, PluginRequest, text};
 
 const MAX_MANIFEST_BYTES: u64 = 1 << 20;
@@ -64,7 +64,9 @@ impl Package {
         check_api(&manifest)?;
         let component = manifest.header().component.as_ref().map(|path| {
             let cure = "build it with `rbkind plugin build`";
-            files.read(&tidy(path)).map_err(|error| unreadable(&manifest, path, &error, cure))
+            files
+                .read(&normalize_path(path))
+                .map_err(|error| unreadable(&manifest, path, &error, cure))
         });
         let component = component.transpose()?.unwrap_or_default();
         let signatures = read_signatures(&manifest, files)?;
@@ -79,7 +81,8 @@ impl Package {
 
     fn named_paths(&self) -> impl Iterator<Item = String> {
         let header = self.manifest.header();
-        let named = header.component.iter().chain(&header.signature_paths).map(|path| tidy(path));
+        let named =
+            header.component.iter().chain(&header.signature_paths).map(|path| normalize_path(path));
         named.chain([FILE_NAME.to_owned()])
     }
 
@@ -123,7 +126,7 @@ fn read_signatures(manifest: &Manifest, files: &Files) -> Result<Vec<SignatureTe
     for named in &manifest.header().signature_paths {
         let cure = "mend or remove this entry of `signature_paths`";
         let fail = |error: io::Error| unreadable(manifest, named, &error, cure);
-        for path in files.under(&tidy(named)).map_err(fail)? {
+        for path in files.under(&normalize_path(named)).map_err(fail)? {
             if !path.ends_with(".rbs") || !seen.insert(path.clone()) {
                 continue;
             }

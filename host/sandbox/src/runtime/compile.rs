@@ -10,7 +10,7 @@ use wasmtime::component::Component;
 
 use super::engine::ENGINE;
 use super::{
-    BodyExport, Code, DeclarationExport, Export, PrepareExport, ReturnExport, Surroundings,
+    BodyExport, CallContext, Code, DeclarationExport, Export, PrepareExport, ReturnExport,
     export_name, imports, with_store,
 };
 use crate::cache::{Cache, Digest};
@@ -79,18 +79,18 @@ impl Code {
     }
 
     /// Starts an instance to see that it has `hook`, with the right signature.
-    pub(crate) fn verify(&self, hook: Hook, surroundings: Surroundings<'_>) -> Result<(), Refusal> {
+    pub(crate) fn verify(&self, hook: Hook, call_context: CallContext<'_>) -> Result<(), Refusal> {
         match hook {
-            Hook::Prepare => self.verify_export::<PrepareExport>(surroundings),
-            Hook::Body => self.verify_export::<BodyExport>(surroundings),
-            Hook::Return => self.verify_export::<ReturnExport>(surroundings),
-            Hook::Declaration => self.verify_export::<DeclarationExport>(surroundings),
+            Hook::Prepare => self.verify_export::<PrepareExport>(call_context),
+            Hook::Body => self.verify_export::<BodyExport>(call_context),
+            Hook::Return => self.verify_export::<ReturnExport>(call_context),
+            Hook::Declaration => self.verify_export::<DeclarationExport>(call_context),
         }
     }
 
-    fn verify_export<E: Export>(&self, surroundings: Surroundings<'_>) -> Result<(), Refusal> {
+    fn verify_export<E: Export>(&self, call_context: CallContext<'_>) -> Result<(), Refusal> {
         let index = self.exports[E::HOOK as usize].as_ref().ok_or(Refusal::Missing(E::HOOK))?;
-        let finished = with_store(self, surroundings, |store| {
+        let finished = with_store(self, call_context, |store| {
             let instance = self.instance.instantiate(&mut *store)?;
             let function =
                 instance.get_typed_func::<E::Params, (Result<E::Output, String>,)>(store, index);

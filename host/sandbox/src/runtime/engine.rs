@@ -32,7 +32,7 @@ fn start() -> wasmtime::Result<Engine> {
         .memory_init_cow(false)
         .memory_reservation(0)
         .memory_guard_size(0)
-        .with_host_memory(Arc::new(memory::Creator));
+        .with_host_memory(Arc::new(memory::MemoryAllocator));
     let engine = Engine::new(&config)?;
 
     let clock = engine.clone();

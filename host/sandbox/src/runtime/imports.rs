@@ -8,7 +8,7 @@ use wasmtime::{Engine, Result, StoreContextMut};
 
 use super::State;
 use crate::failure::Failure;
-use crate::folder::tidy;
+use crate::folder::normalize_path;
 use crate::grant::Answer;
 use crate::request::Limits;
 use crate::text::printable;
@@ -56,20 +56,20 @@ fn receive(store: &mut Context<'_>, flat: &FlatType) -> Result<rbkind_types::Typ
 }
 
 fn config(mut store: Context<'_>, (): ()) -> Result<(FlatValue,)> {
-    let config = store.data().surroundings.config.clone();
+    let config = store.data().call_context.config.clone();
     charge(&mut store, config.len() as u64 * NODE_FUEL)?;
     Ok((config,))
 }
 
 fn fact(mut store: Context<'_>, (key,): (String,)) -> Result<(Option<Vec<u8>>,)> {
-    let value = store.data().surroundings.facts.get(&key).cloned();
+    let value = store.data().call_context.facts.get(&key).cloned();
     charge(&mut store, (key.len() + value.as_ref().map_or(0, Vec::len)) as u64)?;
     Ok((value,))
 }
 
 fn subtype(mut store: Context<'_>, (sub, sup): (FlatType, FlatType)) -> Result<(wire::Verdict,)> {
     let (sub, sup) = (receive(&mut store, &sub)?, receive(&mut store, &sup)?);
-    Ok((match store.data_mut().surroundings.oracle.subtype(sub, sup) {
+    Ok((match store.data_mut().call_context.oracle.subtype(sub, sup) {
         Verdict::No => wire::Verdict::No,
         Verdict::Maybe => wire::Verdict::Maybe,
         Verdict::Yes => wire::Verdict::Yes,
@@ -78,7 +78,7 @@ fn subtype(mut store: Context<'_>, (sub, sup): (FlatType, FlatType)) -> Result<(
 
 fn reduce(mut store: Context<'_>, (ty,): (FlatType,)) -> Result<(FlatType,)> {
     let ty = receive(&mut store, &ty)?;
-    let reduced = encode(store.data_mut().surroundings.oracle.reduce(ty));
+    let reduced = encode(store.data_mut().call_context.oracle.reduce(ty));
     charge(&mut store, reduced.len() as u64 * NODE_FUEL)?;
     Ok((reduced,))
 }
@@ -92,7 +92,7 @@ fn display(mut store: Context<'_>, (ty,): (FlatType,)) -> Result<(String,)> {
 fn read_file(mut store: Context<'_>, (path,): (String,)) -> Result<(Answer<Vec<u8>>,)> {
     check_path(&path)?;
     charge(&mut store, READ_FUEL)?;
-    let Some(reader) = &mut store.data_mut().surroundings.reader else {
+    let Some(reader) = &mut store.data_mut().call_context.reader else {
         return Ok((Err(NOT_PREPARE.to_owned()),));
     };
     let answer = reader.read(&path)?;
@@ -103,11 +103,11 @@ fn read_file(mut store: Context<'_>, (path,): (String,)) -> Result<(Answer<Vec<u
 
 fn list_files(mut store: Context<'_>, (pattern,): (String,)) -> Result<(Answer<Vec<String>>,)> {
     check_path(&pattern)?;
-    let answer = match &mut store.data_mut().surroundings.reader {
+    let answer = match &mut store.data_mut().call_context.reader {
         Some(reader) => reader.list(&pattern),
         None => Err(NOT_PREPARE.to_owned()),
     };
-    let names_one_file = answer.as_ref().is_ok_and(|paths| *paths == [tidy(&pattern)]);
+    let names_one_file = answer.as_ref().is_ok_and(|paths| *paths == [normalize_path(&pattern)]);
     charge(&mut store, if names_one_file { READ_FUEL } else { LIST_FUEL })?;
     Ok((answer,))
 }
@@ -125,7 +125,7 @@ fn log(mut store: Context<'_>, (line,): (String,)) -> Result<()> {
     state.lines_logged += 1;
     if state.lines_logged <= MAX_LOG_LINES && crate::is_logging() {
         // Nobody may be reading.
-        writeln!(std::io::stderr(), "[{}] {}", state.surroundings.plugin, printable(&line)).ok();
+        writeln!(std::io::stderr(), "[{}] {}", state.call_context.plugin, printable(&line)).ok();
     }
     Ok(())
 }

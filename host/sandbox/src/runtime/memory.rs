@@ -16,11 +16,11 @@ use super::meter::{self, LARGE_BYTES};
 /// Most calls grow by a page or two, and should not have to move for it.
 const SLACK_BYTES: usize = 128 << 10;
 
-pub(super) struct Creator;
+pub(super) struct MemoryAllocator;
 
 // SAFETY: each memory is zeroed and has one owner. The engine is set to check every access, so it
 // asks for no reservation and no guard pages.
-unsafe impl MemoryCreator for Creator {
+unsafe impl MemoryCreator for MemoryAllocator {
     fn new_memory(
         &self,
         _: MemoryType,

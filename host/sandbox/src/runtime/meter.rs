@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use wasmtime::ResourceLimiter;
 
-use crate::callback::Ledger;
+use crate::callback::FuelBudget;
 use crate::failure::Failure;
 
 /// Only one thread at a time has guests with more memory than this, so that the process's peak does
@@ -39,13 +39,13 @@ pub(super) struct Meter<'a> {
     memory: usize,
     /// What [`WAITED`] was when it was last looked at.
     waited: Duration,
-    ledger: Option<&'a Ledger>,
+    fuel_budget: Option<&'a FuelBudget>,
 }
 
 impl<'a> Meter<'a> {
-    pub(super) fn new(limit: usize, ledger: Option<&'a Ledger>) -> Self {
+    pub(super) fn new(limit: usize, fuel_budget: Option<&'a FuelBudget>) -> Self {
         LIVE_CALLS.set(LIVE_CALLS.get() + 1);
-        Self { limit, memory: 0, waited: WAITED.get(), ledger }
+        Self { limit, memory: 0, waited: WAITED.get(), fuel_budget }
     }
 
     pub(super) fn check_nesting(&self) -> Result<(), Failure> {
@@ -95,7 +95,7 @@ impl ResourceLimiter for Meter<'_> {
         if live > LARGE_BYTES {
             wait_for_turn();
             // The calls that queued up behind the last straw need not each run to their limit.
-            if self.ledger.is_some_and(Ledger::is_off) {
+            if self.fuel_budget.is_some_and(FuelBudget::is_off) {
                 return Err(Failure::RunBudget.into());
             }
         }

@@ -17,7 +17,7 @@ use wasmtime::{Store, UpdateDeadline};
 
 pub(crate) use self::compile::Refusal;
 use self::meter::Meter;
-use crate::callback::Ledger;
+use crate::callback::FuelBudget;
 use crate::failure::Failure;
 use crate::grant::Reader;
 use crate::request::Limits;
@@ -67,22 +67,22 @@ fn export_name(hook: Hook) -> &'static str {
 }
 
 /// All that one call can reach.
-pub(crate) struct Surroundings<'a> {
+pub(crate) struct CallContext<'a> {
     pub plugin: &'a str,
     pub limits: Limits,
     pub config: &'a FlatValue,
     pub facts: &'a Facts,
     pub oracle: &'a mut dyn Oracle,
     /// Only a callback has one.
-    pub ledger: Option<&'a Ledger>,
+    pub fuel_budget: Option<&'a FuelBudget>,
     /// Only the prepare hook has one.
     pub reader: Option<&'a mut Reader>,
 }
 
 /// The oracle of the hooks that run before classes are known.
-pub(crate) struct Unfrozen;
+pub(crate) struct PrepareOracle;
 
-impl Oracle for Unfrozen {
+impl Oracle for PrepareOracle {
     fn subtype(&mut self, _: Type, _: Type) -> Verdict {
         Verdict::Maybe
     }
@@ -94,7 +94,7 @@ impl Oracle for Unfrozen {
 
 struct State {
     /// Not really `'static`: see [`with_store`].
-    surroundings: Surroundings<'static>,
+    call_context: CallContext<'static>,
     decoder: Decoder,
     meter: Meter<'static>,
     lines_logged: usize,
@@ -115,11 +115,11 @@ pub(crate) struct Code {
 impl Code {
     pub(crate) fn run<E: Export, T>(
         &self,
-        surroundings: Surroundings<'_>,
+        call_context: CallContext<'_>,
         params: E::Params,
         decode: impl FnOnce(&mut Decoder, E::Output) -> Result<T, Failure>,
     ) -> Finished<T> {
-        with_store(self, surroundings, |store| {
+        with_store(self, call_context, |store| {
             let instance = self.instance.instantiate(&mut *store)?;
             let missing = || Failure::Unloadable(Refusal::Missing(E::HOOK).to_string());
             let index = self.exports[E::HOOK as usize].as_ref().ok_or_else(missing)?;
@@ -135,17 +135,17 @@ impl Code {
 #[expect(unsafe_code, reason = "wasmtime wants store data that borrows nothing")]
 fn with_store<T>(
     code: &Code,
-    surroundings: Surroundings<'_>,
+    call_context: CallContext<'_>,
     work: impl FnOnce(&mut Store<State>) -> Result<T, Failure>,
 ) -> Finished<T> {
-    let limits = surroundings.limits;
+    let limits = call_context.limits;
     // SAFETY: the store is dropped before this function returns, and this module, to which `State`
     // is private, copies no reference out of it.
-    let surroundings =
-        unsafe { std::mem::transmute::<Surroundings<'_>, Surroundings<'static>>(surroundings) };
+    let call_context =
+        unsafe { std::mem::transmute::<CallContext<'_>, CallContext<'static>>(call_context) };
     let decoder = Decoder::new(limits.output_bytes());
-    let meter = Meter::new(limits.memory_bytes(), surroundings.ledger);
-    let state = State { surroundings, decoder, meter, lines_logged: 0 };
+    let meter = Meter::new(limits.memory_bytes(), call_context.fuel_budget);
+    let state = State { call_context, decoder, meter, lines_logged: 0 };
     let mut store = Store::new(code.instance.engine(), state);
     store.limiter(|state| &mut state.meter);
     store.set_hostcall_fuel(limits.output_bytes());

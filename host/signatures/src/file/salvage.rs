@@ -11,7 +11,7 @@ use super::MAX_NESTING;
 use super::ast::{Annotation, Contents, Owner, OwnerKind, Param, TOP_LEVEL, TypeAlias};
 use super::scan::closing_delimiter;
 
-struct Salvage<'a> {
+struct ErrorRecovery<'a> {
     text: &'a str,
     contents: Contents,
     /// The namespaces that have not met their `end`, innermost last.
@@ -22,7 +22,8 @@ struct Salvage<'a> {
 
 pub(super) fn salvage(text: &str) -> Contents {
     let contents = Contents { is_salvaged: true, ..Contents::default() };
-    let mut salvage = Salvage { text, contents, open: Vec::new(), has_unclosed_annotation: false };
+    let mut salvage =
+        ErrorRecovery { text, contents, open: Vec::new(), has_unclosed_annotation: false };
     let mut rest = text.trim_start();
     while !rest.is_empty() {
         let start = text.len() - rest.len();
@@ -32,7 +33,7 @@ pub(super) fn salvage(text: &str) -> Contents {
     salvage.contents
 }
 
-impl Salvage<'_> {
+impl ErrorRecovery<'_> {
     fn namespace(&self) -> u32 {
         self.open.last().copied().unwrap_or(TOP_LEVEL)
     }

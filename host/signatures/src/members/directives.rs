@@ -13,7 +13,7 @@ use crate::file::ast::Annotation;
 use crate::index::Place;
 use crate::{Library, Override, Resolution};
 
-pub(super) struct Directing<'a> {
+pub(super) struct DirectiveApplier<'a> {
     pub(super) library: &'a Library,
     pub(super) part: Place,
     /// The class's type variables.
@@ -21,7 +21,7 @@ pub(super) struct Directing<'a> {
     pub(super) diagnostics: &'a mut Vec<Diagnostic>,
 }
 
-impl<'a> Directing<'a> {
+impl<'a> DirectiveApplier<'a> {
     /// `targets` are the overloads that the annotations stand above.
     pub(super) fn apply(
         &mut self,

@@ -5,7 +5,7 @@ mod resolve;
 mod table;
 
 use rbkind_diagnostics::Location;
-use rbkind_hkt::{Moment, Overload};
+use rbkind_hkt::{NarrowingCondition, Overload};
 use rbkind_types::{Kind, Name, Side, Substitution, Type, Visibility};
 
 use crate::{Library, Origin, Override};
@@ -33,7 +33,7 @@ pub struct MethodSignature {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NarrowingDirective {
     pub subject: Subject,
-    pub moment: Moment,
+    pub moment: NarrowingCondition,
     /// `predicate-if-…`, not `assert…`.
     pub is_predicate: bool,
     pub ty: Type,

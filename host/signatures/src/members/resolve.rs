@@ -5,7 +5,7 @@ use rbkind_hkt::{INVALID_DIRECTIVE, Overload};
 use rbkind_types::{Callable, Name, Params, Side, Substitution, Type, Visibility};
 use rustc_hash::FxHashSet;
 
-use super::directives::Directing;
+use super::directives::DirectiveApplier;
 use super::table::{MemberPlace, Slot};
 use crate::file::ast::MethodBody;
 use crate::index::Place;
@@ -20,7 +20,7 @@ const MAX_SEARCHED: usize = 1_024;
 /// How many directives may stand above the declarations of one method. Each visits every overload.
 const MAX_DIRECTIVES: usize = 128;
 
-struct Resolving<'a> {
+struct AncestorResolver<'a> {
     library: &'a Library,
     diagnostics: &'a mut Vec<Diagnostic>,
     /// The slots being resolved, outermost first.
@@ -36,7 +36,7 @@ impl Library {
         slot: &Slot,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> MethodSignature {
-        Resolving {
+        AncestorResolver {
             library: self,
             diagnostics,
             path: Vec::new(),
@@ -96,7 +96,7 @@ impl MethodSignature {
     }
 }
 
-impl<'a> Resolving<'a> {
+impl<'a> AncestorResolver<'a> {
     fn slot(&mut self, class: &'a ClassSignature, slot: &'a Slot) -> MethodSignature {
         self.path.push(slot);
         let library = self.library;
@@ -238,8 +238,8 @@ impl<'a> Resolving<'a> {
         }
     }
 
-    fn directing(&mut self, class: &ClassSignature, place: MemberPlace) -> Directing<'_> {
-        Directing {
+    fn directing(&mut self, class: &ClassSignature, place: MemberPlace) -> DirectiveApplier<'_> {
+        DirectiveApplier {
             library: self.library,
             part: place.part,
             variables: self.variables(class, place),

@@ -1,4 +1,6 @@
-use rbkind_signatures::{Moment, NarrowingDirective, Origin, Resolution, Settings, Subject};
+use rbkind_signatures::{
+    NarrowingCondition, NarrowingDirective, Origin, Resolution, Settings, Subject,
+};
 use rbkind_types::{Name, Side, Type};
 
 use crate::support::{builder, faults, functions, load, signature, ty};
@@ -81,8 +83,8 @@ fn overrides_narrowings_and_conformance_are_kept_as_data() {
     assert_eq!(
         method.narrowings,
         [
-            narrowing(Subject::Positional(1), Moment::IfFalse, true, "top - nil"),
-            narrowing(Subject::Receiver, Moment::Always, false, "A[1]"),
+            narrowing(Subject::Positional(1), NarrowingCondition::IfFalse, true, "top - nil"),
+            narrowing(Subject::Receiver, NarrowingCondition::Always, false, "A[1]"),
         ]
     );
     assert_eq!(library.class("A".into()).unwrap().conforms_to[0].0.to_string(), "_Each[T]");

@@ -2,8 +2,9 @@
 
 use anyhow::Result;
 use clap::Args;
+use rbkind_files::paths;
 use rbkind_manifest::Manifest;
-use rbkind_project::{Project, paths};
+use rbkind_project::Project;
 use rbkind_sandbox::{Hook, Plugin};
 use serde::Serialize;
 

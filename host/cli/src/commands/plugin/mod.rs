@@ -80,7 +80,7 @@ fn build(folder: &Path) -> Result<Status> {
     };
     let path = folder.join(component.as_str());
     let shown = path.strip_prefix(".").unwrap_or(&path).display();
-    rbkind_project::write_atomically(&path, &bytes)
+    rbkind_files::write_atomically(&path, &bytes)
         .with_context(|| format!("cannot write {shown}"))?;
     console::print(&format!("Built {shown} ({} KiB)\n", bytes.len().div_ceil(1024)))?;
     Ok(Status::Clean)

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
-use rbkind_project::{paths, text};
+use rbkind_files::{paths, text};
 
 use crate::arguments::Common;
 use crate::{Status, console};
@@ -44,7 +44,7 @@ impl Pin {
                 report += &format!("Pinned {} at {digest}\n", console::one_line(path));
             }
         }
-        rbkind_project::write_atomically(file, &text)
+        rbkind_files::write_atomically(file, &text)
             .with_context(|| format!("cannot write {shown}"))?;
         console::print(&report)?;
         Ok(Status::Clean)

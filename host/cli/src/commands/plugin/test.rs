@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use rayon::prelude::*;
+use rbkind_files::{paths, text};
 use rbkind_manifest::Manifest;
-use rbkind_project::{paths, text};
 
 use crate::cases::{self, Case, Outcome};
 use crate::{Status, console};

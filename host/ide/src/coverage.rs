@@ -1,0 +1,61 @@
+//! How much of a project the analysis can see into.
+
+use std::collections::BTreeMap;
+
+use rbkind_diagnostics::FileId;
+use rbkind_project::{Crash, Session};
+use rbkind_types::Type;
+
+pub struct Coverage {
+    pub files: Vec<FileCoverage>,
+    pub crashes: Vec<Crash>,
+}
+
+/// Only calls with an explicit receiver count.
+pub struct FileCoverage {
+    pub file: FileId,
+    pub calls: usize,
+    pub typed: usize,
+    /// How many untyped receivers came from each kind of source.
+    pub untyped_origins: BTreeMap<&'static str, usize>,
+}
+
+impl Coverage {
+    pub fn calls(&self) -> usize {
+        self.files.iter().map(|file| file.calls).sum()
+    }
+
+    pub fn typed(&self) -> usize {
+        self.files.iter().map(|file| file.typed).sum()
+    }
+
+    /// The sources of untyped receivers over all files, the largest first.
+    pub fn untyped_origins(&self) -> Vec<(&'static str, usize)> {
+        let mut totals = BTreeMap::new();
+        for (&origin, count) in self.files.iter().flat_map(|file| &file.untyped_origins) {
+            *totals.entry(origin).or_default() += count;
+        }
+        let mut totals = Vec::from_iter(totals);
+        totals.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        totals
+    }
+}
+
+pub fn coverage(session: &Session) -> Coverage {
+    let (files, crashes) = session.each_file(&session.project.checked_files(), |index| {
+        let file = session.project.environment().file(index).id;
+        let mut tally = FileCoverage { file, calls: 0, typed: 0, untyped_origins: BTreeMap::new() };
+        let inspection = session.analysis().inspect(index);
+        for call in inspection.calls().iter().filter(|call| call.has_explicit_receiver) {
+            tally.calls += 1;
+            if call.receiver.is_dynamic() || call.receiver == Type::TOP {
+                let origin = call.untyped_origin.unwrap_or("other");
+                *tally.untyped_origins.entry(origin).or_default() += 1;
+            } else {
+                tally.typed += 1;
+            }
+        }
+        tally
+    });
+    Coverage { files, crashes }
+}

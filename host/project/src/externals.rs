@@ -1,0 +1,227 @@
+//! What a project's Ruby is checked against: signatures, plugins and gems.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rbkind_diagnostics::{Diagnostic, Span};
+use rbkind_gems::{Bundle, Dependencies, Installation, Requirements, foreign_features};
+use rbkind_sandbox::{LoadOptions, PluginHost};
+use rbkind_signatures::{Library, LibraryBuilder, Origin, Settings, SignatureFile};
+
+use crate::config::{Config, HktSettings};
+use crate::discovery::{Walker, is_signature, library_signatures};
+use crate::extensions::ExtensionFinder;
+use crate::files::Files;
+use crate::sources::{Parsed, RubyFile};
+use crate::{Crash, Options, SetupError, Step};
+
+pub(crate) struct Externals {
+    pub(crate) ruby: Installation,
+    pub(crate) signatures: Vec<Arc<SignatureFile>>,
+    pub(crate) library: Arc<Library>,
+    pub(crate) plugins: Arc<PluginHost>,
+    pub(crate) dependencies: Dependencies,
+    /// The files of installed libraries that add to core classes.
+    pub(crate) extensions: Vec<RubyFile>,
+    pub(crate) unseen_gems: Vec<String>,
+    pub(crate) project_signatures: Vec<PathBuf>,
+    pub(crate) signature_folders: Vec<PathBuf>,
+    /// What the search for the project's signatures skipped.
+    pub(crate) notices: Vec<String>,
+    /// The project's signature files that could not be read.
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) crashes: Vec<Crash>,
+}
+
+/// The inputs of [`Externals`].
+pub(crate) struct ExternalsLoader<'a> {
+    pub(crate) config: &'a Config,
+    pub(crate) options: &'a Options,
+    pub(crate) bundle: &'a Bundle,
+    pub(crate) ruby: Installation,
+    pub(crate) sources: &'a [RubyFile],
+    pub(crate) earlier: &'a Parsed<'a>,
+    /// To use in place of loading them.
+    pub(crate) plugins: Option<&'a Arc<PluginHost>>,
+}
+
+enum Loaded {
+    Parsed(SignatureFile),
+    Unreadable(Diagnostic),
+    Crashed(Crash),
+}
+
+impl ExternalsLoader<'_> {
+    pub(crate) fn load(self) -> Result<Externals, SetupError> {
+        let dependencies = self.dependencies()?;
+        let (project_signatures, walker) = self.project_signatures()?;
+        let (loaded, plugins) = rayon::join(
+            || self.signatures(&dependencies, &project_signatures),
+            || self.plugins(&dependencies),
+        );
+        let plugins = plugins?;
+
+        let covered: Vec<_> = plugins.overlays().iter().flat_map(|it| &it.gems).collect();
+        let unseen_gems = dependencies.unseen_gems(&covered);
+        let extensions = self.extensions(&dependencies, &covered);
+
+        let (mut parsed, mut diagnostics, mut crashes) = (Vec::new(), Vec::new(), Vec::new());
+        for file in loaded {
+            match file {
+                Loaded::Parsed(file) => parsed.push(Arc::new(file)),
+                Loaded::Unreadable(diagnostic) => diagnostics.push(diagnostic),
+                Loaded::Crashed(crash) => crashes.push(crash),
+            }
+        }
+        Ok(Externals {
+            library: Arc::new(freeze_library(self.config, self.sources, &parsed, &plugins)),
+            signatures: parsed,
+            ruby: self.ruby,
+            plugins,
+            dependencies,
+            extensions,
+            unseen_gems,
+            project_signatures,
+            notices: walker.notices(&self.options.folder),
+            signature_folders: walker.folders,
+            diagnostics,
+            crashes,
+        })
+    }
+
+    fn files(&self) -> Files<'_> {
+        Files::new(self.config, self.options)
+    }
+
+    fn dependencies(&self) -> Result<Dependencies, SetupError> {
+        let sources = self.sources.iter().map(|file| &file.source);
+        let required = sources.clone().flat_map(|it| &it.requires).map(|it| it.as_str());
+        let features = foreign_features(required, sources.map(|it| it.id.path()));
+        let (root, libraries) = (&self.config.root, &self.config.settings.libraries);
+        let requirements =
+            Requirements { root, libraries, bundle: self.bundle, features: &features };
+        let mut dependencies = Dependencies::resolve(&requirements, &self.ruby)?;
+        for (name, message) in std::mem::take(&mut dependencies.unknown_libraries) {
+            if !self.config.is_lenient() {
+                return Err(self.config.error_at(&name, message));
+            }
+            dependencies.notices.push(message);
+        }
+        Ok(dependencies)
+    }
+
+    /// The files, and the walker that found them.
+    fn project_signatures(&self) -> Result<(Vec<PathBuf>, Walker), SetupError> {
+        let config = self.config;
+        let mut configured = config.settings.signature_paths.iter().flatten();
+        if let Some(missing) = configured.find(|path| !config.resolve(path).exists())
+            && !config.is_lenient()
+        {
+            return Err(config.error_at(missing, format!("{missing}: no such file or folder")));
+        }
+        let mut starts = config.signature_folders();
+        starts.extend(self.options.targets.iter().filter(|path| is_signature(path)).cloned());
+        let mut walker = Walker::new(is_signature, None);
+        let mut files = walker.walk(&starts);
+        files.extend(self.files().unsaved(&starts).into_iter().filter(|path| is_signature(path)));
+        files.sort_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+        Ok((files, walker))
+    }
+
+    fn signatures(&self, dependencies: &Dependencies, project: &[PathBuf]) -> Vec<Loaded> {
+        let mut folders = vec![(self.ruby.rbs_root.join("core"), Origin::Core)];
+        folders.extend(dependencies.signatures.values().cloned());
+        folders.sort_by_key(|(_, origin)| *origin == Origin::Gem);
+        let mut files = Vec::new();
+        for (folder, origin) in folders {
+            let origin_of = |file: &Path| match file.strip_prefix(&folder) {
+                Ok(name) if origin == Origin::Core && is_partial_signature(name) => Origin::Stdlib,
+                _ => origin,
+            };
+            files.extend(
+                library_signatures(&folder)
+                    .into_iter()
+                    .map(|file| (file.clone(), origin_of(&file))),
+            );
+        }
+        files.extend(project.iter().map(|file| (file.clone(), Origin::Project)));
+        let files = files.par_iter().with_max_len(1);
+        files.filter_map(|(path, origin)| self.signature(path, *origin)).collect()
+    }
+
+    fn signature(&self, path: &Path, origin: Origin) -> Option<Loaded> {
+        let file = self.files().id(path);
+        match self.files().read(path) {
+            Ok(text) => {
+                let parse = || SignatureFile::parse(file, &text, origin);
+                let parsed = self.files().guard(Step::ParseSignature, file, parse);
+                Some(parsed.map_or_else(Loaded::Crashed, Loaded::Parsed))
+            }
+            Err(cause) => (origin == Origin::Project).then(|| {
+                let rule = &rbkind_signatures::SYNTAX_ERROR;
+                Loaded::Unreadable(Diagnostic::new(
+                    rule,
+                    file.at(Span::default()),
+                    cause.to_string(),
+                ))
+            }),
+        }
+    }
+
+    fn plugins(&self, dependencies: &Dependencies) -> Result<Arc<PluginHost>, SetupError> {
+        if let Some(plugins) = self.plugins {
+            return Ok(plugins.clone());
+        }
+        Ok(Arc::new(PluginHost::load(LoadOptions {
+            config_file: self.config.file.clone(),
+            root: self.config.root.clone(),
+            requests: self.config.settings.plugins.clone(),
+            gems_in_use: dependencies.gem_names().cloned().collect(),
+            cache_dir: self.options.cache_folder.clone(),
+        })?))
+    }
+
+    fn extensions(&self, dependencies: &Dependencies, covered: &[&String]) -> Vec<RubyFile> {
+        let gems = dependencies.installed.values().filter(|gem| !covered.contains(&&gem.name));
+        let mut sources: Vec<_> = gems.map(|gem| (gem.source(), gem.is_released())).collect();
+        sources.extend(dependencies.standard_sources.iter().map(|path| (path.clone(), true)));
+        let cache_folder = self.options.cache_folder.as_deref();
+        let cache_folder = cache_folder.filter(|folder| !folder.starts_with(&self.config.root));
+        let finder = ExtensionFinder { cache_folder };
+        let is_indexed = |path: &PathBuf| {
+            self.sources.binary_search_by(|it| it.path.as_os_str().cmp(path.as_os_str())).is_ok()
+        };
+        sources
+            .par_iter()
+            .flat_map(|(source, is_fixed)| finder.find(source, *is_fixed))
+            .filter(|path| !is_indexed(path))
+            .map(|path| RubyFile::load(self.files(), path, self.earlier))
+            .collect()
+    }
+}
+
+pub(crate) fn freeze_library(
+    config: &Config,
+    sources: &[RubyFile],
+    signatures: &[Arc<SignatureFile>],
+    plugins: &Arc<PluginHost>,
+) -> Library {
+    let HktSettings { enabled, fuel, prefer } = config.settings.hkt.clone();
+    let declarations = sources.iter().map(|file| &file.source.declarations);
+    LibraryBuilder::new()
+        .files(signatures.iter().cloned())
+        .files([SignatureFile::errata()])
+        .overlays(plugins.overlays().iter().cloned())
+        .plugins(plugins.clone())
+        .settings(Settings { enabled, fuel, prefer })
+        .ruby_classes(declarations.flat_map(|it| it.classes.iter().copied()))
+        .freeze()
+}
+
+/// The files of `core/` that list only some of their classes' methods, as the standard library's do.
+fn is_partial_signature(name: &Path) -> bool {
+    ["rubygems", "ruby_vm.rbs", "rb_config.rbs", "string_io.rbs"]
+        .iter()
+        .any(|it| name.starts_with(it))
+}
