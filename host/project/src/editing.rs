@@ -22,7 +22,7 @@ const SMALL_PROJECT: usize = 3_000;
 /// What edits have left out of date.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Staleness {
-    None,
+    Fresh,
     /// The class bodies of the other files.
     Classes,
     /// Also the choice of signatures and plugins.

@@ -142,11 +142,11 @@ impl Loader<'_> {
         }
     }
 
-    pub(super) fn open(&mut self, target: Target, gap: OpenReason, frame: &Frame) {
+    pub(super) fn open(&mut self, target: Target, open_reason: OpenReason, frame: &Frame) {
         for table in self.likely_tables(target) {
             // A gem is read only for the methods that it plainly adds to a library's classes.
             if !(self.model[frame.file].is_foreign && self.model[table.class].is_from_library()) {
-                self.model[table].open(gap);
+                self.model[table].open(open_reason);
             }
         }
     }

@@ -114,8 +114,8 @@ impl Class {
         self.tables.iter().flat_map(|table| table.ancestry.mixins())
     }
 
-    pub(crate) fn open(&mut self, gap: OpenReason) {
-        self.tables.iter_mut().for_each(|table| table.open(gap));
+    pub(crate) fn open(&mut self, open_reason: OpenReason) {
+        self.tables.iter_mut().for_each(|table| table.open(open_reason));
     }
 
     /// The name without its namespaces.
@@ -137,7 +137,7 @@ pub(crate) struct Table {
     pub(crate) ancestry: Ancestry,
     /// Methods that may be defined here, of which nothing is known but their names.
     pub(crate) possible: Option<Box<Names>>,
-    pub(crate) gap: OpenReason,
+    pub(crate) open_reason: OpenReason,
     /// It is known to answer any call, though no `method_missing` is in sight.
     pub(crate) catches_all: bool,
     /// `public` was called with names that cannot be told.
@@ -149,8 +149,8 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    pub(crate) fn open(&mut self, gap: OpenReason) {
-        self.gap = self.gap.max(gap);
+    pub(crate) fn open(&mut self, open_reason: OpenReason) {
+        self.open_reason = self.open_reason.max(open_reason);
     }
 }
 

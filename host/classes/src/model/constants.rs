@@ -93,7 +93,7 @@ impl<'a> ConstantSearch<'a> {
             return Some(found);
         }
         // Inside someone else's namespace, a name of the project's may well mean one of theirs.
-        let is_partial = |class: ClassId| model[class.instance()].gap == OpenReason::Unseen;
+        let is_partial = |class: ClassId| model[class.instance()].open_reason == OpenReason::Unseen;
         match self.top_level(name)? {
             &Binding::Class(class)
                 if !model[class].is_from_library()

@@ -129,7 +129,7 @@ impl Model {
     /// Whether the table may have the method without listing it.
     pub(crate) fn may_hold(&self, link: Link, name: Name) -> bool {
         let table = &self[link.table];
-        table.gap != OpenReason::None && !link.is_universal
+        table.open_reason != OpenReason::None && !link.is_universal
             || table.possible.as_ref().is_some_and(|names| names.contains(name))
     }
 
@@ -138,7 +138,7 @@ impl Model {
         let leaves_new = |link: &Link| {
             let table = &self[link.table];
             (link.is_universal
-                || table.gap != OpenReason::Unseen
+                || table.open_reason != OpenReason::Unseen
                 || link.table.class == ClassId::UNSEEN_MODULE)
                 && !table.possible.as_ref().is_some_and(|names| names.lists(name))
         };

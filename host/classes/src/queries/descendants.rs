@@ -160,7 +160,8 @@ impl Environment {
             possible.extend(names);
         }
         let believed = project_links.iter().filter(|link| !link.is_universal);
-        let gap = believed.map(|link| model[link.table].gap).max().unwrap_or_default();
+        let open_reason =
+            believed.map(|link| model[link.table].open_reason).max().unwrap_or_default();
         let own = DescendantTables {
             behind: tables
                 .iter()
@@ -169,8 +170,8 @@ impl Environment {
                 .collect(),
             tables,
             possible,
-            is_open: gap != OpenReason::None || model.catches_all(&project_links),
-            has_unseen: gap == OpenReason::Unseen,
+            is_open: open_reason != OpenReason::None || model.catches_all(&project_links),
+            has_unseen: open_reason == OpenReason::Unseen,
             writes: OnceLock::new(),
         };
         surveyed.into_iter().fold(own, DescendantTables::merge)

@@ -40,10 +40,9 @@ impl Environment {
     }
 
     fn has_unseen_ancestors(&self, table: TableId) -> bool {
-        self.model
-            .chain(table)
-            .iter()
-            .any(|link| !link.is_universal && self.model[link.table].gap == OpenReason::Unseen)
+        self.model.chain(table).iter().any(|link| {
+            !link.is_universal && self.model[link.table].open_reason == OpenReason::Unseen
+        })
     }
 }
 

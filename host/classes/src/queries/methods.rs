@@ -24,7 +24,7 @@ impl Environment {
         // What comes after a module depends on its includer, and a gap may hide ancestors.
         let current = chain[position];
         let is_settled = !(self.model[table.class].is_module && side == Side::Instance)
-            && self.model[current.table].gap != OpenReason::Unseen;
+            && self.model[current.table].open_reason != OpenReason::Unseen;
         match self.lookup(table, &chain[position + 1..], name) {
             Lookup::Found(method) => {
                 Lookup::Found(Method { is_certain: method.is_certain && is_settled, ..method })
@@ -93,10 +93,10 @@ impl Environment {
     fn absence(&self, table: TableId, chain: &[Link], name: Name) -> Lookup<'_> {
         let model = &self.model;
         // A gap in Object is believed only of Object itself, which is the top level's class.
-        let has_gap = |link: &Link| model[link.table].gap != OpenReason::None;
+        let is_open = |link: &Link| model[link.table].open_reason != OpenReason::None;
         if self.catches_all(table)
             || model.unowned_names.contains(name)
-            || table == ClassId::OBJECT.instance() && chain.iter().any(has_gap)
+            || table == ClassId::OBJECT.instance() && chain.iter().any(is_open)
         {
             return Lookup::Open;
         }

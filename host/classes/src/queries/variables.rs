@@ -104,7 +104,8 @@ impl Writes {
             // A library's Ruby is not in sight, and the core's C sets no variable that Ruby can name.
             let has_unseen_ruby = class.is_from_library()
                 && (class.origin != Some(Origin::Core) || !class.bodies.is_empty());
-            if table.gap == OpenReason::Unseen || table.has_hidden_writes || has_unseen_ruby {
+            if table.open_reason == OpenReason::Unseen || table.has_hidden_writes || has_unseen_ruby
+            {
                 writes.of(id).hides_any = true;
             }
             table.set_variables.iter().for_each(|&name| writes.of(id).hidden.insert(name));
