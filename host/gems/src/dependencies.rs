@@ -7,8 +7,10 @@ use rbkind_files::paths::names_in;
 use rbkind_files::{InvalidFile, unknown};
 use rbkind_signatures::Origin;
 
-use crate::bundle::GemSource;
-use crate::gems::Gem;
+use crate::bundler::{BundledGem, GEMFILES, GemSource};
+use crate::gemspec::Dependency;
+use crate::installed::{Gem, GemKind, Release, has_feature};
+use crate::managers::VERSION_FILES;
 use crate::{Bundle, Installation, collection, features, stdlib};
 
 /// What a project asks for.
@@ -25,10 +27,20 @@ pub struct Requirements<'a> {
 pub struct Dependencies {
     /// The folder of each library's signatures.
     pub signatures: BTreeMap<String, (PathBuf, Origin)>,
-    /// The gems in use whose source is installed.
+    /// The gems in use whose source is installed, one version of each. A path gem may be part of
+    /// the project.
     pub installed: BTreeMap<String, Gem>,
     /// The gems and features whose source is not, each with all the names that its gem may have.
     missing: BTreeMap<String, BTreeSet<String>>,
+    /// The gems and features that are not there though `bundle install` has done its work: those
+    /// of other platforms, and optional ones.
+    pub absent: BTreeSet<String>,
+    /// Whether a lock lists all the gems that can be required.
+    pub is_locked: bool,
+    /// The files that decide which gems there are. Some may not exist.
+    pub inputs: Vec<PathBuf>,
+    /// The path gems that are part of the project.
+    own_gems: BTreeSet<String>,
     /// The files and folders of the standard libraries that the project requires.
     pub standard_sources: BTreeSet<PathBuf>,
     pub notices: Vec<String>,
@@ -40,13 +52,24 @@ pub struct Dependencies {
 
 impl Dependencies {
     pub fn resolve(requirements: &Requirements, ruby: &Installation) -> Result<Self, InvalidFile> {
-        let mut found = Self { notices: requirements.bundle.notices.clone(), ..Self::default() };
+        let bundle = requirements.bundle;
+        let mut found = Self {
+            absent: bundle.other_platforms.clone(),
+            is_locked: bundle.is_locked,
+            inputs: bundle.inputs.clone(),
+            notices: bundle.notices.clone(),
+            ..Self::default()
+        };
         found.add_collection(requirements.root)?;
-        for (name, source) in &requirements.bundle.gems {
-            found.add_gem(name, source, requirements, ruby);
+        for name in bundle.gems.keys() {
+            found.add_gem(name, &[], requirements, ruby);
         }
+        let is_complete = found.missing.is_empty();
         for feature in requirements.features {
-            found.add_feature(feature, requirements, ruby);
+            found.add_feature(feature, requirements, ruby, is_complete && bundle.is_locked);
+        }
+        if !is_complete {
+            found.wanted.extend(stdlib::OFTEN_LOADED_BY_GEMS.map(str::to_owned));
         }
         for name in requirements.libraries {
             found.add_configured(name, requirements, ruby);
@@ -56,8 +79,21 @@ impl Dependencies {
         Ok(found)
     }
 
+    /// Adds the standard libraries that the gems require.
+    pub fn add_standard_features<'a>(
+        &mut self,
+        features: impl IntoIterator<Item = &'a str>,
+        ruby: &Installation,
+    ) {
+        features.into_iter().for_each(|feature| _ = self.add_standard_feature(feature, ruby));
+        self.find_signatures(&ruby.rbs_root);
+    }
+
+    /// Whether a file of this name may decide which Ruby and which gems there are.
     pub fn reads(file_name: &str) -> bool {
-        file_name == collection::LOCK_FILE || Bundle::reads(file_name)
+        [collection::LOCK_FILE, "Gemfile.lock", "gems.locked"].contains(&file_name)
+            || GEMFILES.contains(&file_name)
+            || VERSION_FILES.contains(&file_name)
     }
 
     /// The missing gems, but for those that plugins describe. A feature goes by its first part.
@@ -68,9 +104,10 @@ impl Dependencies {
         names.into_iter().map(str::to_owned).collect()
     }
 
-    /// Every name that a gem in use may have.
+    /// Every name that a gem in use may have, but for the project's own.
     pub fn gem_names(&self) -> impl Iterator<Item = &String> {
-        self.installed.keys().chain(self.missing.values().flatten())
+        let installed = self.installed.keys().filter(|it| !self.own_gems.contains(*it));
+        installed.chain(self.missing.values().flatten())
     }
 
     fn add_collection(&mut self, root: &Path) -> Result<(), InvalidFile> {
@@ -94,71 +131,96 @@ impl Dependencies {
         Ok(())
     }
 
+    /// `versions` are the requirements on a gem that the bundle does not name.
     fn add_gem(
         &mut self,
         name: &str,
-        source: &GemSource,
+        versions: &[String],
         requirements: &Requirements,
         ruby: &Installation,
     ) {
         if self.installed.contains_key(name) || self.missing.contains_key(name) {
             return;
         }
-        self.wanted.push(name.to_owned());
-        if stdlib::is_standard(name) && stdlib::signatures(&ruby.rbs_root, name).is_some() {
-            return;
-        }
-        let gem = match source {
-            GemSource::Folder(tree) if tree.starts_with(requirements.root) => return,
-            GemSource::Folder(tree) => Some(Gem::in_tree(name, tree)),
-            GemSource::Revision(it) => ruby.gems.checkout(it).map(|tree| Gem::in_tree(name, &tree)),
-            GemSource::Version(version) => ruby.gems.find(name, Some(version)).cloned(),
-            GemSource::Listed => ruby.gems.find(name, None).cloned(),
+        let indirect = BundledGem {
+            source: GemSource::Listed(versions.to_vec()),
+            is_optional: false,
+            requires: Some(Vec::new()),
+            dependencies: None,
         };
-        // A gem that only gathers others has a folder and no source. Some distributions leave an
-        // empty one and put the source elsewhere.
-        match gem.filter(|gem| !names_in(&gem.folder).is_empty()) {
-            Some(gem) => {
-                let unlisted =
-                    if *source == GemSource::Listed { gem.dependencies() } else { vec![] };
-                self.installed.insert(name.to_owned(), gem);
-                for name in unlisted {
-                    let source = requirements.bundle.gems.get(&name).unwrap_or(&GemSource::Listed);
-                    self.add_gem(&name, source, requirements, ruby);
-                }
-            }
-            None if stdlib::is_standard(name) => {}
-            None => {
+        let wanted = requirements.bundle.gems.get(name).unwrap_or(&indirect);
+        let Some((mut gem, mut dependencies)) = locate(name, wanted, requirements.bundle, ruby)
+        else {
+            if stdlib::is_standard(name) {
+                self.wanted.push(name.to_owned());
+            } else if wanted.is_optional {
+                self.absent.insert(name.to_owned());
+            } else {
+                self.wanted.push(name.to_owned());
                 self.missing.insert(name.to_owned(), [name.to_owned()].into());
             }
+            return;
+        };
+        self.wanted.push(name.to_owned());
+        if gem.kind == GemKind::Path && gem.folder.starts_with(requirements.root) {
+            self.own_gems.insert(name.to_owned());
+        }
+        dependencies.retain(|it| it.is_runtime && wanted.dependencies.is_none());
+        gem.dependencies = (wanted.dependencies.clone())
+            .unwrap_or_else(|| dependencies.iter().map(|it| it.name.clone()).collect());
+        gem.auto_require = wanted.requires.clone().unwrap_or_else(|| {
+            let mut features = [name.to_owned(), name.replace('-', "/")].into_iter();
+            Vec::from_iter(features.find(|it| gem.provides(it) || has_feature(&ruby.load_path, it)))
+        });
+        self.installed.insert(name.to_owned(), gem);
+        for dependency in dependencies {
+            self.add_gem(&dependency.name, &dependency.requirements, requirements, ruby);
         }
     }
 
-    fn add_feature(&mut self, feature: &str, requirements: &Requirements, ruby: &Installation) {
+    /// False if it is no feature of a standard library.
+    fn add_standard_feature(&mut self, feature: &str, ruby: &Installation) -> bool {
+        let Some(name) = features::library_names(feature).find(|it| stdlib::is_standard(it)) else {
+            return false;
+        };
         self.wanted.extend(features::library_names(feature));
-        if let Some(name) = features::library_names(feature).find(|it| stdlib::is_standard(it)) {
-            let entry = feature.get(..name.len()).unwrap_or(feature);
-            let parts = std::iter::once(entry.to_owned()).chain(stdlib::also_loaded(&name));
-            if let Some(folder) = &ruby.standard_library {
-                let paths = parts.flat_map(|it| [folder.join(format!("{it}.rb")), folder.join(it)]);
-                self.standard_sources.extend(paths);
-            }
+        let entry = feature.get(..name.len()).unwrap_or(feature);
+        let parts = std::iter::once(entry.to_owned()).chain(stdlib::also_loaded(&name));
+        if let Some(folder) = &ruby.standard_library {
+            let paths = parts.flat_map(|it| [folder.join(format!("{it}.rb")), folder.join(it)]);
+            self.standard_sources.extend(paths);
+        }
+        true
+    }
+
+    /// `is_all_installed` if the bundle has all that Bundler would let the code require.
+    fn add_feature(
+        &mut self,
+        feature: &str,
+        requirements: &Requirements,
+        ruby: &Installation,
+        is_all_installed: bool,
+    ) {
+        if self.add_standard_feature(feature, ruby) {
             return;
         }
+        self.wanted.extend(features::library_names(feature));
         let names: BTreeSet<_> = features::gem_names(feature).collect();
-        let is_named =
-            |name| requirements.bundle.gems.contains_key(name) || self.installed.contains_key(name);
-        if names.iter().any(|name| is_named(name) && !self.installed.contains_key(name))
-            || names.iter().filter_map(|it| self.installed.get(it)).any(|it| it.provides(feature))
+        let mut likely = names.iter().filter_map(|it| self.installed.get(it));
+        if names.iter().any(|name| self.missing.contains_key(name))
+            || likely.any(|gem| gem.provides(feature))
+            || self.installed.values().any(|gem| gem.provides(feature))
+            || has_feature(&ruby.load_path, feature)
         {
             return;
         }
-        match ruby.gems.providing(feature) {
-            Some(gem) => self.add_gem(&gem.name, &GemSource::Listed, requirements, ruby),
-            None if self.installed.values().any(|gem| gem.provides(feature)) => {}
-            None => {
-                self.missing.insert(feature.to_owned(), names);
-            }
+        // A script that runs outside Bundler may load any installed gem.
+        if let Some(release) = ruby.gems.providing(feature) {
+            self.add_gem(&release.name, &[], requirements, ruby);
+        } else if is_all_installed || names.iter().any(|name| self.absent.contains(name)) {
+            self.absent.insert(feature.to_owned());
+        } else {
+            self.missing.insert(feature.to_owned(), names);
         }
     }
 
@@ -167,10 +229,10 @@ impl Dependencies {
         let standard = names_in(&ruby.rbs_root.join("stdlib"));
         if standard.contains(&library) || stdlib::is_standard(&library) {
             self.wanted.push(library);
-        } else if ruby.gems.find(name, None).is_some()
+        } else if ruby.gems.matching(name, &[]).next().is_some()
             || requirements.bundle.gems.contains_key(name)
         {
-            self.add_gem(name, &GemSource::Listed, requirements, ruby);
+            self.add_gem(name, &[], requirements, ruby);
         } else if !self.signatures.contains_key(name) {
             let message = unknown("library", name, standard.iter().map(String::as_str));
             self.unknown_libraries.push((name.to_owned(), message));
@@ -185,12 +247,43 @@ impl Dependencies {
                 continue;
             }
             self.wanted.extend(stdlib::also_loaded(&name));
-            let own = || self.installed.get(&name).map(|gem| (gem.folder.join("sig"), Origin::Gem));
+            let gem = self.installed.get(&name).filter(|_| !self.own_gems.contains(&name));
+            let own = || gem.map(|gem| (gem.folder.join("sig"), Origin::Gem));
             let standard = stdlib::signatures(rbs_root, &name).map(|it| (it, Origin::Stdlib));
             if let Some(found) = standard.or_else(own).filter(|(folder, _)| folder.is_dir()) {
                 self.wanted.extend(collection::dependencies(&found.0));
                 self.signatures.insert(name, found);
             }
         }
+    }
+}
+
+/// The installed gem, and unless it is locked what its gemspec depends on.
+fn locate(
+    name: &str,
+    wanted: &BundledGem,
+    bundle: &Bundle,
+    ruby: &Installation,
+) -> Option<(Gem, Vec<Dependency>)> {
+    let load = |release: &Release| {
+        let mut gem = release.load();
+        // A gem that only gathers others has files but no source. Some distributions leave an empty
+        // folder, and put the source on Ruby's load path.
+        if !release.is_default && names_in(&gem.folder).is_empty() {
+            let is_on_path = |it: &String| has_feature(&ruby.load_path, it);
+            [name.to_owned(), name.replace('-', "/")].iter().any(is_on_path).then_some(())?;
+            gem = gem.into_default();
+        }
+        let dependencies = wanted.dependencies.is_none().then(|| release.dependencies());
+        Some((gem, dependencies.unwrap_or_default()))
+    };
+    match &wanted.source {
+        GemSource::Path { tree, glob } => Gem::in_tree(name, GemKind::Path, tree, glob.as_deref()),
+        GemSource::Git { revision, glob } => {
+            let tree = ruby.gems.checkout(revision, &bundle.cache_path)?;
+            Gem::in_tree(name, GemKind::Git, &tree, glob.as_deref())
+        }
+        GemSource::Version(version) => ruby.gems.exactly(name, version).find_map(load),
+        GemSource::Listed(versions) => ruby.gems.matching(name, versions).find_map(load),
     }
 }

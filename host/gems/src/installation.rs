@@ -1,42 +1,12 @@
 //! Finding the project's Ruby, and in it the `rbs` gem.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use rbkind_files::paths::{absolute, names_in};
 
-use crate::gems::InstalledGems;
-use crate::{Bundle, read_or_empty, version_key};
-
-/// Homebrew, Docker images and distribution packages.
-const SYSTEM_PREFIXES: [&str; 5] = [
-    "/opt/homebrew/opt/ruby",
-    "/usr/local/opt/ruby",
-    "/home/linuxbrew/.linuxbrew/opt/ruby",
-    "/usr/local",
-    "/usr",
-];
-
-/// Where a version manager keeps its Rubies.
-struct Manager {
-    /// The variable that moves `root`.
-    variable: Option<&'static str>,
-    /// From the home folder, unless it is absolute.
-    root: &'static str,
-    /// From `root`.
-    rubies: &'static str,
-}
-
-const MANAGERS: [Manager; 7] = [
-    Manager { variable: Some("RBENV_ROOT"), root: ".rbenv", rubies: "versions" },
-    Manager { variable: Some("ASDF_DATA_DIR"), root: ".asdf", rubies: "installs/ruby" },
-    Manager { variable: Some("MISE_DATA_DIR"), root: ".local/share/mise", rubies: "installs/ruby" },
-    Manager { variable: Some("rvm_path"), root: ".rvm", rubies: "rubies" },
-    Manager { variable: Some("rvm_path"), root: "/usr/local/rvm", rubies: "rubies" },
-    // chruby.
-    Manager { variable: None, root: ".rubies", rubies: "" },
-    Manager { variable: None, root: "/opt/rubies", rubies: "" },
-];
+use crate::installed::InstalledGems;
+use crate::version::{RubyVersion, ruby_version, version_key};
+use crate::{Bundle, Machine};
 
 #[derive(Debug, thiserror::Error)]
 #[error(
@@ -49,31 +19,26 @@ pub struct NoCoreSignatures {
     searched: Vec<PathBuf>,
 }
 
-/// What the search may know of the computer.
-pub struct Machine<'a> {
-    variable: &'a (dyn Fn(&str) -> Option<OsString> + Sync),
-    system_prefixes: &'a [&'a str],
-}
-
 #[derive(Debug, Default)]
 pub struct Installation {
     /// The folder above Ruby's `bin/`. `None` where signatures are given and there is no Ruby.
     pub prefix: Option<PathBuf>,
+    pub version: Option<RubyVersion>,
+    /// False if there is no Ruby, or the project asks for another release than this.
+    pub is_projects_version: bool,
     /// The folder with `core/` and `stdlib/`.
     pub rbs_root: PathBuf,
     /// The Ruby source of the standard library.
     pub standard_library: Option<PathBuf>,
+    /// Ruby's own `$LOAD_PATH`, with the folders of its compiled libraries.
+    pub load_path: Vec<PathBuf>,
     pub(crate) gems: InstalledGems,
 }
 
 impl Machine<'_> {
-    pub const CURRENT: Machine<'static> =
-        Machine { variable: &|name| std::env::var_os(name), system_prefixes: &SYSTEM_PREFIXES };
-
-    /// For the project at `root`. `configured` is the folder of signatures that it asks for.
+    /// `configured` is the folder of signatures that the project asks for.
     pub fn find_ruby(
         &self,
-        root: &Path,
         configured: Option<PathBuf>,
         bundle: &Bundle,
     ) -> Result<Installation, NoCoreSignatures> {
@@ -84,15 +49,22 @@ impl Machine<'_> {
             return Err(NoCoreSignatures { searched: vec![root.clone()] });
         }
         let mut searched = Vec::new();
-        for prefix in self.prefixes(root) {
-            let abi = abi_version(&prefix);
-            let homes = self.gem_homes(root, &prefix, abi.as_deref().unwrap_or_default());
+        for prefix in self.prefixes(bundle) {
+            let abi = abi_version(&prefix).unwrap_or_default();
+            let homes = self.gem_homes(bundle, Some((&prefix, &abi)));
             let gems = InstalledGems::in_homes(&homes);
-            let rbs = gems.find("rbs", bundle.locked_version("rbs")).or(gems.find("rbs", None));
-            let found = rbs.map(|gem| gem.folder.clone()).filter(|it| it.join("core").is_dir());
-            if let Some(rbs_root) = given.clone().or(found) {
-                let standard_library = abi.map(|abi| prefix.join("lib/ruby").join(abi));
-                return Ok(Installation { prefix: Some(prefix), rbs_root, standard_library, gems });
+            if let Some(rbs_root) = given.clone().or_else(|| rbs_gem(&gems, bundle)) {
+                let version = ruby_version(&abi);
+                let standard_library = standard_library(&prefix, &abi);
+                return Ok(Installation {
+                    version,
+                    is_projects_version: bundle.ruby_version.is_none_or(|it| Some(it) == version),
+                    rbs_root,
+                    load_path: load_path(&prefix, &abi, standard_library.as_deref()),
+                    standard_library,
+                    gems,
+                    prefix: Some(prefix),
+                });
             }
             searched.extend(homes.into_iter().filter(|home| home.is_dir()));
         }
@@ -102,32 +74,14 @@ impl Machine<'_> {
         }
         searched.sort();
         searched.dedup();
-        let rbs_root = given.ok_or(NoCoreSignatures { searched })?;
-        Ok(Installation { rbs_root, ..Installation::default() })
-    }
-
-    fn path(&self, variable: &str) -> Option<PathBuf> {
-        (self.variable)(variable).filter(|value| !value.is_empty()).map(PathBuf::from)
-    }
-
-    fn paths(&self, variable: &str) -> Vec<PathBuf> {
-        let list = self.path(variable);
-        list.map(|list| std::env::split_paths(&list).collect()).unwrap_or_default()
-    }
-
-    fn home(&self) -> PathBuf {
-        self.path("HOME").or_else(|| self.path("USERPROFILE")).unwrap_or_else(|| "/".into())
-    }
-
-    fn manager_folders(&self) -> impl Iterator<Item = PathBuf> {
-        MANAGERS.iter().map(|manager| {
-            let moved = manager.variable.and_then(|variable| self.path(variable));
-            moved.unwrap_or_else(|| self.home().join(manager.root)).join(manager.rubies)
-        })
+        let gems = InstalledGems::in_homes(&self.gem_homes(bundle, None));
+        let rbs_root = given.or_else(|| rbs_gem(&gems, bundle));
+        let rbs_root = rbs_root.ok_or(NoCoreSignatures { searched })?;
+        Ok(Installation { rbs_root, gems, ..Installation::default() })
     }
 
     /// Every Ruby, the likeliest first.
-    fn prefixes(&self, root: &Path) -> Vec<PathBuf> {
+    fn prefixes(&self, bundle: &Bundle) -> Vec<PathBuf> {
         let mut managed: Vec<(String, PathBuf)> = Vec::new();
         for folder in self.manager_folders() {
             let versions = names_in(&folder).into_iter();
@@ -140,7 +94,8 @@ impl Machine<'_> {
             found.map(|(_, prefix)| prefix.clone())
         };
 
-        let mut prefixes = Vec::from_iter(matching(self.pinned_version(root)));
+        let mut prefixes = Vec::from_iter(matching(bundle.wanted_ruby.clone()));
+        prefixes.extend(matching(self.user_version()));
         for folder in self.paths("PATH") {
             let Some(ruby) =
                 ["ruby", "ruby.exe"].iter().find_map(|it| folder.join(it).canonicalize().ok())
@@ -161,38 +116,37 @@ impl Machine<'_> {
         prefixes
     }
 
-    fn pinned_version(&self, root: &Path) -> Option<String> {
-        let variables = ["RBENV_VERSION", "ASDF_RUBY_VERSION", "MISE_RUBY_VERSION"];
-        let from_shell = variables.iter().find_map(|it| (self.variable)(it)?.into_string().ok());
-        from_shell.or_else(|| {
-            root.ancestors().find_map(|folder| {
-                let tool_files = [".tool-versions", "mise.toml", ".mise.toml"];
-                first_word(&folder.join(".ruby-version"))
-                    .or_else(|| tool_files.iter().find_map(|it| tool_version(&folder.join(it))))
-            })
-        })
-    }
-
-    fn global_version(&self, shims: &Path) -> Option<String> {
-        let tool_files = [".tool-versions", ".config/mise/config.toml"];
-        first_word(&shims.with_file_name("version"))
-            .or_else(|| tool_files.iter().find_map(|it| tool_version(&self.home().join(it))))
-    }
-
-    /// The folders in which this Ruby's gems may be installed.
-    fn gem_homes(&self, root: &Path, prefix: &Path, abi: &str) -> Vec<PathBuf> {
-        let bundle_config = read_or_empty(&root.join(".bundle/config"));
-        let configured = bundle_config.lines().find_map(|it| it.strip_prefix("BUNDLE_PATH:"));
-        let bundle_path = configured.map(|it| PathBuf::from(it.trim().trim_matches(['"', '\''])));
-        let bundle_path =
-            bundle_path.or(self.path("BUNDLE_PATH")).unwrap_or("vendor/bundle".into());
-        let mut homes = vec![absolute(root, &bundle_path).join("ruby").join(abi)];
+    /// The folders in which gems may be installed, for a Ruby's prefix and ABI version.
+    ///
+    /// Bundler's own choice is first. The others are for a release that is not there, whose source
+    /// is the same wherever it lies: in a bundle that a container filled for its own Ruby, say.
+    fn gem_homes(&self, bundle: &Bundle, ruby: Option<(&Path, &str)>) -> Vec<PathBuf> {
+        let scoped = |base: &Path| {
+            let mut abis = names_in(&base.join("ruby"));
+            let own = ruby.map(|(_, abi)| abi);
+            abis.sort_by_key(|it| std::cmp::Reverse((Some(it.as_str()) == own, version_key(it))));
+            Vec::from_iter(abis.iter().map(|abi| base.join("ruby").join(abi)))
+        };
+        let mut homes: Vec<_> = bundle.install_path.iter().flat_map(|it| scoped(it)).collect();
         homes.extend(self.path("GEM_HOME").into_iter().chain(self.paths("GEM_PATH")));
+        homes.extend(ruby.into_iter().flat_map(|(prefix, abi)| self.own_gem_homes(prefix, abi)));
+        homes.extend(bundle.install_path.clone());
+        homes.extend(
+            ["vendor/bundle", ".bundle"].iter().flat_map(|it| scoped(&bundle.root.join(it))),
+        );
+        let mut seen = std::collections::BTreeSet::new();
+        homes.retain(|home| seen.insert(home.clone()));
+        homes
+    }
 
+    /// RubyGems' default path.
+    fn own_gem_homes(&self, prefix: &Path, abi: &str) -> Vec<PathBuf> {
         let name = prefix.file_name().unwrap_or_default().to_string_lossy();
         let user = [format!(".gem/ruby/{abi}"), format!(".local/share/gem/ruby/{abi}")];
         let chruby = format!(".gem/ruby/{}", without_engine(&name));
-        homes.extend(user.into_iter().chain([chruby]).map(|it| self.home().join(it)));
+        let mut homes: Vec<_> =
+            user.into_iter().chain([chruby]).map(|it| self.home().join(it)).collect();
+        homes.extend(self.path("XDG_DATA_HOME").map(|it| it.join("gem/ruby").join(abi)));
         let beside_prefix = [
             format!("lib/ruby/gems/{abi}"),
             // Fedora and SUSE.
@@ -212,10 +166,9 @@ impl Machine<'_> {
             format!("../../lib/ruby/gems/{abi}"),
             format!("../../../lib/ruby/gems/{abi}"),
         ];
-        for home in beside_prefix.iter().map(|it| absolute(prefix, Path::new(it))) {
-            if !homes.contains(&home) {
-                homes.push(home);
-            }
+        homes.extend(beside_prefix.iter().map(|it| absolute(prefix, Path::new(it))));
+        for lib in multiarch_folders(prefix) {
+            homes.extend(["rubygems-integration", "ruby/gems"].map(|it| lib.join(it).join(abi)));
         }
         homes
     }
@@ -232,16 +185,49 @@ fn without_engine(name: &str) -> String {
     name.trim_start_matches("ruby-").to_owned()
 }
 
-fn first_word(file: &Path) -> Option<String> {
-    read_or_empty(file).split_whitespace().next().map(str::to_owned)
+/// The locked one, or else the newest.
+fn rbs_gem(gems: &InstalledGems, bundle: &Bundle) -> Option<PathBuf> {
+    let locked = bundle.locked_version("rbs").into_iter().flat_map(|it| gems.exactly("rbs", it));
+    let mut folders = locked.chain(gems.matching("rbs", &[])).map(|it| it.folder());
+    folders.find(|it| it.join("core").is_dir())
 }
 
-/// From `ruby 3.3.1` or `ruby = "3.3"`.
-fn tool_version(file: &Path) -> Option<String> {
-    read_or_empty(file).lines().find_map(|line| {
-        let mut words = line.split([' ', '\t', '=', '"', '\'']).filter(|word| !word.is_empty());
-        (words.next()? == "ruby").then(|| words.next().map(str::to_owned))?
-    })
+/// Debian's `lib/x86_64-linux-gnu`.
+fn multiarch_folders(prefix: &Path) -> impl Iterator<Item = PathBuf> {
+    let triples = ["gnu", "musl"].map(|libc| format!("{}-linux-{libc}", std::env::consts::ARCH));
+    triples.into_iter().map(|it| prefix.join("lib").join(it)).filter(|it| it.is_dir())
+}
+
+fn standard_library(prefix: &Path, abi: &str) -> Option<PathBuf> {
+    // The last two are SUSE's and Fedora's.
+    let folders = [format!("lib/ruby/{abi}"), format!("lib64/ruby/{abi}"), "share/ruby".to_owned()];
+    folders.iter().map(|it| prefix.join(it)).find(|it| it.is_dir())
+}
+
+fn load_path(prefix: &Path, abi: &str, standard_library: Option<&Path>) -> Vec<PathBuf> {
+    let mut folders = Vec::new();
+    let mut add = |folder: PathBuf| {
+        // Compiled libraries are in a folder that is named after the platform.
+        let is_platform = |name: &String| {
+            ["-linux", "-darwin", "-mingw", "bsd"].iter().any(|system| name.contains(system))
+        };
+        let compiled = names_in(&folder).into_iter().filter(is_platform).map(|it| folder.join(it));
+        folders.extend(std::iter::once(folder.clone()).chain(compiled));
+    };
+    let multiarch = || multiarch_folders(prefix).map(|it| it.join("ruby"));
+    for additions in ["lib/ruby/site_ruby", "local/lib/site_ruby", "lib/ruby/vendor_ruby"] {
+        add(prefix.join(additions).join(abi));
+        add(prefix.join(additions));
+    }
+    multiarch().for_each(|it| add(it.join("vendor_ruby").join(abi)));
+    standard_library.into_iter().for_each(|it| add(it.to_owned()));
+    multiarch().for_each(|it| add(it.join(abi)));
+    if standard_library.is_some_and(|it| it.ends_with("share/ruby")) {
+        add(prefix.join("share/rubygems"));
+        add(prefix.join("lib64/ruby"));
+    }
+    folders.retain(|it| it.is_dir());
+    folders
 }
 
 #[cfg(test)]
@@ -261,7 +247,7 @@ mod tests {
         };
         let machine = Machine { variable: &variable, system_prefixes: &[] };
         let root = tree.path("app");
-        match machine.find_ruby(&root, None, &Bundle::read(&root)) {
+        match machine.find_ruby(None, &machine.bundle(&root, &root)) {
             Ok(found) => relative(&tree.path(""), &found.rbs_root),
             Err(error) => error.to_string(),
         }

@@ -1,29 +1,30 @@
 //! The Ruby that a project runs on and the libraries that it uses, learnt by reading files.
 //! Nothing is ever executed.
 
-mod bundle;
+mod bundler;
 mod collection;
 mod dependencies;
 mod features;
-mod gems;
+mod gemspec;
 mod installation;
+mod installed;
+mod machine;
+mod managers;
+mod script;
 mod stdlib;
+#[cfg(test)]
+mod tests;
+mod version;
 
-pub use bundle::Bundle;
+pub use bundler::{Bundle, gemfile_in};
 pub use dependencies::{Dependencies, Requirements};
 pub use features::foreign_features;
-pub use gems::Gem;
-pub use installation::{Installation, Machine, NoCoreSignatures};
+pub use installation::{Installation, NoCoreSignatures};
+pub use installed::{Gem, GemKind};
+pub use machine::Machine;
+pub use version::RubyVersion;
 
-/// Orders `3.10.0` after `3.9.1`, and a release after its previews.
-fn version_key(version: &str) -> (Vec<u64>, bool) {
-    let parts = version.split(['.', '-']);
-    let numbers: Vec<u64> = parts.clone().map_while(|part| part.parse().ok()).collect();
-    let is_release = numbers.len() == parts.count();
-    (numbers, is_release)
-}
-
-/// The lines of a file that may not exist.
+/// The text of a file that may not exist.
 fn read_or_empty(path: &std::path::Path) -> String {
-    rbkind_files::text::read(path).unwrap_or_default()
+    rbkind_files::text::read_lossily(path).unwrap_or_default()
 }

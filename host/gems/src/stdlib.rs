@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rbkind_files::paths::names_in;
 
-use crate::version_key;
+use crate::version::version_key;
 
 /// Loaded by Ruby's start-up, by autoload, or by nearly any gem, so code uses them unrequired.
 pub(crate) const NEARLY_ALWAYS_LOADED: [&str; 13] = [
@@ -22,6 +22,9 @@ pub(crate) const NEARLY_ALWAYS_LOADED: [&str; 13] = [
     "time",
     "timeout",
 ];
+
+/// Those that add methods to core classes, and that a gem which cannot be read may well load.
+pub(crate) const OFTEN_LOADED_BY_GEMS: [&str; 4] = ["io-console", "shellwords", "tmpdir", "yaml"];
 
 /// The standard libraries of Ruby 3.0 and later, spelled as gems are.
 const STANDARD: &str = "English abbrev base64 benchmark bigdecimal bundler cgi complex \
@@ -47,7 +50,7 @@ const ALSO_LOADED: [(&str, &str); 8] = [
 ];
 
 pub(crate) fn is_standard(name: &str) -> bool {
-    STANDARD.split(' ').any(|standard| standard == name)
+    STANDARD.split(' ').any(|standard| standard.eq_ignore_ascii_case(name))
 }
 
 pub(crate) fn also_loaded(name: &str) -> impl Iterator<Item = String> {

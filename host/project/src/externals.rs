@@ -184,7 +184,9 @@ impl ExternalsLoader<'_> {
 
     fn extensions(&self, dependencies: &Dependencies, covered: &[&String]) -> Vec<RubyFile> {
         let gems = dependencies.installed.values().filter(|gem| !covered.contains(&&gem.name));
-        let mut sources: Vec<_> = gems.map(|gem| (gem.source(), gem.is_released())).collect();
+        let mut sources: Vec<_> = gems
+            .flat_map(|gem| gem.require_paths.iter().map(|it| (it.clone(), gem.is_released())))
+            .collect();
         sources.extend(dependencies.standard_sources.iter().map(|path| (path.clone(), true)));
         let cache_folder = self.options.cache_folder.as_deref();
         let cache_folder = cache_folder.filter(|folder| !folder.starts_with(&self.config.root));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rbkind_classes::{Environment, ExternalCode, FileIndex};
 use rbkind_diagnostics::FileId;
 use rbkind_files::paths;
-use rbkind_gems::{Bundle, Machine};
+use rbkind_gems::Machine;
 use rbkind_sandbox::PluginHost;
 
 use crate::config::Config;
@@ -41,11 +41,9 @@ impl Project {
         let (sources, installation) = rayon::join(
             || Sources::load(&config, &options, earlier),
             || {
-                let bundle = Bundle::read(&config.root);
+                let bundle = Machine::CURRENT.bundle(&config.root, &config.root);
                 let rbs_root = config.settings.rbs_root.as_ref().map(|path| config.resolve(path));
-                Machine::CURRENT
-                    .find_ruby(&config.root, rbs_root, &bundle)
-                    .map(|ruby| (ruby, bundle))
+                Machine::CURRENT.find_ruby(rbs_root, &bundle).map(|ruby| (ruby, bundle))
             },
         );
         let (sources, (ruby, bundle)) = (sources?, installation?);

@@ -85,7 +85,7 @@ impl Project {
             || is_signature(path)
             || config::FILE_NAMES.contains(&&*name)
             || Dependencies::reads(&name)
-            || matches!(&*name, ".gitignore" | ".ruby-version" | "plugin.toml")
+            || matches!(&*name, ".gitignore" | "plugin.toml")
             || self.index_of(path).is_some()
             || self.other_inputs().any(|input| path.starts_with(input))
             || path.is_dir()
@@ -94,6 +94,7 @@ impl Project {
 
     fn other_inputs(&self) -> impl Iterator<Item = PathBuf> {
         let plugins = self.plugins().watched_files().iter().cloned();
-        plugins.chain(self.config.file.clone()).chain(self.config.baseline())
+        let bundle = self.externals.dependencies.inputs.iter().cloned();
+        plugins.chain(bundle).chain(self.config.file.clone()).chain(self.config.baseline())
     }
 }
