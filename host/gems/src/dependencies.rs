@@ -267,9 +267,8 @@ fn locate(
 ) -> Option<(Gem, Vec<Dependency>)> {
     let load = |release: &Release| {
         let mut gem = release.load();
-        // A gem that only gathers others has files but no source. Some distributions leave an empty
-        // folder, and put the source on Ruby's load path.
-        if !release.is_default && names_in(&gem.folder).is_empty() {
+        // Some distributions leave an empty folder, and put the source on Ruby's load path.
+        if !release.is_default && names_in(&gem.folder).is_empty() && !release.is_metagem() {
             let is_on_path = |it: &String| has_feature(&ruby.load_path, it);
             [name.to_owned(), name.replace('-', "/")].iter().any(is_on_path).then_some(())?;
             gem = gem.into_default();

@@ -157,6 +157,12 @@ impl Release {
         Gemspec::read(&self.gemspec()).dependencies
     }
 
+    /// Whether it only gathers other gems, and has no source of its own.
+    pub(crate) fn is_metagem(&self) -> bool {
+        let gemspec = crate::read_or_empty(&self.gemspec());
+        gemspec.contains("add_runtime_dependency") && !gemspec.contains(".rb\"")
+    }
+
     pub(crate) fn load(&self) -> Gem {
         let path = self.gemspec();
         let spec = Gemspec::read_stub(&path).unwrap_or_else(|| Gemspec::read(&path));

@@ -236,6 +236,21 @@ fn a_feature_that_nothing_provides_is_missing_only_until_the_bundle_is_installed
 }
 
 #[test]
+fn an_empty_folder_is_a_gem_only_if_its_source_is_elsewhere_or_it_has_none() {
+    let files = [
+        ("app/Gemfile", "gem 'all'\ngem 'lost'\ngem 'moved'"),
+        ("gems/gems/all-1.0", ""),
+        ("gems/gems/lost-1.0", ""),
+        ("gems/gems/moved-1.0", ""),
+        ("gems/specifications/all-1.0.gemspec", "s.add_runtime_dependency('moved')"),
+        ("ruby/lib/ruby/vendor_ruby/moved.rb", ""),
+    ];
+    let resolved = resolve(&files, &[], &[]);
+    assert_eq!(resolved.missing(), ["lost"]);
+    assert_eq!(resolved.gem("moved").kind, GemKind::Default);
+}
+
+#[test]
 fn the_ruby_version_is_the_pin_or_else_the_gemfiles() {
     let version = |files| resolve(files, &[], &[]).bundle.ruby_version;
     assert_eq!(
