@@ -38,7 +38,8 @@ fn unfold(host: &dyn Host, ty: &Type) -> Type {
     })
 }
 
-/// The `Keys` argument: a literal, a union or tuple of them, or a type that only bounds them.
+/// The `Keys` argument: a literal, a tuple of them, or a type that only bounds them. A union is one
+/// of its arms, so only a key that each arm has is certain.
 struct Keys<'a> {
     host: &'a dyn Host,
     certain: Vec<Type>,
@@ -47,17 +48,20 @@ struct Keys<'a> {
 
 impl<'a> Keys<'a> {
     fn new(host: &'a dyn Host, keys: &Type) -> Self {
-        let listed = unfold(host, keys).map_arms(|arm| match arm {
-            Type::Tuple(items) => Type::union(items.iter().cloned()),
-            _ => arm.clone(),
-        });
-        let (certain, others): (Vec<_>, _) =
-            listed.arms().iter().cloned().partition(Type::is_literal);
-        let possible = Type::union(others).map_arms(|arm| match arm.as_instance_of("Array") {
-            Some(arguments) => arguments.first().cloned().unwrap_or_else(Type::untyped),
-            None => arm.clone(),
-        });
-        Self { host, certain, possible }
+        let keys = unfold(host, keys);
+        let lists: Vec<Vec<Type>> = (keys.arms().iter())
+            .map(|arm| match (arm, arm.as_instance_of("Array")) {
+                (Type::Tuple(items), _) => items.iter().map(|it| unfold(host, it)).collect(),
+                // It may be empty, so not even a literal element is certain.
+                (_, Some([element])) => vec![Type::dynamic(element.clone())],
+                (_, Some(_)) => vec![Type::untyped()],
+                _ => vec![arm.clone()],
+            })
+            .collect();
+        let is_certain = |key: &&Type| key.is_literal() && lists.iter().all(|it| it.contains(key));
+        let certain = lists.iter().take(1).flatten().filter(is_certain).cloned().collect();
+        let others = lists.iter().flatten().filter(|key| !is_certain(key));
+        Self { host, certain, possible: Type::union(others.map(|it| it.guess().clone())) }
     }
 
     fn holds(&self, key: &Type) -> Verdict {

@@ -23,12 +23,20 @@ fn reduce(name: &str, arguments: &[Type]) -> Type {
 }
 
 #[test]
-fn keys_may_be_a_union_or_a_tuple() {
+fn each_key_of_a_tuple_is_certain() {
     let hash = Type::shape([required("a"), optional("b"), required("c")]);
-    for keys in [symbol("a").or(symbol("b")), Type::Tuple(vec![symbol("b"), symbol("a")])] {
+    let arguments = [hash, Type::Tuple(vec![symbol("b"), symbol("a")])];
+    assert_eq!(reduce("pick", &arguments), Type::shape([required("a"), optional("b")]));
+    assert_eq!(reduce("omit", &arguments), Type::shape([required("c")]));
+}
+
+#[test]
+fn no_key_of_a_union_is_certain() {
+    let (hash, either) = (Type::shape([required("a"), required("b")]), symbol("a").or(symbol("b")));
+    for keys in [either.clone(), Type::Tuple(vec![either.clone()]), Type::array(either)] {
         let arguments = [hash.clone(), keys];
-        assert_eq!(reduce("pick", &arguments), Type::shape([required("a"), optional("b")]));
-        assert_eq!(reduce("omit", &arguments), Type::shape([required("c")]));
+        assert_eq!(reduce("pick", &arguments), Type::shape([optional("a"), optional("b")]));
+        assert_eq!(reduce("omit", &arguments), Type::shape([optional("a"), optional("b")]));
     }
 }
 
