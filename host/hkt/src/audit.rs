@@ -3,17 +3,28 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use rbkind_diagnostics::{Diagnostic, Location};
+use rbkind_diagnostics::{Diagnostic, Location, nearest};
 use rbkind_types::{Name, Type};
+use rustc_hash::FxHashSet;
 
 use crate::registry::{Entry, meanings};
-use crate::{Constructor, Impl, Provenance, Registry, URI_CLASH};
+use crate::{Constructor, Impl, Layer, Provenance, Registry, URI_CLASH};
 
 #[derive(Clone, Debug, Default)]
 pub struct Audit {
     /// The URIs that several sources write, or that are broken; sorted.
     pub findings: Vec<Finding>,
     pub impl_clashes: Vec<ImplClash>,
+    /// Sorted by URI.
+    pub idle_preferences: Vec<IdlePreference>,
+}
+
+/// An entry of `[hkt.prefer]` that decides nothing.
+#[derive(Clone, Debug)]
+pub struct IdlePreference {
+    pub uri: String,
+    pub writer: String,
+    pub reason: String,
 }
 
 /// Mildest first.
@@ -53,9 +64,11 @@ pub struct Writer {
     pub provenance: Provenance,
 }
 
-/// A signature, definition or call whose type rests on a URI.
+/// A signature, definition or call whose type rests on a URI. The project's own sort first.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Dependent {
+    /// Whether it is a builtin's, a plugin's or a gem's.
+    pub is_foreign: bool,
     pub location: Location,
     /// `Shelf#top`, or another URI.
     pub name: String,
@@ -165,13 +178,27 @@ impl Constructor {
         all
     }
 
+    /// Those who define it, then those who register it; of each, the winner first.
+    fn provenances(&self) -> impl Iterator<Item = Provenance> {
+        let definers = self.definitions.iter().rev().map(|it| it.provenance);
+        definers.chain(self.registrations.iter().rev().map(|it| it.provenance))
+    }
+
     fn has_several_writers(&self) -> bool {
-        let registrars = self.registrations.iter().map(|it| it.provenance.source());
-        let mut sources =
-            registrars.chain(self.definitions.iter().map(|it| it.provenance.source()));
+        let mut sources = self.provenances().map(|it| it.source());
         let first = sources.next();
         sources.any(|source| Some(source) != first)
     }
+}
+
+/// Each source once, quoted as `[hkt.prefer]` takes it.
+fn quoted_sources(writers: impl Iterator<Item = Provenance>) -> Vec<String> {
+    let mut seen = FxHashSet::default();
+    writers
+        .map(|it| it.source())
+        .filter(|&it| seen.insert(it))
+        .map(|it| format!("\"{it}\""))
+        .collect()
 }
 
 impl Registry {
@@ -179,14 +206,20 @@ impl Registry {
     pub fn audit(&self) -> Audit {
         let constructors = self.constructors();
         let findings = constructors.iter().filter_map(|it| self.finding(it)).collect();
-        let mut audit = Audit { findings, impl_clashes: self.impl_clashes() };
+        let idle = self.settings().prefer.iter().filter_map(|(uri, writer)| {
+            let reason = self.why_idle(uri, writer)?;
+            Some(IdlePreference { uri: uri.clone(), writer: writer.clone(), reason })
+        });
+        let (impl_clashes, idle_preferences) = (self.impl_clashes(), idle.collect());
+        let mut audit = Audit { findings, impl_clashes, idle_preferences };
         if !audit.findings.is_empty() {
             for constructor in constructors {
                 let Some(definition) = constructor.definition() else { continue };
                 let (location, name) =
                     (definition.provenance.location, constructor.uri.to_string());
                 let itself = Type::app(constructor.uri, &[]);
-                audit.add_dependent(self, itself, &Dependent { location, name });
+                let is_foreign = definition.provenance.layer != Layer::Signatures;
+                audit.add_dependent(self, itself, &Dependent { is_foreign, location, name });
             }
         }
         audit
@@ -196,10 +229,16 @@ impl Registry {
     pub(crate) fn clashes(&self) -> Vec<Diagnostic> {
         let clash = |constructor: &Constructor| {
             let uri = constructor.uri;
-            let found =
-                constructor.disagreements().into_iter().find(|it| self.is_clash(uri, it))?;
-            let cure = self.clash_cure(uri, &found);
-            let message = format!("{uri} has two meanings: {found}. {cure}");
+            let mut clashes = constructor.disagreements();
+            clashes.retain(|it| self.is_clash(uri, it));
+            let (found, others) = clashes.split_first()?;
+            let others =
+                others.iter().filter(|it| it.part == found.part && it.later.0 == found.later.0);
+            let others: Vec<_> =
+                others.map(|it| format!(" and `{}` in {}", it.earlier.1, it.earlier.0)).collect();
+            let count = if others.is_empty() { "two" } else { "several" };
+            let cure = self.clash_cure(constructor, found);
+            let message = format!("{uri} has {count} meanings: {found}{}. {cure}", others.concat());
             Some(Diagnostic::new(&URI_CLASH, found.later.0.location, message))
         };
         self.constructors().into_iter().filter_map(clash).collect()
@@ -211,23 +250,52 @@ impl Registry {
             && !preferred.is_some_and(|name| disagreement.later.0.is_named(name))
     }
 
-    fn clash_cure(&self, uri: Name, clash: &Disagreement) -> String {
-        let (winner, loser) = (clash.later.0.source(), clash.earlier.0.source());
+    fn clash_cure(&self, constructor: &Constructor, clash: &Disagreement) -> String {
+        let (uri, winner) = (constructor.uri, clash.later.0);
+        let peers = constructor.provenances().filter(|it| it.layer == winner.layer);
+        let rivals = quoted_sources([winner].into_iter().chain(peers));
+        let [winner, losers @ ..] = &rivals[..] else { return String::new() };
+        if losers.is_empty() {
+            return "Rename or remove one of them".to_owned();
+        }
         let stale = match self.settings().prefer.get(uri.as_str()) {
-            Some(name) => format!(" (it now names \"{name}\", which is neither)"),
+            Some(name) => format!(" (it now names \"{name}\", which does not settle this)"),
             None => String::new(),
         };
         format!(
             "Rename one of them, or name the winner in rbkind.toml{stale}: \
-             [hkt.prefer] \"{uri}\" = \"{winner}\" (or \"{loser}\")"
+             [hkt.prefer] \"{uri}\" = {winner} (or {})",
+            losers.join(", or ")
         )
+    }
+
+    /// Why preferring `writer` for `uri` changes nothing, if it does not.
+    fn why_idle(&self, uri: &str, writer: &str) -> Option<String> {
+        let Some(constructor) = self.constructor(Name::new(uri)) else {
+            let uris = self.constructors().into_iter().map(|it| it.uri.as_str());
+            let hint = nearest(uri, uris).map(|it| format!("; did you mean {it}?"));
+            return Some(format!("nothing writes this URI{}", hint.unwrap_or_default()));
+        };
+        let Some(named) = constructor.provenances().find(|it| it.is_named(writer)) else {
+            let writers = quoted_sources(constructor.provenances()).join(", ");
+            return Some(format!("it names none of the URI's writers, which are {writers}"));
+        };
+        let disagreements = constructor.disagreements();
+        let overruled =
+            disagreements.iter().find(|it| it.earlier.0.is_named(writer) && !it.is_within_layer());
+        if let Some(Disagreement { later: (winner, _), .. }) = overruled {
+            return Some(format!("{winner} is of a higher layer, and wins all the same"));
+        }
+        let settles = |it: &Disagreement| it.is_within_layer() && it.later.0.layer == named.layer;
+        (!disagreements.iter().any(settles))
+            .then(|| "no other writer of its layer disagrees with it".to_owned())
     }
 
     fn finding(&self, constructor: &Constructor) -> Option<Finding> {
         let uri = constructor.uri;
         let disagreements = constructor.disagreements();
-        let describe_break = self.describe_break(constructor, &disagreements);
-        if describe_break.is_none() && !constructor.has_several_writers() {
+        let breakage = self.describe_break(constructor, &disagreements);
+        if breakage.is_none() && disagreements.is_empty() && !constructor.has_several_writers() {
             return None;
         }
         let mut differences: Vec<_> = disagreements.iter().map(ToString::to_string).collect();
@@ -235,11 +303,11 @@ impl Registry {
         if clash.is_none() && disagreements.iter().any(Disagreement::is_within_layer) {
             differences.push("[hkt.prefer] names the winner".to_owned());
         }
-        let (status, cure) = if let Some((fault, cure)) = describe_break {
+        let (status, cure) = if let Some((fault, cure)) = breakage {
             differences.insert(0, fault);
             (Status::Broken, Some(cure))
         } else if let Some(clash) = clash {
-            (Status::Clash, Some(self.clash_cure(uri, clash)))
+            (Status::Clash, Some(self.clash_cure(constructor, clash)))
         } else if disagreements.iter().any(|it| !it.is_within_layer()) {
             (Status::Overridden, None)
         } else {

@@ -17,7 +17,7 @@ mod resolve;
 mod rules;
 mod wording;
 
-pub use audit::{Audit, Dependent, Finding, ImplClash, Status, Writer};
+pub use audit::{Audit, Dependent, Finding, IdlePreference, ImplClash, Status, Writer};
 pub use cycles::cycles;
 pub use expr::{
     BlockExpr, Expr, ExprKind, FieldExpr, FunctionExpr, MethodExpr, ParamExpr, ParamKind,

@@ -15,7 +15,10 @@ pub fn audit(session: &Session) -> (Audit, Vec<Crash>) {
         let dependents = inspection.calls().iter().filter_map(|record| {
             let (ty, call) = (record.unreduced?, source.tree.call(record.node)?);
             let name = format!("a call of `{}`", call.name().map_or("super", |it| it.as_str()));
-            Some((ty, Dependent { location: source.id.at(call.name_span), name }))
+            Some((
+                ty,
+                Dependent { is_foreign: false, location: source.id.at(call.name_span), name },
+            ))
         });
         Vec::from_iter(dependents)
     });

@@ -65,7 +65,11 @@ impl Library {
                 for name in self.method_names(class.name, side) {
                     let Some(method) = self.method(class.name, side, name) else { continue };
                     let name = format!("{}{separator}{name}", class.name);
-                    let dependent = Dependent { location: method.location, name };
+                    let dependent = Dependent {
+                        is_foreign: method.origin != Origin::Project,
+                        location: method.location,
+                        name,
+                    };
                     let types = (method.overloads.iter().map(|it| it.to_type()))
                         .chain(method.result_overrides.iter().filter_map(result_of))
                         .chain(method.narrowings.iter().map(|it| it.ty));
@@ -79,7 +83,8 @@ impl Library {
                     Kind::Singleton(class) => format!("{class}.{method}"),
                     _ => format!("{}#{method}", it.receiver),
                 };
-                audit.add_dependent(&self.registry, ty, &Dependent { location: it.location, name });
+                let dependent = Dependent { is_foreign: true, location: it.location, name };
+                audit.add_dependent(&self.registry, ty, &dependent);
             }
         }
         audit

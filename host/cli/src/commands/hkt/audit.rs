@@ -1,7 +1,7 @@
 //! `rbkind hkt audit`.
 
 use anyhow::Result;
-use rbkind_hkt::{Audit, Finding, ImplClash};
+use rbkind_hkt::{Audit, Finding, IdlePreference, ImplClash};
 use rbkind_project::Project;
 use serde_json::{Value, json};
 
@@ -22,13 +22,18 @@ pub(super) fn run(project: &'static Project, presentation: &Presentation) -> Res
 
 fn text(audit: &Audit, places: &Places) -> String {
     let uris = audit.findings.iter().map(|it| uri_text(it, places));
-    let sections: Vec<_> =
+    let mut sections: Vec<_> =
         uris.chain(audit.impl_clashes.iter().map(|it| impl_text(it, places))).collect();
     if sections.is_empty() {
-        "ok: every URI has one writer\n".to_owned()
-    } else {
-        sections.join("\n")
+        sections.push("ok: every URI has one writer\n".to_owned());
     }
+    sections.extend(audit.idle_preferences.iter().map(preference_text));
+    sections.join("\n")
+}
+
+fn preference_text(IdlePreference { uri, writer, reason }: &IdlePreference) -> String {
+    let line = format!("[hkt.prefer] \"{uri}\" = \"{writer}\" has no effect: {reason}");
+    format!("{}\n", one_line(&line))
 }
 
 fn standing(wins: bool) -> String {
@@ -80,10 +85,13 @@ fn json(audit: &Audit, places: &Places) -> Value {
             "writers": clash.impls.iter().map(|it| places.json(it.provenance)).collect::<Value>(),
         })
     });
+    let idle = (audit.idle_preferences.iter())
+        .map(|it| json!({ "uri": it.uri, "writer": it.writer, "reason": it.reason }));
     json!({
         "success": !audit.has_failure(),
         "uris": audit.findings.iter().map(|it| uri_json(it, places)).collect::<Value>(),
         "impls": impls.collect::<Value>(),
+        "idle_preferences": idle.collect::<Value>(),
     })
 }
 
