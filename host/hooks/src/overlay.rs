@@ -96,6 +96,8 @@ pub struct ReturnOverride {
     pub methods: Vec<Name>,
     pub condition: Condition,
     pub result: OverrideResult,
+    /// Whether the result's hashes may also have keys that are neither Strings nor Symbols.
+    pub has_other_keys: bool,
     pub location: Location,
 }
 
@@ -111,6 +113,10 @@ pub struct Condition {
     pub classes: Vec<(Name, Name)>,
     /// Whether the call has a block.
     pub block: Option<bool>,
+    /// The project requires one of these features, or one below it.
+    pub any_required: Vec<Name>,
+    /// The project's Ruby defines a method of one of these names.
+    pub any_defined: Vec<Name>,
 }
 
 #[derive(Clone, Debug)]

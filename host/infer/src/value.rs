@@ -11,7 +11,7 @@ const MAX_DECLARED_ARMS: usize = 512;
 bitflags::bitflags! {
     /// Where a type came from. Rules weigh this; it never changes what the type is.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub struct Evidence: u8 {
+    pub struct Evidence: u16 {
         /// Its `nil` arm comes from this method's own flow.
         const NIL_BY_FLOW = 1;
         /// Its `nil` arm comes from a project's or plugin's signature.
@@ -27,6 +27,8 @@ bitflags::bitflags! {
         /// Its class is that of `self`, whichever descendant that is.
         const LIKE_SELF = 1 << 6;
         const FROZEN = 1 << 7;
+        /// It is parsed data whose hashes may have keys of other classes too, as YAML's do.
+        const OTHER_KEYS = 1 << 8;
 
         const NIL_PROVED = Self::NIL_BY_FLOW.bits() | Self::NIL_DECLARED.bits();
         /// What a join keeps if either side has it. For the rest, both must.
@@ -84,7 +86,8 @@ impl Value {
 
     /// Something read out of this value: an element, a field, a block's argument.
     pub(crate) fn part(self, ty: Type) -> Self {
-        if self.has(Evidence::DECLARED) { Self::declared(ty) } else { Self::of(ty) }
+        let part = if self.has(Evidence::DECLARED) { Self::declared(ty) } else { Self::of(ty) };
+        part.with(self.evidence & Evidence::OTHER_KEYS)
     }
 
     pub(crate) fn unverified(self) -> Self {
@@ -104,6 +107,10 @@ impl Value {
         };
         let mut evidence = ((lasting(self) & lasting(other)) - Evidence::ABOUT_NIL)
             | ((self.evidence | other.evidence) & Evidence::ABOUT_NIL);
+        evidence.set(
+            Evidence::OTHER_KEYS,
+            (self.evidence | other.evidence).contains(Evidence::OTHER_KEYS),
+        );
         let ty = absorb_into_untyped_collections(lattice.join(self.ty, other.ty));
         if ty.is_dynamic() {
             return Self::of(ty);

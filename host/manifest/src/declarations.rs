@@ -89,6 +89,15 @@ pub(crate) struct OverrideEntry {
     pub classes: BTreeMap<String, String>,
     /// Whether the call must have a block, or must have none.
     pub block: Option<bool>,
+    /// Features of which the project requires one, or one below it: `json/add`.
+    #[serde(default)]
+    pub any_required: Vec<String>,
+    /// Methods of which the project's Ruby defines one, in any class.
+    #[serde(default)]
+    pub any_defined: Vec<String>,
+    /// Whether the hashes in `type` may also have keys that are neither Strings nor Symbols.
+    #[serde(default)]
+    pub other_keys: bool,
     /// The result.
     #[serde(rename = "type")]
     pub result: Option<Located<String>>,

@@ -102,6 +102,7 @@ impl Manifest {
             receiver: self.payload_at(receiver, self.find(receiver, entry.receiver.span)),
             methods: names(&entry.methods),
             condition: condition(entry),
+            has_other_keys: entry.other_keys,
             result: result.clone(),
             location: self.file.at(entry.receiver.span),
         })
@@ -130,6 +131,8 @@ fn condition(entry: &OverrideEntry) -> Condition {
         any_option: names(&entry.any_option),
         classes: classes.map(|(variable, key)| (Name::new(variable), Name::new(key))).collect(),
         block: entry.block,
+        any_required: names(&entry.any_required),
+        any_defined: names(&entry.any_defined),
     }
 }
 

@@ -213,7 +213,7 @@ pub(crate) fn freeze_library(
     let declarations = sources.iter().map(|file| &file.source.declarations);
     LibraryBuilder::new()
         .files(signatures.iter().cloned())
-        .files([SignatureFile::errata()])
+        .files(SignatureFile::errata())
         .overlays(plugins.overlays().iter().cloned())
         .plugins(plugins.clone())
         .settings(Settings { enabled, fuel, prefer })

@@ -189,6 +189,7 @@ impl<'a> Converter<'a> {
             receiver: Payload::Built(decoder.ty(&given.receiver)?),
             methods: decoder.names(&given.methods)?,
             condition: Condition::default(),
+            has_other_keys: false,
             result: OverrideResult::Callback,
             location: self.plugin.home(),
         })

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use crate::shape::merge_records;
 use crate::{Callable, Field, FloatBits, Kind, Name, Quantified, Refinement, Shape, Term, Type};
 
 impl Type {
@@ -121,6 +122,7 @@ impl Type {
         if guess.is_dynamic() { guess } else { Self::intern(Kind::Dynamic(guess)) }
     }
 
+    /// Records merge: `{ a: A } & { b: B }` is `{ a: A, b: B }`.
     pub fn intersection(types: impl IntoIterator<Item = Self>) -> Self {
         let mut parts = SmallVec::<[Self; 4]>::new();
         for ty in types {
@@ -130,6 +132,12 @@ impl Type {
                 Kind::Intersection(inner) => parts.extend_from_slice(inner),
                 _ => parts.push(ty),
             }
+        }
+        let is_record =
+            |part: &Self| part.arms().iter().all(|it| matches!(it.kind(), Kind::Shape(_)));
+        if let Some(merged) = parts.iter().copied().filter(is_record).reduce(merge_records) {
+            parts.retain(|part| !is_record(part));
+            parts.push(merged);
         }
         parts.sort_unstable();
         parts.dedup();

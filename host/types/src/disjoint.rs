@@ -1,7 +1,7 @@
 //! Proving that two types share no value. This, not a failed subtype test, is what makes a bug.
 
 use crate::union::has_too_many_pairs;
-use crate::{Ancestry, Kind, Lattice, Member, Name, Refinement, Shape, Type};
+use crate::{Ancestry, Kind, Lattice, Member, Name, Refinement, Shape, Type, Variance, Verdict};
 
 /// How deep a proof may go. Beyond it the types count as overlapping.
 const MAX_DEPTH: u8 = 8;
@@ -12,6 +12,69 @@ impl Lattice<'_> {
     /// Collections whose elements are disjoint count as disjoint, though both hold the empty one.
     pub fn disjoint(self, left: Type, right: Type) -> bool {
         self.disjoint_within(left, right, MAX_DEPTH)
+    }
+
+    /// Whether a value of `ty` is a value of `set`: yes for all of them, no for none, or maybe.
+    pub fn membership(self, ty: Type, set: Type) -> Verdict {
+        match self.subtype(ty, set) {
+            Verdict::No if !self.disjoint(ty, set) && !self.breaks_variance(ty, set) => {
+                Verdict::Maybe
+            }
+            verdict => verdict,
+        }
+    }
+
+    /// Whether each arm of `actual` is kept out of `expected`, one at least by a type argument
+    /// that is not covariant. A `Cell[Integer]` is no `Cell[Numeric]`, whatever it holds.
+    pub fn breaks_variance(self, actual: Type, expected: Type) -> bool {
+        self.breaks_variance_within(actual, expected, MAX_DEPTH)
+    }
+
+    fn breaks_variance_within(self, actual: Type, expected: Type, depth: u8) -> bool {
+        if depth == 0 || actual.size() == 1 || expected.size() == 1 {
+            return false;
+        }
+        let breaks = |arm: Type, wanted: Type| {
+            let (name, found, wanted) = match (arm.kind(), wanted.kind()) {
+                (Kind::App(name, found), Kind::App(same, wanted))
+                | (Kind::Interface(name, found), Kind::Interface(same, wanted))
+                    if name == same =>
+                {
+                    (name, found.to_vec(), wanted)
+                }
+                (_, Kind::Instance(class, wanted @ [_, ..])) => match self.view_as(arm, class) {
+                    Ancestry::Inherits(found) => (class, found, wanted),
+                    _ => return false,
+                },
+                _ => return false,
+            };
+            found.into_iter().zip(wanted).enumerate().any(|(index, (found, &wanted))| {
+                let is_narrower = || self.subtype(wanted, found).is_no();
+                match self.hierarchy.variance(name, index) {
+                    Variance::Out => self.breaks_variance_within(found, wanted, depth - 1),
+                    Variance::In => is_narrower(),
+                    Variance::Invariant => is_narrower() || self.subtype(found, wanted).is_no(),
+                }
+            })
+        };
+        let (actual, expected) = (self.expand(actual), self.expand(expected));
+        if actual.is_dynamic() || expected.is_dynamic() || has_too_many_pairs(actual, expected) {
+            return false;
+        }
+        let pairs =
+            || actual.arms().iter().flat_map(|&a| expected.arms().iter().map(move |&b| (a, b)));
+        pairs().any(|(a, b)| breaks(a, b))
+            && pairs().all(|(a, b)| breaks(a, b) || self.disjoint(a, b))
+    }
+
+    /// Whether two of the parts are of classes that share no instance.
+    pub(crate) fn is_uninhabited(self, parts: &[Type]) -> bool {
+        // Collections of anything share the empty one, and a subclass may gain any method.
+        let classes = |part: &Type| {
+            part.map_arms(|arm| arm.class().map_or(Type::TOP, |it| Type::instance(it, &[])))
+        };
+        let classes: Vec<_> = parts.iter().map(classes).collect();
+        (1..classes.len()).any(|at| classes[..at].iter().any(|&it| self.disjoint(it, classes[at])))
     }
 
     fn disjoint_within(self, left: Type, right: Type, depth: u8) -> bool {
@@ -43,16 +106,23 @@ impl Lattice<'_> {
             | (Kind::Interface(..), Kind::Interface(..)) => false,
             (Kind::Opaque(_, bound), _) => apart(bound, other),
             (Kind::App(uri, _) | Kind::Alias(uri, _), _) => apart(self.hierarchy.bound(uri), other),
-            (Kind::Intersection(parts), _) => parts.iter().any(|&part| apart(part, other)),
+            (Kind::Intersection(parts), _) => {
+                parts.iter().any(|&part| apart(part, other))
+                    && !parts.iter().any(|&part| self.subtype(part, other).is_yes())
+            }
             (Kind::Difference(base, removed), _) => {
                 apart(base, other) || self.subtype(other, removed).is_yes()
             }
             (Kind::Interface(name, _), _) if is_concrete(other) => {
-                let lacks =
-                    |method| self.hierarchy.member(other.nominal(), method) == Member::Missing;
+                let lacks = |method| {
+                    self.hierarchy.member(other.nominal(), method) == Member::Missing
+                        && (is_exact(other) || !self.hierarchy.subclass_may_have(other, method))
+                };
                 self.hierarchy.interface_methods(name).into_iter().any(lacks)
             }
-            (Kind::String(_), Kind::Refined(refinement, _)) => !refinement.admits(arm),
+            (Kind::String(_), Kind::Refined(refinement, base)) => {
+                base != Type::STRING || !refinement.admits(arm)
+            }
             (Kind::Tuple([]), Kind::Refined(Refinement::NonEmpty, _))
             | (
                 Kind::Shape(Shape { fields: [], open: false }),
@@ -102,8 +172,6 @@ impl Lattice<'_> {
                     && self.disjoint_within(argument, wanted, depth - 1)
             })
         };
-        // Only a plain instance type can stand for a value of some subclass.
-        let is_exact = |ty: Type| !matches!(ty.kind(), Kind::Instance(..) | Kind::Refined(..));
         match (self.view_as(left, right_class), self.view_as(right, left_class)) {
             (Ancestry::Inherits(actual), _) => arguments_apart(actual, right),
             (_, Ancestry::Inherits(actual)) => arguments_apart(actual, left),
@@ -119,4 +187,9 @@ impl Lattice<'_> {
 
 fn is_concrete(ty: Type) -> bool {
     ty.class().is_some() || matches!(ty.kind(), Kind::Singleton(_))
+}
+
+/// Only a plain instance type can stand for a value of some subclass.
+fn is_exact(ty: Type) -> bool {
+    !matches!(ty.kind(), Kind::Instance(..) | Kind::Refined(..) | Kind::Difference(..))
 }

@@ -15,6 +15,9 @@ pub trait Hierarchy {
     /// other: two modules, or a module and a class with a subclass that includes it.
     fn may_share_instances(&self, left: Name, right: Name) -> bool;
 
+    /// Whether an instance of some subclass of `ty`'s class may have a method that `ty` lacks.
+    fn subclass_may_have(&self, ty: Type, method: Name) -> bool;
+
     /// The declared variance of an argument of a class, an interface, an alias or a URI.
     fn variance(&self, constructor: Name, index: usize) -> Variance;
 

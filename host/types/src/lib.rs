@@ -5,6 +5,7 @@
 
 #![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 
+mod abridge;
 mod callable;
 mod construct;
 mod disjoint;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Type, Verdict};
+use crate::{Kind, Type, Verdict};
 
 /// Up to this many fields, a scan is cheaper than an index.
 const SCANNED_FIELDS: usize = 32;
@@ -54,6 +54,34 @@ impl Shape<'_> {
             None => (!wanted.required).into(),
         }))
     }
+}
+
+/// The hashes that have the keys of both. Each is a shape, or a union of shapes.
+pub(crate) fn merge_records(left: Type, right: Type) -> Type {
+    const MAX_ARMS: usize = 256;
+    if left == right {
+        return left;
+    }
+    if left.arms().len() * right.arms().len() > MAX_ARMS {
+        return Type::hash_of(Type::UNTYPED, Type::UNTYPED);
+    }
+    let merge = |left: Type, right: Type| {
+        let (Kind::Shape(left), Kind::Shape(right)) = (left.kind(), right.kind()) else {
+            return Type::BOT;
+        };
+        let (in_left, in_right) = (left.indexed(), right.indexed());
+        let shared = left.fields.iter().map(|&own| match in_right(own.key) {
+            Some(other) => Field {
+                key: own.key,
+                value: Type::intersection([own.value, other.value]),
+                required: own.required || other.required,
+            },
+            None => own,
+        });
+        let added = right.fields.iter().copied().filter(|it| in_left(it.key).is_none());
+        Type::shape(&shared.chain(added).collect::<Vec<_>>(), left.open || right.open)
+    };
+    left.map_arms(|left| right.map_arms(|right| merge(left, right)))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -33,6 +33,12 @@ impl Verdict {
         !Self::any(verdicts.into_iter().map(Not::not))
     }
 
+    /// What all of them say, or maybe if they differ.
+    pub fn unanimous(verdicts: impl IntoIterator<Item = Self>) -> Self {
+        let agreed = |all, next| if all == next { all } else { Self::Maybe };
+        verdicts.into_iter().reduce(agreed).unwrap_or(Self::Yes)
+    }
+
     /// Stops at the first yes.
     pub fn any(verdicts: impl IntoIterator<Item = Self>) -> Self {
         let mut best = Self::No;

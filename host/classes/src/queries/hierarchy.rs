@@ -98,6 +98,14 @@ impl Hierarchy for Environment {
             || may_gain(right, left)
     }
 
+    fn subclass_may_have(&self, ty: Type, method: Name) -> bool {
+        ty.class().is_some_and(|class| {
+            matches!(class, Name::OBJECT | Name::BASIC_OBJECT)
+                || self.is_module(class)
+                || self.descendant_may_have(class, Side::Instance, method)
+        })
+    }
+
     fn variance(&self, constructor: Name, index: usize) -> Variance {
         self.library().variance(constructor, index)
     }

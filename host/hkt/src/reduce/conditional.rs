@@ -78,16 +78,20 @@ impl Reducer<'_> {
         })
     }
 
+    /// No means that no value of the subject would pass. A subject that only overlaps gives maybe.
     fn verdict(&self, tested: &Conditional, matcher: &mut Matcher<'_, '_>) -> Verdict {
         let Conditional { subject, against, .. } = *tested;
+        let lattice = self.lattice();
         let verdict = match (tested.test, against.kind()) {
             _ if subject.is_dynamic() => return Verdict::Maybe,
             (Test::In, Kind::Tuple(candidates)) => {
-                Verdict::any(candidates.iter().map(|&it| self.lattice().subtype(subject, it)))
+                Verdict::any(candidates.iter().map(|&it| lattice.membership(subject, it)))
             }
             (Test::In, _) => Verdict::Maybe,
-            (Test::Equal, _) => (self.lattice().subtype(subject, against))
-                .and(|| self.lattice().subtype(against, subject)),
+            (Test::Equal, _) => match lattice.membership(subject, against) {
+                Verdict::Yes => lattice.subtype(against, subject),
+                outside => outside,
+            },
             (Test::Subtype, _) => matcher.matches(subject, against),
         };
         if verdict.is_no() && self.is_undecided(subject, against) {

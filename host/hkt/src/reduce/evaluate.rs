@@ -132,7 +132,7 @@ impl Reducer<'_> {
             if let Kind::Tuple(spliced) = rest.kind() {
                 items.extend_from_slice(spliced);
             } else {
-                items.push(self.indexed(rest, Type::INTEGER));
+                items.push(self.lattice().expand(rest).map_arms(|arm| self.element(arm)));
                 is_exact = false;
             }
         }

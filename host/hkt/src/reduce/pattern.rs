@@ -1,8 +1,8 @@
-//! Matching a type against the right side of `<:`.
+//! Matching a type against the right side of `<:`: yes if all its values match, no if none does.
 
 use rbkind_types::{
-    Ancestry, Hierarchy, Kind, Name, Refinement, Substitution, Term, Type, Unifier, Variance,
-    Verdict,
+    Ancestry, Hierarchy, Kind, Name, Refinement, Shape, Substitution, Term, Type, Unifier,
+    Variance, Verdict,
 };
 
 use super::{Place, Reducer};
@@ -29,7 +29,7 @@ impl<'r, 'a> Matcher<'r, 'a> {
     pub(super) fn matches(&mut self, subject: Type, pattern: Type) -> Verdict {
         let lattice = self.reducer.lattice();
         if !pattern.has_holes() {
-            return lattice.subtype(subject, self.evaluated(pattern));
+            return lattice.membership(subject, self.evaluated(pattern));
         }
         if !self.reducer.may_step() {
             return Verdict::Maybe;
@@ -42,7 +42,7 @@ impl<'r, 'a> Matcher<'r, 'a> {
             (_, Kind::Term(Term::Wildcard)) | (Kind::Bot, _) => Verdict::Yes,
             (Kind::Dynamic(_), _) => Verdict::Maybe,
             (Kind::Union(arms), _) => {
-                Verdict::all(arms.iter().map(|&it| self.matches(it, pattern)))
+                Verdict::unanimous(arms.iter().map(|&it| self.matches(it, pattern)))
             }
             (Kind::App(uri, actual), Kind::App(same, wanted)) if uri == same => {
                 self.arguments(uri, actual, wanted)
@@ -59,18 +59,26 @@ impl<'r, 'a> Matcher<'r, 'a> {
                 Some(opened) => self.unfolding(subject, opened),
                 None => Verdict::No,
             },
-            (Kind::Opaque(_, bound), _) => self.matches(bound, pattern),
+            (Kind::Opaque(_, bound) | Kind::Difference(bound, _), _) => {
+                self.matches(bound, pattern)
+            }
             (Kind::Tuple(items), Kind::Tuple(wanted)) => self.tuple(items, wanted),
             (_, Kind::Tuple(wanted)) => self.array(subject, wanted),
-            (Kind::Shape(actual), Kind::Shape(wanted)) => {
-                actual.fits(wanted, Verdict::Maybe, |found, wanted| self.matches(found, wanted))
-            }
+            (Kind::Shape(actual), Kind::Shape(wanted)) => self.shape(actual, wanted),
             (
                 Kind::Instance(..) | Kind::Tuple(_) | Kind::Shape(_) | Kind::Refined(..),
                 Kind::Instance(class, wanted),
             ) => match lattice.view_as(subject, class) {
-                Ancestry::Inherits(actual) => self.arguments(class, &actual, wanted),
-                Ancestry::Unrelated => Verdict::No,
+                Ancestry::Inherits(actual) => {
+                    let verdict = self.arguments(class, &actual, wanted);
+                    // One element that does not fit rules out a whole tuple or shape.
+                    if verdict.is_yes() {
+                        verdict
+                    } else {
+                        verdict.and(|| self.overlap(subject, pattern))
+                    }
+                }
+                Ancestry::Unrelated => self.overlap(subject, pattern),
                 Ancestry::Unknown => Verdict::Maybe,
             },
             _ => self.by_unification(subject, pattern),
@@ -79,6 +87,12 @@ impl<'r, 'a> Matcher<'r, 'a> {
 
     fn evaluated(&self, pattern: Type) -> Type {
         self.reducer.evaluate(pattern, &Substitution::default(), Place::Nested)
+    }
+
+    /// For a subject that is not inside the pattern: maybe, unless the two share no value.
+    fn overlap(&self, subject: Type, pattern: Type) -> Verdict {
+        let widest = self.evaluated(with_holes_untyped(pattern));
+        if self.reducer.lattice().disjoint(subject, widest) { Verdict::No } else { Verdict::Maybe }
     }
 
     fn unfolding(&mut self, subject: Type, pattern: Type) -> Verdict {
@@ -148,23 +162,41 @@ impl<'r, 'a> Matcher<'r, 'a> {
             .and(|| self.pairwise(trailing, after))
     }
 
-    /// An Array of unknown length fits only a pattern that asks for no more than it promises.
+    fn shape(&mut self, actual: Shape<'_>, wanted: Shape<'_>) -> Verdict {
+        let extra =
+            actual.fields.iter().filter(|it| !wanted.open && wanted.field(it.key).is_none());
+        let absent = |is_required: bool| if is_required { Verdict::No } else { Verdict::Maybe };
+        let may_have_more = if actual.open && !wanted.open { Verdict::Maybe } else { Verdict::Yes };
+        Verdict::all(extra.map(|it| absent(it.required)).chain([may_have_more])).and(|| {
+            Verdict::all(wanted.fields.iter().map(|wanted| match actual.field(wanted.key) {
+                Some(found) => match (self.matches(found.value, wanted.value), found.required) {
+                    (verdict, true) => verdict,
+                    (verdict, false) if wanted.required => verdict.min(Verdict::Maybe),
+                    (verdict, false) => verdict.max(Verdict::Maybe),
+                },
+                None if actual.open => Verdict::Maybe,
+                None => (!wanted.required).into(),
+            }))
+        })
+    }
+
+    /// An Array of unknown length surely fits only a pattern that asks for no more than it promises.
     fn array(&mut self, subject: Type, wanted: &[Type]) -> Verdict {
-        let element = match self.reducer.lattice().view_as(subject, Name::ARRAY) {
-            Ancestry::Inherits(actual) => actual.first().copied().unwrap_or(Type::UNTYPED),
-            Ancestry::Unknown if subject.class().is_some() => return Verdict::Maybe,
-            _ => return Verdict::No,
+        let Ancestry::Inherits(actual) = self.reducer.lattice().view_as(subject, Name::ARRAY)
+        else {
+            return self.overlap(subject, Type::tuple(wanted));
         };
+        let element = actual.first().copied().unwrap_or(Type::UNTYPED);
         let promised =
             usize::from(matches!(subject.kind(), Kind::Refined(Refinement::NonEmpty, _)));
-        match split_at_rest(wanted) {
-            Some((before, rest, after)) if before.len() + after.len() <= promised => {
-                Verdict::all(before.iter().chain(after).map(|&it| self.matches(element, it)))
-                    .and(|| self.matches(Type::array(element), rest))
-            }
-            _ if element.is_dynamic() => Verdict::Maybe,
-            _ => Verdict::No,
-        }
+        let (before, rest, after) = match split_at_rest(wanted) {
+            Some((before, rest, after)) => (before, Some(rest), after),
+            None => (wanted, None, &[][..]),
+        };
+        let is_long_enough = rest.is_some() && before.len() + after.len() <= promised;
+        Verdict::all(before.iter().chain(after).map(|&it| self.matches(element, it)))
+            .and(|| rest.map_or(Verdict::Yes, |it| self.matches(Type::array(element), it)))
+            .min(if is_long_enough { Verdict::Yes } else { Verdict::Maybe })
     }
 
     /// For procs, interfaces and refinements: solve for the holes, then ask for a subtype.
@@ -179,7 +211,19 @@ impl<'r, 'a> Matcher<'r, 'a> {
         let bindings = holes.iter().zip(solution.iter());
         self.found.extend(bindings.filter_map(|(&(_, binder), (_, ty))| Some((binder?, ty))));
         let filled = solution.apply(solvable);
-        if filled == subject { Verdict::Yes } else { lattice.subtype(subject, filled) }
+        if filled == subject {
+            return Verdict::Yes;
+        }
+        lattice.subtype(subject, filled).or(|| self.overlap(subject, pattern))
+    }
+}
+
+/// A type that holds all that the pattern could match.
+fn with_holes_untyped(pattern: Type) -> Type {
+    match pattern.kind() {
+        Kind::Term(_) => Type::UNTYPED,
+        Kind::Tuple(items) if split_at_rest(items).is_some() => Type::array(Type::UNTYPED),
+        _ => pattern.map_children(with_holes_untyped),
     }
 }
 

@@ -37,6 +37,10 @@ impl Hierarchy for Reducer<'_> {
         self.hierarchy.may_share_instances(left, right)
     }
 
+    fn subclass_may_have(&self, ty: Type, method: Name) -> bool {
+        self.hierarchy.subclass_may_have(ty, method)
+    }
+
     fn is_variant(&self, class: Name) -> bool {
         self.hierarchy.is_variant(class)
     }

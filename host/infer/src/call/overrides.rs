@@ -1,6 +1,6 @@
 //! Results chosen by the call site: the builtin call table, plugins' overrides and RBS directives.
 
-use rbkind_classes::Method;
+use rbkind_classes::{FileIndex, Method};
 use rbkind_hooks::Condition;
 use rbkind_signatures::{Origin, Override, Resolution};
 use rbkind_syntax::Node;
@@ -8,9 +8,9 @@ use rbkind_types::{Kind, Name, Substitution, Type, Verdict, Visibility};
 use smallvec::smallvec;
 
 use super::send::Answer;
-use super::{Addressing, Message, Plan, Target, is_trusted};
+use super::{Addressing, Argument, Message, Plan, Target, is_trusted};
 
-use crate::value::{Value, untyped_hash};
+use crate::value::{Evidence, Value, untyped_hash};
 use crate::walk::Walker;
 
 /// The override that decides one arm's result.
@@ -25,6 +25,7 @@ pub(super) struct Choice {
     is_uncertain: bool,
     /// It stands in for a method that the receiver lacks, so each arm is asked by itself.
     is_fallback: bool,
+    has_other_keys: bool,
 }
 
 /// What a call says of one option.
@@ -82,6 +83,9 @@ impl<'a> Walker<'a> {
                 target.plan = Plan::Unknown;
             }
             if target.refusal().is_none() {
+                // What the block is given is no surer than the result.
+                target.is_uncertain |= choice.is_uncertain && choice.origin == Origin::Core
+                    || choice.resolution == Some(Resolution::Dynamic);
                 choices.push(choice);
             }
         }
@@ -122,10 +126,11 @@ impl<'a> Walker<'a> {
             bindings,
             is_uncertain,
             is_fallback: false,
+            has_other_keys: rule.has_other_keys,
         };
         for rule in candidates {
             let mut bindings = Substitution::default();
-            match self.holds(&rule.condition, target, message, &mut bindings) {
+            match self.holds(rule, target, message, &mut bindings) {
                 // Once one cannot be decided, only the base type is a fair guess.
                 Verdict::Yes
                     if undecided.is_some()
@@ -143,12 +148,15 @@ impl<'a> Walker<'a> {
 
     fn holds(
         &self,
-        condition: &Condition,
+        Override { condition, origin, .. }: &Override,
         target: &Target<'_>,
         message: &Message,
         bindings: &mut Substitution,
     ) -> Verdict {
-        let option = |name: Name| self.option(name, target, message);
+        if !self.is_project_as_asked(condition) {
+            return Verdict::No;
+        }
+        let option = |name: Name| self.option(name, *origin, target, message);
         let block = match condition.block {
             None => Verdict::Yes,
             Some(true) => message.block.presence(),
@@ -162,7 +170,7 @@ impl<'a> Walker<'a> {
         });
         let is_set = |&name: &Name| match option(name) {
             OptionValue::Absent => Verdict::No,
-            OptionValue::Given(ty) => (ty != Type::NIL && ty != Type::FALSE).into(),
+            OptionValue::Given(ty) => !self.lattice.membership(ty, Type::FALSE.or_nil()),
             OptionValue::Unseen => Verdict::Maybe,
         };
         let any_option = match &condition.any_option[..] {
@@ -182,6 +190,22 @@ impl<'a> Walker<'a> {
         Verdict::all([block, any_option].into_iter().chain(values).chain(classes))
     }
 
+    fn is_project_as_asked(&self, Condition { any_required, any_defined, .. }: &Condition) -> bool {
+        let files = || (0..self.env.file_count()).map(|it| self.env.file(FileIndex::new(it)));
+        let is_required = |wanted: &Name| {
+            let covers = |feature: &Name| {
+                let rest = feature.as_str().strip_prefix(wanted.as_str());
+                rest.is_some_and(|it| it.is_empty() || it.starts_with('/'))
+            };
+            files().any(|file| file.requires.iter().any(covers))
+        };
+        let is_defined = |&name: &Name| {
+            files().any(|file| file.tree.defs().any(|(def, _)| file.tree[def].name == name))
+        };
+        (any_required.is_empty() || any_required.iter().any(is_required))
+            && (any_defined.is_empty() || any_defined.iter().any(is_defined))
+    }
+
     fn listed_instances(&self, list: Type) -> Option<Type> {
         let Kind::Tuple(items) = list.kind() else { return None };
         let instances = items.iter().map(|item| match item.kind() {
@@ -191,7 +215,13 @@ impl<'a> Walker<'a> {
         Some(Type::union(instances.collect::<Option<Vec<_>>>()?))
     }
 
-    fn option(&self, name: Name, target: &Target<'_>, message: &Message) -> OptionValue {
+    fn option(
+        &self,
+        name: Name,
+        origin: Origin,
+        target: &Target<'_>,
+        message: &Message,
+    ) -> OptionValue {
         let arguments = &message.arguments;
         if let Some(argument) = arguments.keyword(name) {
             return OptionValue::Given(argument.value.ty);
@@ -206,6 +236,13 @@ impl<'a> Walker<'a> {
         let Some(last) = arguments.positional.get(required..).and_then(<[_]>::last) else {
             return OptionValue::Absent;
         };
+        // Ruby's parsers also take a list of classes or a proc by position.
+        let extra = &arguments.positional[required..];
+        let is_unnamed_option =
+            |it: &Argument| it.value.ty != Type::NIL && it.value.ty.class() != Some(Name::HASH);
+        if origin == Origin::Core && extra.iter().any(is_unnamed_option) {
+            return OptionValue::Unseen;
+        }
         let is_written_out = last.node.is_some_and(|node| matches!(self.tree[node], Node::Hash(_)));
         match last.value.ty.kind() {
             Kind::Shape(shape) if is_written_out => shape
@@ -239,6 +276,7 @@ impl<'a> Walker<'a> {
                     } else {
                         Value::of(ty)
                     };
+                    answer.results[index].evidence.set(Evidence::OTHER_KEYS, choice.has_other_keys);
                 }
                 Some(Resolution::Callback(plugin)) if !asked.contains(&index) => {
                     let is_together = |other: &&Choice| {

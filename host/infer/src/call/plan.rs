@@ -289,7 +289,9 @@ impl<'a> Walker<'a> {
         match (signature, method.source) {
             (Some(signature), _) => {
                 let bindings = match method.side {
-                    Side::Instance => self.class_bindings(arm, method.owner),
+                    Side::Instance => {
+                        self.class_bindings(with_known_keys(arm, message.receiver), method.owner)
+                    }
                     Side::Singleton => Substitution::default(),
                 };
                 self.select(OverloadSet::of_signature(signature, arm, bindings), message)
@@ -338,6 +340,15 @@ impl<'a> Walker<'a> {
             Ancestry::Unrelated | Ancestry::Unknown => Substitution::zip(params, &[]),
         }
     }
+}
+
+/// `arm`, with its keys unverified if it is a Hash that may have others.
+fn with_known_keys(arm: Type, receiver: Value) -> Type {
+    if !receiver.has(Evidence::OTHER_KEYS) || arm.class() != Some(Name::HASH) {
+        return arm;
+    }
+    let plain = arm.nominal();
+    Type::hash_of(Type::dynamic(plain.argument(0)), plain.argument(1))
 }
 
 fn calls_a_proc(name: Name) -> bool {

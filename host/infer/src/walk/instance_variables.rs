@@ -166,7 +166,10 @@ fn stored(value: Value) -> Value {
     let loose = value.without(Evidence::FROZEN).loosened();
     let ty = if loose.has(Evidence::DECLARED) { loose.ty } else { loose.ty.map_arms(widen_scalar) };
     let ty = if loose.ty.is_dynamic() { Type::UNTYPED } else { ty };
-    Value { ty, evidence: loose.evidence & (Evidence::EXACT | Evidence::DECLARED) }
+    Value {
+        ty,
+        evidence: loose.evidence & (Evidence::EXACT | Evidence::DECLARED | Evidence::OTHER_KEYS),
+    }
 }
 
 fn widen_scalar(arm: Type) -> Type {

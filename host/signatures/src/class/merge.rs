@@ -128,6 +128,7 @@ impl Merger<'_> {
     fn inherit(&mut self, class: &mut ClassSignature, part: Place, superclass: Ancestor) {
         match &class.superclass {
             None => class.superclass = Some(superclass),
+            _ if self.index.file(part).is_corrections() => class.superclass = Some(superclass),
             Some(earlier) if earlier.name == superclass.name => {}
             Some(earlier) if earlier.is_known && class.origin == Origin::Project => {
                 let fault = format!("{} already has the superclass {}", class.name, earlier.name);

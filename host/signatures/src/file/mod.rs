@@ -14,6 +14,7 @@ use ast::Contents;
 pub use scan::MAX_NESTING;
 
 const ERRATA_PATH: &str = "<core>/errata.rbs";
+const CORRECTIONS_PATH: &str = "<core>/corrections.rbs";
 
 /// Where a signature comes from. Of two that declare one method, the later in this list wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -49,13 +50,23 @@ impl SignatureFile {
         Self { id, origin, contents }
     }
 
-    /// What Ruby accepts beyond the core signatures. Load it beside them.
-    pub fn errata() -> Self {
-        Self::parse(FileId::new(ERRATA_PATH), include_str!("../errata.rbs"), Origin::Core)
+    /// What Ruby accepts beyond the core signatures, and the results that they have wrong. Load
+    /// these beside them.
+    pub fn errata() -> [Self; 2] {
+        let files = [
+            (ERRATA_PATH, include_str!("../errata.rbs")),
+            (CORRECTIONS_PATH, include_str!("../corrections.rbs")),
+        ];
+        files.map(|(path, text)| Self::parse(FileId::new(path), text, Origin::Core))
     }
 
     pub(crate) fn is_errata(&self) -> bool {
-        self.origin == Origin::Core && self.id.path() == ERRATA_PATH
+        self.origin == Origin::Core && matches!(self.id.path(), ERRATA_PATH | CORRECTIONS_PATH)
+    }
+
+    /// Whether its methods replace the installed ones.
+    pub(crate) fn is_corrections(&self) -> bool {
+        self.origin == Origin::Core && self.id.path() == CORRECTIONS_PATH
     }
 
     /// A syntax error, or the annotations that cannot be read.

@@ -64,14 +64,18 @@ fn places<T: 'static>(
     })
 }
 
+/// The errata only add to a class, unless they give it a superclass.
+fn declares(files: &[Arc<SignatureFile>], place: Place, owner: &Owner) -> bool {
+    !files[place.file as usize].is_errata() || !owner.relations.is_empty()
+}
+
 impl Index {
     pub(crate) fn new(
         files: Vec<Arc<SignatureFile>>,
         ruby_classes: FxHashSet<&'static str>,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Self {
-        let declares = |place: &Place| !files[place.file as usize].is_errata();
-        let owners = places(&files, |it| &it.owners).filter(|(place, _)| declares(place));
+        let owners = places(&files, |it| &it.owners).filter(|&(at, it)| declares(&files, at, it));
         let owner_names = owners.map(|(_, it)| it.name);
         let aliases: FxHashMap<_, _> =
             places(&files, |it| &it.aliases).map(|(at, it)| (it.name, Alias::new(at))).collect();
@@ -95,7 +99,7 @@ impl Index {
         for (place, owner) in places(&index.files, |it| &it.owners) {
             // Reopening an alias reopens the class that it stands for.
             let name = index.class_alias(owner.name).unwrap_or(owner.name);
-            if owners.contains_key(&name) || !index.file(place).is_errata() {
+            if owners.contains_key(&name) || declares(&index.files, place, owner) {
                 owners.entry(name).or_default().push(place);
             }
         }

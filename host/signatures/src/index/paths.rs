@@ -52,10 +52,17 @@ impl Index {
 }
 
 impl Search<'_> {
+    /// RBS resolves a name among signatures, so a class that only Ruby defines is the last resort.
     fn find(&mut self, scope: Scope, path: Name) -> Option<Name> {
         let file = self.index.files.get(scope.file as usize);
         // A library's signatures were written without the project in view.
         let sees_ruby = file.is_none_or(|it| matches!(it.origin, Origin::Project | Origin::Plugin));
+        self.find_among(scope, path, false)
+            .or_else(|| sees_ruby.then(|| self.find_among(scope, path, true))?)
+    }
+
+    fn find_among(&mut self, scope: Scope, path: Name, sees_ruby: bool) -> Option<Name> {
+        let file = self.index.files.get(scope.file as usize);
         let path = path.as_str();
         let (Some(file), None) = (file, path.strip_prefix("::")) else {
             return self.exactly(path.trim_start_matches("::"), sees_ruby);

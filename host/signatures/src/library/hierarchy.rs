@@ -54,6 +54,13 @@ impl Hierarchy for Library {
         [left, right].iter().any(|&name| self.class(name).is_none_or(|it| it.is_module))
     }
 
+    fn subclass_may_have(&self, ty: Type, method: Name) -> bool {
+        let Some(class) = ty.class() else { return false };
+        let mut holders =
+            self.classes().filter(|it| self.declares(it.name, Side::Instance, method));
+        holders.any(|it| self.ancestors(it.name).contains(&class))
+    }
+
     fn variance(&self, constructor: Name, index: usize) -> Variance {
         let declared = match (self.owners.get(&constructor), self.index.aliases.get(&constructor)) {
             (Some(owner), _) => owner.type_params.get(index).map(|param| param.variance),

@@ -15,6 +15,7 @@ pub struct Override {
     pub receiver: Type,
     pub condition: Condition,
     pub result: Resolution,
+    pub has_other_keys: bool,
     /// The builtins count as core.
     pub origin: Origin,
     pub location: Location,
@@ -125,7 +126,8 @@ impl<'a> Reader<'a> {
             OverrideResult::Callback => Resolution::Callback(plugin?),
         };
         let origin = if plugin.is_some() { Origin::Plugin } else { Origin::Core };
-        Some(Override { receiver, condition: written.condition.clone(), result, origin, location })
+        let (condition, has_other_keys) = (written.condition.clone(), written.has_other_keys);
+        Some(Override { receiver, condition, result, has_other_keys, origin, location })
     }
 
     /// A receiver is matched by its class, so one that stands for an application is a class again.

@@ -114,6 +114,7 @@ impl<'a> DirectiveApplier<'a> {
                 signature.result_overrides.push(Override {
                     receiver: Type::TOP,
                     condition: Condition { when: when.clone(), ..Condition::default() },
+                    has_other_keys: false,
                     result: Resolution::Type(self.ty(ty, overloads, location)?),
                     origin: self.library.index.origin(self.part),
                     location,

@@ -91,10 +91,13 @@ impl Library {
 
     fn add_members(&self, table: &mut Table, part: Place) {
         let (owner, origin) = (self.index.owner(part), self.index.origin(part));
-        let is_errata = self.index.file(part).is_errata();
+        let file = self.index.file(part);
+        let (is_errata, is_correction) = (file.is_errata(), file.is_corrections());
         for (position, method) in owner.methods.iter().enumerate() {
             let Slot { declarations, erratum, .. } = table.slot(method.side, method.name);
-            if is_errata && (method.adds_overloads() || !declarations.is_empty()) {
+            if is_correction {
+                declarations.clear();
+            } else if is_errata && (method.adds_overloads() || !declarations.is_empty()) {
                 *erratum = method.adds_overloads().then_some(MemberPlace { part, position });
                 continue;
             }

@@ -55,6 +55,33 @@ fn what_fits_the_bound_may_fit_a_uri_with_no_definition() {
 }
 
 #[test]
+fn an_intersection_is_what_its_parts_share() {
+    let holds = |sub, sup| lattice().subtype(read(sub), read(sup));
+    assert_eq!(holds("Symbol & Float", "bot"), Verdict::Yes);
+    assert_eq!(holds("Array[1] & Array[2]", "bot"), Verdict::No);
+    assert_eq!(read("{ a: 1, ?b: 2 } & { b: 2, c: 3 }"), read("{ a: 1, b: 2, c: 3 }"));
+}
+
+#[test]
+fn a_union_inside_a_tuple_or_shape_splits() {
+    let holds = |sub, sup| lattice().subtype(read(sub), read(sup));
+    assert_eq!(holds("[1 | 2]", "[1] | [2]"), Verdict::Yes);
+    assert_eq!(holds("{ a: [1 | 2] }", "{ a: [1] } | { a: [2] }"), Verdict::Yes);
+    assert_eq!(holds("[1 | 2, 1 | 2]", "[1, 1] | [2, 2]"), Verdict::No);
+}
+
+#[test]
+fn a_long_type_is_cut_down_to_its_mismatch() {
+    let record = |last: &str| {
+        let fields: String = (0..30).map(|it| format!("field{it}: String, ")).collect();
+        read(&format!("Array[{{ {fields}last: {last} }}]"))
+    };
+    let (actual, expected) = lattice().contrasted(record("nil"), record("Integer"));
+    assert_eq!([actual, expected], ["Array[{ last: nil, ... }]", "Array[{ last: Integer, ... }]"]);
+    assert!(record("nil").abridged().ends_with("field7: String, ... }]"));
+}
+
+#[test]
 fn a_binder_captures_nothing() {
     let conditional = read("(1 <: [X] ? [X, A] : nil)");
     let shown = substituted(conditional, "A", Type::var(Name::new("X"))).to_string();

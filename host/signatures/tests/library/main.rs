@@ -10,5 +10,6 @@ mod oversized;
 mod payloads;
 mod reduction;
 mod reduction_laws;
+mod reduction_soundness;
 mod strategies;
 mod support;

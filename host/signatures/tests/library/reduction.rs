@@ -41,13 +41,43 @@ fn tests_have_three_verdicts_and_distribute() {
 }
 
 #[test]
+fn a_subject_that_only_overlaps_takes_both_branches() {
+    let library = load("");
+    let verdict = |test: &str| reduced(&library, &format!("{test} ? :yes : :no"));
+    for test in [
+        "Numeric <: Integer",
+        "Symbol == :a",
+        "Symbol in [:a, :b]",
+        "String <: non-empty-string",
+        "Array[1] <: [1, 1]",
+        "[1 | 2] <: [1]",
+        "[[1] | 2] <: [[_]]",
+        "Object <: Array[_]",
+        "{ ?a: 1 } <: { a: _ }",
+        "{ a: 1, ?b: 2 } <: { a: _ }",
+        "Hash[Symbol, 1] <: { a: _, ... }",
+    ] {
+        assert_eq!(verdict(test), ":no | :yes", "{test}");
+    }
+    for test in [
+        "1 == Integer",
+        "Array[String] <: [1, *_]",
+        "[[1], 2] <: Array[[_]]",
+        "{ ?a: 1 } <: { a: [_] }",
+        "Cell[Integer] <: Cell[Numeric]",
+    ] {
+        assert_eq!(verdict(test), ":no", "{test}");
+    }
+}
+
+#[test]
 fn patterns_bind() {
     assert_reduces(
         &[("t::maybe", "T", "Cell[T] | nil")],
         &[
             ("[1, 2, 3, 4] <: [A, *M, Z] ? [Z, *M, A] : nil", "[4, 2, 3, 1]"),
             ("[1] <: [_, _, *_] ? 1 : 2", "2"),
-            ("Array[1] <: [X, *_] ? X : nil", "nil"),
+            ("Array[1] <: [_, *_] ? 1 : 2", "1 | 2"),
             ("non-empty-array[1] <: [X, *R] ? [X, R] : nil", "[1, Array[1]]"),
             ("[1, 2] <: [X, X] ? X : nil", "1 | 2"),
             ("[[1] | [2]] <: [[X]] ? X : nil", "1 | 2"),
@@ -83,11 +113,14 @@ fn indexed_access_follows_ruby() {
         &[
             ("[1, 2][-1]", "2"),
             ("[1, 2][2]", "nil"),
-            ("[1, 2][Integer]", "1 | 2"),
+            ("[1, 2][Integer]", "1 | 2 | nil"),
+            ("[1, 2, 3][int<0, 1>]", "1 | 2"),
+            ("non-empty-array[1][0]", "1"),
             ("{ a: 1, ?b: 2, c: 3 }[:a | :b]", "1 | 2 | nil"),
-            ("{ a: 1, 'b' => 2 }[Symbol]", "1"),
+            ("{ a: 1, 'b' => 2 }[Symbol]", "1 | nil"),
             ("{ a: 1, ... }[:b]", "untyped"),
-            ("Hash[Symbol, Array[1]][:a][0]", "1"),
+            ("Hash[Symbol, 1][:a]", "1 | nil"),
+            ("Array[1][0]", "1 | nil"),
             ("(Dynamic[[1]])[0]", "Dynamic[1]"),
         ],
     );

@@ -138,6 +138,7 @@ impl<'a> Relation<'a> {
         match sub.kind() {
             Kind::Intersection(parts) => {
                 Verdict::any(parts.iter().map(|&part| self.holds(part, sup)))
+                    .or(|| self.lattice.is_uninhabited(parts).into())
             }
             Kind::Difference(bound, _) | Kind::Opaque(_, bound) => self.holds(bound, sup),
             Kind::App(uri, _) if self.lattice.hierarchy.unfold(sub).is_none() => {
@@ -173,6 +174,7 @@ impl<'a> Relation<'a> {
             Kind::IntRange(range) if range.max.abs_diff(range.min) < union.arms().len() as u64 => {
                 (range.min..=range.max).all(|value| union.has_arm(Type::integer(value))).into()
             }
+            Kind::Tuple(_) | Kind::Shape(_) if sub.has_union() => self.case_by_case(sub, union),
             _ => self.by_upper_bound(sub, union),
         })
     }

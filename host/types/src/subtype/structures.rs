@@ -41,8 +41,35 @@ impl Relation<'_> {
         }
     }
 
+    /// `[1 | 2]` is in `[1] | [2]`, though in neither arm.
+    pub(super) fn case_by_case(&mut self, sub: Type, union: Type) -> Verdict {
+        let mut rivals = union.arms().iter().filter(|arm| arm.class() == sub.class());
+        let has_several = rivals.nth(1).is_some();
+        match split_first_union(sub).filter(|_| has_several) {
+            Some(cases) => Verdict::all(cases.into_iter().map(|case| self.holds(case, union))),
+            None => Verdict::No,
+        }
+    }
+
     /// The verdict on something that holds only if an untyped part turns out right.
     pub(super) fn unverified(&self) -> Verdict {
         if self.gradual == Gradual::Maybe { Verdict::Maybe } else { Verdict::No }
     }
+}
+
+/// A copy of a tuple or shape for each arm of the first union among its parts.
+fn split_first_union(ty: Type) -> Option<Vec<Type>> {
+    let mut parts = Vec::new();
+    match ty.kind() {
+        Kind::Union(arms) => return Some(arms.to_vec()),
+        kind @ (Kind::Tuple(_) | Kind::Shape(_)) => kind.for_each_child(|part| parts.push(part)),
+        _ => return None,
+    }
+    let split = |(position, &part): (usize, &Type)| Some((position, split_first_union(part)?));
+    let (position, cases) = parts.iter().enumerate().find_map(split)?;
+    let with_case = |case| {
+        let mut positions = 0..;
+        ty.map_children(|part| if positions.next() == Some(position) { case } else { part })
+    };
+    Some(cases.into_iter().map(with_case).collect())
 }
