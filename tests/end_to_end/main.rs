@@ -8,6 +8,7 @@ mod dependencies;
 mod editor;
 mod formats;
 mod generated;
+mod git;
 mod graphql;
 mod input;
 mod large_bodies;

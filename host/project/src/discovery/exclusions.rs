@@ -1,11 +1,8 @@
-//! What is left out of a project: by its configuration, and by `.gitignore`.
+//! What a project's configuration leaves out.
 
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
 use globset::{Glob, GlobBuilder, GlobSet, GlobSetBuilder};
-use ignore::gitignore::{Gitignore, GitignoreBuilder};
-use rbkind_files::text;
 
 use crate::config::Config;
 
@@ -36,7 +33,7 @@ pub(crate) fn glob_set<'a>(patterns: impl IntoIterator<Item = &'a str>) -> GlobS
 /// What the configuration leaves out.
 #[derive(Clone)]
 pub(crate) struct Exclusions {
-    root: PathBuf,
+    pub(super) root: PathBuf,
     globs: GlobSet,
 }
 
@@ -56,36 +53,13 @@ impl Exclusions {
     }
 }
 
-/// The `.gitignore` files that hold in a folder, the outermost first.
-#[derive(Clone, Default)]
-pub(super) struct IgnoreFiles(Vec<Rc<Gitignore>>);
-
-impl IgnoreFiles {
-    /// Those of the folders above `folder`.
-    pub(super) fn above(folder: &Path) -> Self {
-        let innermost_first = Vec::from_iter(folder.ancestors().skip(1));
-        innermost_first.iter().rfold(Self::default(), |outer, folder| outer.entering(folder))
-    }
-
-    /// Inside a repository, the ignore files of the folders above it do not count.
-    pub(super) fn entering(&self, folder: &Path) -> Self {
-        let mut files = if folder.join(".git").exists() { Self::default() } else { self.clone() };
-        files.0.extend(read_ignore_file(folder).map(Rc::new));
-        files
-    }
-
-    pub(super) fn ignore(&self, path: &Path, is_folder: bool) -> bool {
-        let mut verdicts = self.0.iter().rev().map(|file| file.matched(path, is_folder));
-        verdicts.find(|verdict| !verdict.is_none()).is_some_and(|verdict| verdict.is_ignore())
-    }
-}
-
-/// The `ignore` crate would open a pipe or a link to a device too, and never return.
-fn read_ignore_file(folder: &Path) -> Option<Gitignore> {
-    let mut builder = GitignoreBuilder::new(folder);
-    for line in text::read_lossily(&folder.join(".gitignore")).ok()?.lines() {
-        // Like git, pass over a line that is no pattern.
-        builder.add_line(None, line).ok();
-    }
-    builder.build().ok()
+/// Whether Bundler filled this folder, wherever its settings put that: `PATH/ruby/3.3.0`, or the
+/// copy of a git gem that `bundle cache` makes.
+pub(super) fn holds_installed_gems(folder: &Path) -> bool {
+    let name = folder.file_name().unwrap_or_default().as_encoded_bytes();
+    let Some(parent) = folder.parent() else { return false };
+    let is_scoped = name.first().is_some_and(u8::is_ascii_digit)
+        && ["ruby", "jruby", "truffleruby"].iter().any(|engine| parent.ends_with(engine));
+    is_scoped && ["gems", "bundler/gems"].iter().any(|it| folder.join(it).is_dir())
+        || parent.ends_with("cache") && folder.join(".bundlecache").exists()
 }

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use rbkind_files::paths;
 use rbkind_files::text::Unreadable;
 
-use super::exclusions::{Exclusions, IgnoreFiles};
+use super::exclusions::{Exclusions, holds_installed_gems};
+use super::gitignore::IgnoreRules;
 
 /// Walks folders, and reaches each file once however many symbolic links lead to it.
 pub(crate) struct Walker {
@@ -68,8 +69,11 @@ impl Walker {
             return;
         }
         if start.is_dir() {
-            let ignore_files = self.exclusions.is_some().then(|| IgnoreFiles::above(start));
-            self.descend(start, &real, ignore_files.as_ref(), found);
+            let rules = self
+                .exclusions
+                .as_ref()
+                .map(|it| IgnoreRules::above(start, &it.root).entering(start));
+            self.descend(start, &real, rules.as_ref(), found);
         } else {
             found.files.push(start.to_owned());
         }
@@ -92,12 +96,12 @@ impl Walker {
         }
     }
 
-    /// `real` is `folder` with its links resolved.
+    /// `real` is `folder` with its links resolved, and `rules` are those that hold in it.
     fn descend(
         &mut self,
         folder: &Path,
         real: &Path,
-        outer: Option<&IgnoreFiles>,
+        rules: Option<&IgnoreRules>,
         found: &mut Found,
     ) {
         let entries = match visible_entries(folder) {
@@ -107,7 +111,6 @@ impl Walker {
             }
         };
         self.folders.push(folder.to_owned());
-        let ignore_files = outer.map(|outer| outer.entering(folder));
         for entry in entries {
             // Without a kind, it was removed a moment ago.
             let (path, Ok(kind)) = (entry.path(), entry.file_type()) else { continue };
@@ -117,12 +120,13 @@ impl Walker {
             let real = real.join(entry.file_name());
             if self.walked.contains(&real)
                 || self.exclusions.as_ref().is_some_and(|it| it.matches(&path))
-                || ignore_files.as_ref().is_some_and(|it| it.ignore(&path, kind.is_dir()))
+                || rules.is_some_and(|it| it.hide(&path, kind.is_dir()))
+                || rules.is_some() && kind.is_dir() && holds_installed_gems(&path)
             {
                 continue;
             }
             if kind.is_dir() {
-                self.descend(&path, &real, ignore_files.as_ref(), found);
+                self.descend(&path, &real, rules.map(|it| it.descending(&path)).as_ref(), found);
             } else if kind.is_symlink() {
                 found.links.push(path);
             } else if kind.is_file() {
@@ -180,6 +184,7 @@ mod tests {
     #[test]
     fn the_nearest_ignore_file_of_the_repository_decides() {
         let tree = Tree::new(&[
+            (".git/HEAD", ""),
             (".gitignore", "\u{feff}gen_*\r\n/app/old.rb\r\n"),
             ("app/.hidden/a.rb", ""),
             ("app/gen_a.rb", ""),
@@ -192,6 +197,36 @@ mod tests {
             ("app/old.rb", ""),
         ]);
         assert_eq!(found(&tree, &[]), ["lib/gen_b.rb", "lib/old.rb", "module/gen_d.rb"]);
+    }
+
+    #[test]
+    fn rules_above_the_project_count_only_if_their_repository_holds_it() {
+        let mut files = vec![
+            (".gitignore", "*"),
+            ("app/.gitignore", "b.rb"),
+            ("app/a.rb", ""),
+            ("app/b.rb", ""),
+        ];
+        assert_eq!(found(&Tree::new(&files), &[]), ["a.rb"]);
+        files.push((".git/HEAD", ""));
+        assert_eq!(found(&Tree::new(&files), &[]), ["a.rb"]);
+    }
+
+    #[test]
+    fn scripts_are_known_by_their_first_line_and_installed_gems_by_their_folders() {
+        let tree = Tree::new(&[
+            ("app/a.json.jbuilder", ""),
+            ("app/a.thor", ""),
+            ("app/bin/env", "#!/usr/bin/env -S bundle exec ruby\r\n"),
+            ("app/bin/other", "#!/opt/ruby/bin/sh\nruby\n"),
+            ("app/bin/plain", "#!/usr/bin/ruby3.1 -w"),
+            ("app/deps/ruby/3.3.0/gems/a-1.0/a.rb", ""),
+            ("app/ruby/3.3.0/a.rb", ""),
+            ("app/vendor/cache/b-0123/.bundlecache", ""),
+            ("app/vendor/cache/b-0123/b.rb", ""),
+        ]);
+        let expected = ["a.json.jbuilder", "a.thor", "bin/env", "bin/plain", "ruby/3.3.0/a.rb"];
+        assert_eq!(found(&tree, &[]), expected);
     }
 
     #[test]
