@@ -15,6 +15,7 @@ mod large_bodies;
 mod large_signatures;
 mod limits;
 mod plugins;
+mod protocol;
 mod support;
 mod system;
 mod type_examples;

@@ -53,7 +53,7 @@ impl Published {
 
         let changes = by_file.into_iter().filter_map(|(path, diagnostics)| {
             let open = workspace.documents.get(&path);
-            let uri = open.map(|it| it.uri.clone()).or_else(|| convert::uri(&path))?;
+            let uri = workspace.uri(&path)?;
             if diagnostics.is_empty() {
                 self.0.remove(&path);
             } else {

@@ -8,10 +8,11 @@ mod diagnostics;
 mod rebuild;
 mod requests;
 mod server;
+mod transport;
 mod workspace;
 
 use anyhow::Result;
-use lsp_server::Connection;
+use lsp_server::{Connection, ErrorCode, Response};
 use lsp_types::{
     CompletionOptions, HoverProviderCapability, InitializeParams, InitializeResult, OneOf,
     ServerCapabilities, ServerInfo, TextDocumentSyncKind, TextDocumentSyncOptions,
@@ -19,10 +20,26 @@ use lsp_types::{
 use rbkind_project::Options;
 
 /// Serves one client over standard input and output. True if it asked for the shutdown.
-pub fn serve(mut options: Options) -> Result<bool> {
-    let (connection, threads) = Connection::stdio();
-    let (id, params) = connection.initialize_start()?;
-    let params: InitializeParams = serde_json::from_value(params)?;
+pub fn serve(options: Options) -> Result<bool> {
+    let (connection, writer) = transport::stdio();
+    let outcome = serve_on(&connection, options);
+    drop(connection);
+    writer.join().ok();
+    outcome
+}
+
+fn serve_on(connection: &Connection, mut options: Options) -> Result<bool> {
+    let (id, params) = loop {
+        let (id, params) = connection.initialize_start()?;
+        match serde_json::from_value::<InitializeParams>(params) {
+            Ok(params) => break (id, params),
+            Err(error) => {
+                let refusal =
+                    Response::new_err(id, ErrorCode::InvalidParams as i32, error.to_string());
+                connection.sender.send(refusal.into())?;
+            }
+        }
+    };
     #[expect(deprecated, reason = "many clients send only the root")]
     let root =
         params.workspace_folders.iter().flatten().map(|it| &it.uri).chain(&params.root_uri).next();
@@ -33,11 +50,8 @@ pub fn serve(mut options: Options) -> Result<bool> {
     let server_info =
         ServerInfo { name: "rbkind".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
     let result = InitializeResult { capabilities: capabilities(), server_info: Some(server_info) };
-    connection.initialize_finish(id, serde_json::to_value(result)?)?;
-    let was_shut_down = server::Server::new(&connection, options, has_root).run()?;
-    drop(connection);
-    threads.join()?;
-    Ok(was_shut_down)
+    connection.sender.send(Response::new_ok(id, result).into())?;
+    Ok(server::Server::new(connection, options, has_root).run())
 }
 
 fn capabilities() -> ServerCapabilities {

@@ -23,7 +23,7 @@ struct Cursor {
 
 impl Workspace {
     fn cursor(&self, place: &TextDocumentPositionParams) -> Option<Cursor> {
-        let path = convert::path(&place.text_document.uri)?;
+        let path = self.path(&place.text_document.uri)?;
         let text = match self.documents.get(&path) {
             Some(document) => document.text.clone(),
             None => rbkind_files::text::read_ruby(&path).ok()?.into(),
@@ -59,7 +59,13 @@ impl Workspace {
             (Some(location), _) => vec![location],
             (None, file) => rbkind_ide::definitions(&session, file?, offset),
         };
-        Some(locations.into_iter().filter_map(|it| link(project, it)).collect::<Vec<_>>().into())
+        Some(
+            locations
+                .into_iter()
+                .filter_map(|it| link(self, project, it))
+                .collect::<Vec<_>>()
+                .into(),
+        )
     }
 
     pub(crate) fn completion(&mut self, params: CompletionParams) -> Option<CompletionResponse> {
@@ -89,7 +95,11 @@ impl Workspace {
 }
 
 /// Text from inside the binary is copied to the cache, since an editor can only open files.
-fn link(project: &Project, Location { file, span }: Location) -> Option<lsp_types::Location> {
+fn link(
+    workspace: &Workspace,
+    project: &Project,
+    Location { file, span }: Location,
+) -> Option<lsp_types::Location> {
     let text = project.text(file)?;
     let path = project.path_of(file).or_else(|| {
         let name = file.path().replace(['<', '>'], "").replace("..", "_");
@@ -97,7 +107,7 @@ fn link(project: &Project, Location { file, span }: Location) -> Option<lsp_type
         rbkind_files::write_atomically(&copy, &*text).ok().map(|()| copy)
     })?;
     Some(lsp_types::Location::new(
-        convert::uri(&path)?,
+        workspace.uri(&path)?,
         convert::range(&LineIndex::new(&text), span),
     ))
 }

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use anyhow::Result;
 use crossbeam_channel::{never, select_biased};
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as notifications, Notification as _};
@@ -11,7 +10,6 @@ use lsp_types::request::{self as requests, Request as _};
 use lsp_types::{LogMessageParams, MessageType, ShowMessageParams, Uri};
 use rbkind_project::{Options, Project, Watcher, workers};
 
-use crate::convert;
 use crate::diagnostics::Published;
 use crate::rebuild::BackgroundRebuild;
 use crate::workspace::{Document, Workspace};
@@ -31,13 +29,14 @@ pub(crate) struct Server<'a> {
 
 impl<'a> Server<'a> {
     pub(crate) fn new(connection: &'a Connection, options: Options, has_root: bool) -> Self {
+        let workspace = Workspace::new(options, has_root);
         let mut watcher = Watcher::new().ok();
         if let Some(watcher) = &mut watcher {
-            watcher.add(options.folder.clone()).ok();
+            watcher.add(workspace.folder().to_owned()).ok();
         }
         Self {
             connection,
-            workspace: Workspace::new(options, has_root),
+            workspace,
             published: Published::default(),
             rebuild: BackgroundRebuild::default(),
             watcher,
@@ -48,7 +47,7 @@ impl<'a> Server<'a> {
     }
 
     /// True if the client asked for the shutdown.
-    pub(crate) fn run(mut self) -> Result<bool> {
+    pub(crate) fn run(mut self) -> bool {
         let changes = self.watcher.as_ref().map_or_else(never, |watcher| watcher.changes.clone());
         loop {
             while self.needs_publishing && self.connection.receiver.is_empty() {
@@ -58,15 +57,17 @@ impl<'a> Server<'a> {
                 (self.rebuild.due(self.workspace.project.as_ref()), self.rebuild.result());
             select_biased! {
                 recv(self.connection.receiver) -> message => match message {
-                    Ok(Message::Request(request)) if self.connection.handle_shutdown(&request)? => {
-                        return Ok(true);
+                    Ok(Message::Request(request)) if request.method == requests::Shutdown::METHOD => {
+                        self.send(Response::new_ok(request.id, ()));
+                        self.wait_for_exit();
+                        return true;
                     }
                     Ok(Message::Request(request)) => self.on_request(request),
                     Ok(Message::Notification(it)) if it.method != notifications::Exit::METHOD => {
                         self.on_notification(it);
                     }
                     Ok(Message::Response(_)) => {}
-                    Ok(Message::Notification(_)) | Err(_) => return Ok(false),
+                    Ok(Message::Notification(_)) | Err(_) => return false,
                 },
                 recv(changes) -> path => {
                     let burst = self.watcher.as_ref().zip(path.ok()).map(|(it, path)| it.burst(path));
@@ -77,6 +78,19 @@ impl<'a> Server<'a> {
                     self.adopt(project);
                 }
                 recv(due) -> _ => self.guarded(Self::start_rebuild).unwrap_or_default(),
+            }
+        }
+    }
+
+    fn wait_for_exit(&self) {
+        for message in &self.connection.receiver {
+            match message {
+                Message::Request(request) => {
+                    let (code, cause) = (ErrorCode::InvalidRequest, "the server has shut down");
+                    self.send(Response::new_err(request.id, code as i32, cause.to_owned()));
+                }
+                Message::Notification(it) if it.method == notifications::Exit::METHOD => return,
+                _ => {}
             }
         }
     }
@@ -136,17 +150,22 @@ impl<'a> Server<'a> {
         } else if let Some(params) = params_of::<DidCloseTextDocument>(&notification) {
             self.set_document(params.text_document.uri, None);
         } else if let Some(params) = params_of::<DidSaveTextDocument>(&notification) {
-            convert::path(&params.text_document.uri)
+            self.workspace
+                .path(&params.text_document.uri)
                 .into_iter()
                 .for_each(|it| self.changed_on_disk(it));
         } else if let Some(params) = params_of::<DidChangeWatchedFiles>(&notification) {
-            let paths = params.changes.iter().filter_map(|change| convert::path(&change.uri));
-            paths.for_each(|path| self.changed_on_disk(path));
+            let paths = params.changes.iter().filter_map(|change| self.workspace.path(&change.uri));
+            Vec::from_iter(paths).into_iter().for_each(|path| self.changed_on_disk(path));
         }
     }
 
     fn set_document(&mut self, uri: Uri, content: Option<(String, i32)>) {
-        let Some(path) = convert::path(&uri) else { return };
+        // The project says by which of its names it knows the file.
+        if self.workspace.project.is_none() {
+            self.guarded(Self::update);
+        }
+        let Some(path) = self.workspace.path(&uri) else { return };
         let document = content.map(|(text, version)| Document {
             uri,
             text: text.trim_start_matches('\u{feff}').into(),

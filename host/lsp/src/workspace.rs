@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use lsp_types::Uri;
+use rbkind_files::paths;
 use rbkind_project::{Baseline, Options, Project, SetupError};
+
+use crate::convert;
 
 pub(crate) struct Document {
     /// As the client spells it.
@@ -15,7 +18,10 @@ pub(crate) struct Document {
 }
 
 pub(crate) struct Workspace {
+    /// Its folder has no links in it, as on the command line.
     options: Options,
+    /// That folder as the client spells it.
+    client_folder: PathBuf,
     /// Without a root, only the open documents and the projects that they are in are read.
     has_root: bool,
     pub(crate) documents: BTreeMap<PathBuf, Document>,
@@ -29,9 +35,12 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
-    pub(crate) fn new(options: Options, has_root: bool) -> Self {
+    pub(crate) fn new(mut options: Options, has_root: bool) -> Self {
+        let client_folder = options.folder.clone();
+        options.folder = options.folder.canonicalize().unwrap_or(options.folder);
         Self {
             options,
+            client_folder,
             has_root,
             documents: BTreeMap::new(),
             project: None,
@@ -44,6 +53,37 @@ impl Workspace {
 
     pub(crate) fn folder(&self) -> &Path {
         &self.options.folder
+    }
+
+    /// The path by which the project knows a file, whichever links the client reached it through.
+    pub(crate) fn path(&self, uri: &Uri) -> Option<PathBuf> {
+        if let Some((path, _)) = self.documents.iter().find(|(_, it)| it.uri == *uri) {
+            return Some(path.clone());
+        }
+        let given = convert::path(uri)?;
+        let path = match given.strip_prefix(&self.client_folder) {
+            Ok(rest) => paths::absolute(self.folder(), rest),
+            Err(_) => paths::resolve(self.folder(), &given),
+        };
+        let alias = || {
+            let project = self.project.as_ref().filter(|it| it.index_of(&path).is_none())?;
+            let real = path.canonicalize().ok()?;
+            let mut known = project.ruby_files().map(|file| project.ruby_path(file));
+            let is_same = |it: &&Path| {
+                it.file_name() == real.file_name() && it.canonicalize().is_ok_and(|it| it == real)
+            };
+            known.find(is_same).map(Path::to_owned)
+        };
+        Some(alias().unwrap_or(path))
+    }
+
+    /// The inverse of [`Workspace::path`].
+    pub(crate) fn uri(&self, path: &Path) -> Option<Uri> {
+        match (self.documents.get(path), path.strip_prefix(self.folder())) {
+            (Some(document), _) => Some(document.uri.clone()),
+            (None, Ok(rest)) => convert::uri(&self.client_folder.join(rest)),
+            (None, Err(_)) => convert::uri(path),
+        }
     }
 
     /// With `None`, the document is closed.
