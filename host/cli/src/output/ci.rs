@@ -77,12 +77,21 @@ pub(super) fn sarif(findings: &[Finding]) -> String {
 }
 
 fn sarif_rule(id: &str) -> Value {
-    let Some(rule) = rules::find(id) else { return json!({ "id": id }) };
+    // GitHub wants these descriptions of every rule, a plugin's too.
+    let fallback = format!("A finding of the rule {id}.");
+    let documentation = rules::find(id).map_or(&*fallback, |rule| rule.documentation);
+    let text = without_placeholders(documentation);
     json!({
         "id": id,
-        "shortDescription": { "text": rules::summary(rule.documentation) },
-        "help": { "text": rule.documentation, "markdown": rule.documentation },
+        "shortDescription": { "text": without_placeholders(&rules::summary(documentation)) },
+        "fullDescription": { "text": text },
+        "help": { "text": text, "markdown": text },
     })
+}
+
+/// In SARIF's text a single brace starts a placeholder.
+fn without_placeholders(text: &str) -> String {
+    text.replace('{', "{{").replace('}', "}}")
 }
 
 fn sarif_result(finding: &Finding) -> Value {
@@ -90,7 +99,7 @@ fn sarif_result(finding: &Finding) -> Value {
     json!({
         "ruleId": rule,
         "level": level(*severity, ["error", "warning", "note"]),
-        "message": { "text": message },
+        "message": { "text": without_placeholders(message) },
         "locations": [{ "physicalLocation": {
             "artifactLocation": { "uri": paths::to_uri(path) },
             "region": {
