@@ -1,10 +1,10 @@
 # Prints each public method that the installed Active Support adds to one of Ruby's own classes and
 # that the signatures leave out.
 
-%w[benchmark date erb etc io/wait json pathname rbs securerandom set time].each { |library| require library }
+%w[benchmark date erb etc io/nonblock io/wait json openssl pathname rbs securerandom set time].each { |library| require library }
 
-# The halves of alias chains, which only Active Support itself calls.
-INTERNAL = /_with(out)?_(coercion|duration)\z/
+# The halves of alias chains and the underscored names, which only Active Support itself calls.
+INTERNAL = /_with(out)?_(coercion|duration)\z|\A_/
 
 def public_methods_by_table(modules)
   modules.flat_map { |mod| [mod, mod.singleton_class] }.to_h { |table| [table, table.instance_methods] }
@@ -43,7 +43,7 @@ require "active_support"
 require "active_support/all"
 
 files = Dir[File.join(__dir__, "../sig/*.rbs")]
-declared = files.flat_map { |file| declarations(RBS::Parser.parse_signature(File.read(file))) }
+declared = files.flat_map { |file| declarations(RBS::Parser.parse_signature(File.read(file)).flatten) }
 after = public_methods_by_table(own + whole)
 [ActiveSupport::Duration, ActiveSupport::TimeZone].each do |mod|
   after.merge!(public_methods_by_table([mod]))
