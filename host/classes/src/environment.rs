@@ -181,7 +181,8 @@ impl Environment {
                 }
             }
             Some(Binding::Assigned(sites)) => Constant::Assigned(sites),
-            Some(Binding::Unknown) | None => Constant::Unknown,
+            Some(Binding::Unknown) => Constant::Unknown,
+            None => Constant::Absent,
         }
     }
 

@@ -18,4 +18,6 @@ mod queries;
 pub use environment::{Environment, ExternalCode};
 pub use model::{Constant, Doubt, Lookup, Method, Source};
 pub use places::{Body, DefContext, FileIndex, ScopeId, Site};
-pub use queries::{InstanceVariable, Writer};
+pub use queries::{
+    Absence, ConstantPlace, InstanceVariable, NameUsage, Roles, Vocabulary, Writer, words_of,
+};

@@ -1,6 +1,6 @@
 //! What inference found, as plain data. A fact has no level and no wording.
 
-use rbkind_classes::FileIndex;
+use rbkind_classes::{Body, ConstantPlace, FileIndex};
 use rbkind_diagnostics::{Location, Span};
 use rbkind_hooks::Finding;
 use rbkind_signatures::{Origin, TypeParam};
@@ -8,7 +8,7 @@ use rbkind_syntax::NodeId;
 use rbkind_types::{Name, Quantified, Type};
 use smallvec::SmallVec;
 
-use crate::{Addressing, Guards, Refusal, Value};
+use crate::{Addressing, ArityProblem, Guards, Refusal, Value};
 
 pub struct Fact {
     /// The file of the fact's nodes and spans.
@@ -19,6 +19,17 @@ pub struct Fact {
 
 pub enum FactKind {
     RefusedCall(RefusedCall),
+    UnresolvedCall(UnresolvedCall),
+    BlocklessCall(BlocklessCall),
+    /// A constant that lookup does not find.
+    AbsentConstant(ConstantUse),
+    /// `class::name`, where the constant is private.
+    PrivateConstant {
+        node: NodeId,
+        class: Name,
+        name: Name,
+    },
+    UnassignedRead(UnassignedRead),
     /// An argument of `raise` that has neither `exception` nor `to_str`.
     Unraisable {
         node: NodeId,
@@ -78,6 +89,10 @@ pub enum FactKind {
         subject: Value,
         test: Typed,
     },
+    /// `defined?` of an expression that names nothing, and so always is.
+    AlwaysDefined {
+        operand: NodeId,
+    },
     MissedArms(MissedArms),
     DeadAssignment {
         target: NodeId,
@@ -108,6 +123,7 @@ pub struct Mismatch {
 
 /// A call that some arm of its receiver refuses, or whose receiver hides a `nil`.
 pub struct RefusedCall {
+    pub node: NodeId,
     pub name: Name,
     pub name_span: Span,
     pub addressing: Addressing,
@@ -139,6 +155,48 @@ pub struct ResolvedMethod {
     pub signature_origin: Option<Origin>,
     /// Whether Ruby code or a plugin defines it, and not a signature alone.
     pub has_source: bool,
+}
+
+/// A call whose method is not known, and whose name alone casts doubt on it.
+pub struct UnresolvedCall {
+    pub node: NodeId,
+    pub name: Name,
+    pub name_span: Span,
+    pub addressing: Addressing,
+    pub receiver: Value,
+    pub reason: UnresolvedReason,
+}
+
+#[derive(Clone, Copy)]
+pub enum UnresolvedReason {
+    /// No class lists a method of this name.
+    NoSuchName,
+    /// The only method of this name cannot take these arguments.
+    Misfit { body: Body, problem: ArityProblem },
+}
+
+/// A call without a block, of a method that needs one.
+#[derive(Clone, Copy)]
+pub struct BlocklessCall {
+    pub receiver: Type,
+    pub name: Name,
+    pub name_span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub struct ConstantUse {
+    pub node: NodeId,
+    /// `None` inside a namespace that is itself not known.
+    pub place: Option<ConstantPlace>,
+    pub name: Name,
+}
+
+/// An instance variable that no relative of `self`'s class is seen to write.
+#[derive(Clone, Copy)]
+pub struct UnassignedRead {
+    pub node: NodeId,
+    pub name: Name,
+    pub has_unseen_writers: bool,
 }
 
 /// A function that is passed for a `forall`, walked with the variables held fixed.

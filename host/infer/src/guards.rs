@@ -4,6 +4,7 @@ use rbkind_syntax::{Begin, Call, Node, NodeId, Rescue};
 use rbkind_types::{Kind, Name};
 
 use crate::call::{Arguments, Message};
+use crate::facts::{Fact, FactKind};
 use crate::method_effects::MethodEffects;
 use crate::subtree::subtree;
 use crate::walk::Walker;
@@ -41,6 +42,8 @@ bitflags::bitflags! {
         const NESTED = 1 << 12;
         /// In a loop or a block.
         const ITERATED = 1 << 13;
+        /// After a test for some constant, or under a `rescue LoadError`: a library may be optional.
+        const TESTS_CONSTANT = 1 << 14;
     }
 }
 
@@ -66,12 +69,13 @@ impl Walker<'_> {
         guards
     }
 
-    pub(crate) fn guards_of_call(&self, message: &Message) -> Guards {
+    /// As [`Walker::record`], with the guards that concern this call's method too.
+    pub(crate) fn record_about(&mut self, message: &Message, kind: FactKind) {
         let mut guards = self.guards_here();
         guards.set(Guards::PROBED, self.guards.probed.contains(&message.name));
         guards.set(Guards::RETRIED, self.guards.retried.contains(&message.name));
         guards.set(Guards::DEFAULTED, self.guards.defaulted == Some(message.node));
-        guards
+        self.output.facts.push(Fact { file: self.file, guards, kind });
     }
 
     pub(crate) fn note_probe(&mut self, effects: MethodEffects, arguments: &Arguments) {
@@ -86,6 +90,7 @@ impl Walker<'_> {
 
     /// Asking whether a library has a `VERSION` is a way to tell its releases apart.
     fn note_constant_probe(&mut self, constant: Name) {
+        self.guards.active |= Guards::TESTS_CONSTANT;
         self.note_version_probe(constant);
         if constant.as_str() == "VERSION" {
             self.guards.active |= Guards::TESTS_LIBRARY;
@@ -94,7 +99,10 @@ impl Walker<'_> {
 
     pub(crate) fn note_defined(&mut self, operand: NodeId) {
         match self.tree[operand] {
-            Node::Call(call) => self.guards.probed.extend(self.tree[call].name()),
+            Node::Call(call) => {
+                let own = self.method.as_ref().map(|it| self.tree[it.body.def].name);
+                self.guards.probed.extend(self.tree[call].name().or(own));
+            }
             Node::Constant(_, name) => self.note_constant_probe(name),
             _ => {}
         }
@@ -142,6 +150,7 @@ impl Walker<'_> {
         let is_bare = |rescue: &Rescue| rescue.exceptions.is_empty() && rescue.target.is_none();
         let mut guards = Guards::empty();
         guards.set(Guards::EXPECTS_FAILURE, catches(&["NoMethodError", "NameError"]));
+        guards.set(Guards::TESTS_CONSTANT, catches(&["LoadError"]));
         guards.set(Guards::RESCUES_ARITY, catches(&["ArgumentError"]));
         guards.set(
             Guards::RESCUES_OPERATION,

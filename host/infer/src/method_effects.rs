@@ -53,7 +53,7 @@ bitflags::bitflags! {
         const ECHOES = 1 << 16;
         /// A condition may narrow by its arguments.
         const TESTS = 1 << 17;
-        /// It asks whether the method that its argument names exists.
+        /// It asks whether the method that its argument names exists, or stands in for it.
         const PROBES_METHOD = 1 << 18;
         const PROBES_CONSTANT = 1 << 19;
 
@@ -122,7 +122,7 @@ const TABLE: &[(MethodEffects, &str)] = &[
     (MethodEffects::FILTERS, "- difference grep grep_v"),
     (MethodEffects::ECHOES, "clone dup freeze itself"),
     (MethodEffects::TESTS, "…? …="),
-    (MethodEffects::PROBES_METHOD, "…method_defined? respond_to?"),
+    (MethodEffects::PROBES_METHOD, "…method_defined? respond_to? stub"),
     (MethodEffects::PROBES_CONSTANT, "const_defined?"),
     (
         MethodEffects::IS_FORM,

@@ -16,11 +16,14 @@ impl Levels<'_> {
         self.level(rule.id, rule.severity)
     }
 
-    /// A finding that the analysis itself softened, for want of proof, is never raised.
+    /// A finding that the analysis itself softened, for want of proof, is never raised. One that it
+    /// softened to info is a mere doubt.
     pub(crate) fn of_finding(self, finding: &Diagnostic) -> Severity {
         match rules::find(&finding.rule) {
             Some(rule) if finding.severity < rule.severity => {
-                self.of_rule(rule).min(finding.severity)
+                let is_hidden = finding.severity == Severity::Info
+                    && self.0.severity_profile != Profile::Strict;
+                if is_hidden { Severity::Off } else { self.of_rule(rule).min(finding.severity) }
             }
             _ => self.level(&finding.rule, finding.severity),
         }

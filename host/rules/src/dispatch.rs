@@ -6,9 +6,10 @@ use rbkind_infer::facts::{Fact, FactKind};
 
 use crate::context::Context;
 use crate::{
-    argument_type_mismatch, constructor_variable, dead_assignment, duplicate_hash_key,
-    ivar_write_mismatch, non_exhaustive, plugin_finding, probes, raise_non_exception, refused_call,
-    return_type_mismatch, unreachable_branch,
+    always_truthy_condition, argument_type_mismatch, constructor_variable, dead_assignment,
+    duplicate_hash_key, ivar_write_mismatch, missing_block, never_assigned, non_exhaustive,
+    plugin_finding, private_constant, probes, raise_non_exception, refused_call,
+    return_type_mismatch, undefined_constant, unknown_name, unreachable_branch,
 };
 
 /// Each finding comes with the fact behind it.
@@ -31,6 +32,16 @@ pub(crate) fn findings<'f>(cx: Context<'_>, facts: &'f [Fact]) -> Vec<(Diagnosti
                 argument_type_mismatch::check_trial(cx, trial, errors.first())
             }
             FactKind::RefusedCall(ref call) => refused_call::check(cx, call),
+            FactKind::UnresolvedCall(ref call) => unknown_name::check(cx, call),
+            FactKind::BlocklessCall(call) => missing_block::check(cx, call),
+            FactKind::AbsentConstant(constant) => undefined_constant::check(cx, constant),
+            FactKind::PrivateConstant { node, class, name } => {
+                private_constant::check(cx, node, class, name)
+            }
+            FactKind::UnassignedRead(read) => never_assigned::check(cx, read),
+            FactKind::AlwaysDefined { operand } => {
+                Some(always_truthy_condition::report_always_defined(cx, operand))
+            }
             FactKind::Unraisable { node, value } => raise_non_exception::check(cx, node, value),
             FactKind::PluginFinding { plugin, ref finding, location } => {
                 plugin_finding::check(cx, plugin, finding, location)

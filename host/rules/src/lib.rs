@@ -16,20 +16,28 @@ mod dispatch;
 mod duplicate_hash_key;
 mod ivar_write_mismatch;
 mod method_visibility_mismatch;
+mod missing_block;
+mod never_assigned;
 mod non_exhaustive;
 mod plugin_finding;
 mod possible_nil_receiver;
+mod private_constant;
 mod probes;
 mod protocol;
 mod raise_non_exception;
 mod refused_call;
 mod return_type_mismatch;
 mod signature_trust;
+mod spelling;
 mod unchecked_arm;
+mod undefined_constant;
 mod undefined_method;
+mod unknown_constant;
 mod unknown_key;
+mod unknown_name;
 mod unreachable_branch;
 mod unsatisfied_conformance;
+mod variables_in_scope;
 mod wording;
 mod wrong_arity;
 
@@ -38,6 +46,12 @@ use rbkind_diagnostics::Rule;
 
 pub static RULES: &[&Rule] = &[
     &undefined_method::RULE,
+    &unknown_name::RULE,
+    &undefined_constant::RULE,
+    &unknown_constant::RULE,
+    &private_constant::RULE,
+    &never_assigned::RULE,
+    &missing_block::RULE,
     &wrong_arity::RULE,
     &argument_type_mismatch::RULE,
     &possible_nil_receiver::RULE,

@@ -1,24 +1,27 @@
 //! `call.undefined-method`
 
-use rbkind_classes::Doubt;
+use rbkind_classes::{Doubt, Roles};
 use rbkind_diagnostics::{Diagnostic, Rule, Severity, is_one_slip, nearest, slips};
 use rbkind_infer::facts::{ReceiverArm, RefusedCall};
 use rbkind_infer::{Addressing, Evidence, Refusal, dispatch_class, reader_of};
 use rbkind_types::{Kind, Name, Type};
 
 use crate::context::Context;
+use crate::unknown_name;
+use crate::variables_in_scope::{locals_at, without_sigil};
 use crate::wording::shown;
 
 pub(crate) static RULE: Rule = Rule {
     id: "call.undefined-method",
     severity: Severity::Error,
     documentation: "\
-No value of the receiver's type has the method. The nearest name is suggested.
+No value of the receiver's type has the method. The nearest name is suggested. It also covers a \
+bare name and `super`, unless a subclass or an includer has the method.
 
 A class is only known to lack a method when all its ancestors are known and nothing can add to \
 them unseen. Where a gem whose source cannot be seen may have added the method, or a library's \
 signatures may be incomplete, the finding is an error only as a near miss of a real name, and \
-otherwise info.",
+otherwise a doubt, which the `strict` profile shows as info.",
     example: r#"
 ```ruby lib/example.rb
 "ruby".upcaze # expect: call.undefined-method
@@ -31,20 +34,33 @@ const MIN_MISSPELT_LENGTH: usize = 5;
 const MAX_NAMES_WEIGHED: usize = 1_000_000;
 
 pub(crate) fn check(cx: Context<'_>, call: &RefusedCall) -> Option<Diagnostic> {
-    if !call.arms.iter().all(ReceiverArm::lacks_method) || !is_proved(cx, call) {
+    if !call.arms.iter().all(ReceiverArm::lacks_method) {
         return None;
+    }
+    let by_name = || unknown_name::check_name(cx, call.node, call.name, call.name_span);
+    if !is_proved(call) {
+        return by_name();
+    }
+    if let Addressing::Super(class) = call.addressing {
+        let text =
+            format!("no ancestor of {class} has a method `{}` for `super` to call", call.name);
+        return Some(cx.finding(&RULE, call.name_span, text));
     }
     let names = names_near(cx, call);
     let mut suggestion = nearest(call.name.as_str(), names.iter().map(|name| name.as_str()));
     let receiver = Type::union(call.arms.iter().map(|arm| plain(arm.ty)));
     let mut text = format!("undefined method `{}` for {}", call.name, shown(receiver));
     let mut severity = RULE.severity;
-    let doubt = call.arms.iter().find_map(|arm| match arm.refusal {
-        Some(Refusal::Missing { doubt }) => doubt,
-        _ => None,
-    });
+    let doubt = doubt_of(call);
     if let Some(doubt) = doubt {
         suggestion = suggestion.filter(|near| looks_misspelt(cx, call.name, near, doubt));
+        if suggestion.is_none()
+            && let Some(finding) = by_name()
+        {
+            return Some(finding);
+        }
+    } else if call.addressing == Addressing::OnSelf {
+        suggestion = without_sigil(cx, call.name).map(Name::as_str).or(suggestion);
     }
     match (suggestion, doubt) {
         (Some(name), _) if reader_of(call.name).is_some_and(|it| it.as_str() == name) => {
@@ -60,28 +76,50 @@ pub(crate) fn check(cx: Context<'_>, call: &RefusedCall) -> Option<Diagnostic> {
     Some(Diagnostic { severity, ..cx.finding(&RULE, call.name_span, text) })
 }
 
+fn doubt_of(call: &RefusedCall) -> Option<Doubt> {
+    call.arms.iter().find_map(|arm| match arm.refusal {
+        Some(Refusal::Missing { doubt }) => doubt,
+        _ => None,
+    })
+}
+
 /// Short names are all near each other, and one that some class has is a real word. What a
 /// library's signatures leave out is often the sibling of something that they have.
 fn looks_misspelt(cx: Context<'_>, name: Name, near: &str, doubt: Doubt) -> bool {
     (matches!(doubt, Doubt::UnseenGems(_)) || is_one_slip(name.as_str(), near))
         && name.as_str().trim_end_matches(['?', '!', '=']).len() >= MIN_MISSPELT_LENGTH
         && !cx.env.is_defined_anywhere(name)
-        && !cx.env.library().declares_anywhere(name)
+        && !cx.env.vocabulary().usage(name).is(Roles::METHOD)
 }
 
-fn is_proved(cx: Context<'_>, call: &RefusedCall) -> bool {
+fn is_proved(call: &RefusedCall) -> bool {
     // A value that is only ever seen to be nil or false is usually set out of sight.
     if call.arms.iter().all(|it| it.ty == Type::NIL || it.ty == Type::FALSE) {
         return call.receiver.has(Evidence::NIL_PROVED | Evidence::LITERAL);
     }
     match call.addressing {
         Addressing::Explicit => true,
-        // A class may count on its subclasses, and a script on whatever loads it.
-        Addressing::OnSelf => {
-            call.receiver.ty != Type::OBJECT && !cx.env.is_defined_anywhere(call.name)
-        }
-        Addressing::Super(_) | Addressing::Quiet => false,
+        // A script may count on whatever loads it.
+        Addressing::OnSelf => call.receiver.ty != Type::OBJECT,
+        Addressing::Super(_) => doubt_of(call).is_none() && !is_hook(call.name),
+        Addressing::Quiet => false,
     }
+}
+
+/// Whether Ruby has a private default for it, which signatures tend to leave out.
+fn is_hook(name: Name) -> bool {
+    const PARTS: [&str; 9] = [
+        "initialize",
+        "method_",
+        "const_",
+        "respond_to",
+        "inherited",
+        "include",
+        "extend",
+        "prepend",
+        "append_features",
+    ];
+    PARTS.iter().any(|it| name.as_str().trim_start_matches("singleton_").starts_with(it))
 }
 
 fn names_near(cx: Context<'_>, call: &RefusedCall) -> Vec<Name> {
@@ -100,7 +138,9 @@ fn names_near(cx: Context<'_>, call: &RefusedCall) -> Vec<Name> {
         (_, Some((class, side))) => cx.env.method_names(class, side, weigh).collect(),
         (_, None) => Vec::new(),
     };
-    call.arms.iter().flat_map(names).collect()
+    let is_bare = call.addressing == Addressing::OnSelf && call.receiver_node.is_none();
+    let locals = if is_bare { locals_at(cx.tree, call.name_span) } else { Vec::new() };
+    call.arms.iter().flat_map(names).chain(locals).collect()
 }
 
 /// The class is what lacks the method, so a literal's value would only distract.

@@ -1,8 +1,10 @@
 //! `call.wrong-arity`
 
+use rbkind_classes::{Body, Roles, words_of};
 use rbkind_diagnostics::{Diagnostic, Rule, Severity};
-use rbkind_infer::ArityProblem;
-use rbkind_infer::facts::{ReceiverArm, RefusedCall};
+use rbkind_infer::facts::{ReceiverArm, RefusedCall, UnresolvedCall};
+use rbkind_infer::{ArityProblem, Guards};
+use rbkind_types::{Side, Type};
 
 use crate::context::Context;
 use crate::signature_trust;
@@ -12,7 +14,10 @@ pub(crate) static RULE: Rule = Rule {
     id: "call.wrong-arity",
     severity: Severity::Error,
     documentation: "\
-No overload of the method takes these positional arguments and keywords.",
+No overload of the method takes these positional arguments and keywords.
+
+Where the receiver does not show which method runs, but only one in sight has the name, it is a \
+warning.",
     example: r#"
 ```ruby lib/example.rb
 def greet(name) = "Hello, #{name}"
@@ -28,8 +33,37 @@ pub(crate) fn report(
     arm: &ReceiverArm,
     problem: ArityProblem,
 ) -> Diagnostic {
-    let method = method_label(arm.ty, call.name);
-    let text = match problem {
+    let text = describe(&method_label(arm.ty, call.name), problem);
+    signature_trust::weigh(cx.finding(&RULE, call.name_span, text), call, arm)
+}
+
+/// For a call whose receiver does not show its method. A name of several words is seldom also that
+/// of a method out of sight.
+pub(crate) fn check_by_name(
+    cx: Context<'_>,
+    call: &UnresolvedCall,
+    body: Body,
+    problem: ArityProblem,
+) -> Option<Diagnostic> {
+    let is_distinctive = cx.env.unseen_gems().is_empty()
+        && words_of(call.name.as_str()).nth(1).is_some()
+        && !cx.env.vocabulary().usage(call.name).is(Roles::QUOTED)
+        && !cx.env.def(body).never_returns;
+    let (class, side) = cx.env.def_context(body.file, body.def).owner?;
+    let receiver =
+        if side == Side::Singleton { Type::singleton(class) } else { Type::instance(class, &[]) };
+    let may_reach_it = !cx.env.lattice().disjoint(call.receiver.ty.guess(), receiver);
+    (is_distinctive && may_reach_it && !cx.is_under(Guards::RESCUES_ARITY | Guards::RETRIED)).then(
+        || {
+            let text = describe(&method_label(receiver, call.name), problem)
+                + ", the only method of this name in sight";
+            Diagnostic { severity: Severity::Warning, ..cx.finding(&RULE, call.name_span, text) }
+        },
+    )
+}
+
+fn describe(method: &str, problem: ArityProblem) -> String {
+    match problem {
         ArityProblem::Count { given, min, max } => {
             let expected = match max {
                 Some(max) if max == min => min.to_string(),
@@ -41,6 +75,5 @@ pub(crate) fn report(
         }
         ArityProblem::MissingKeyword(name) => format!("`{method}` needs the keyword `{name}:`"),
         ArityProblem::UnknownKeyword(name) => format!("`{method}` takes no keyword `{name}:`"),
-    };
-    signature_trust::weigh(cx.finding(&RULE, call.name_span, text), call, arm)
+    }
 }

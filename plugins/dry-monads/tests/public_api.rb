@@ -25,7 +25,7 @@ def calls(table)
   own = table.public_instance_methods.select do |name|
     table.instance_method(name).source_location&.first&.match?(%r{/dry/monads[/.]})
   end
-  own.sort.map { |name| "  it.#{name}(*arguments) if Given.flag#{expectation(table, name)}\n" }.join
+  own.sort.map { |name| "  it.#{name}(*arguments, &block) if Given.flag#{expectation(table, name)}\n" }.join
 end
 
 def short(mod) = mod.name.delete_prefix("Dry::Monads").delete(":").downcase
@@ -52,10 +52,10 @@ puts <<~MARKDOWN
 
   ```ruby lib/calls.rb
 MARKDOWN
-INSTANCES.each { puts "def on_#{short(_1)}(arguments)\n  it = Given.#{short(_1)}\n#{calls(_1)}end" }
-OBJECTS.each { puts "def on_the_#{short(_1)}(arguments)\n  it = #{_1}\n#{calls(_1.singleton_class)}end" }
+INSTANCES.each { puts "def on_#{short(_1)}(arguments, block)\n  it = Given.#{short(_1)}\n#{calls(_1)}end" }
+OBJECTS.each { puts "def on_the_#{short(_1)}(arguments, block)\n  it = #{_1}\n#{calls(_1.singleton_class)}end" }
 MIXINS.each do |mixin|
   name = "With#{short(mixin).capitalize}"
-  puts "class #{name}\n  include #{mixin}\nend\ndef on_#{short(mixin)}(arguments)\n  it = #{name}.new\n#{calls(mixin)}end"
+  puts "class #{name}\n  include #{mixin}\nend\ndef on_#{short(mixin)}(arguments, block)\n  it = #{name}.new\n#{calls(mixin)}end"
 end
 puts "```"

@@ -290,7 +290,7 @@ impl Loader<'_> {
     }
 }
 
-/// A setter, a question, `require_dependency` or `private_constant` makes no methods.
+/// A setter, a question, `require_dependency` or `deprecate_constant` makes no methods.
 fn is_non_defining_name(name: &str) -> bool {
     name.ends_with(['=', '?']) || name.starts_with("require") || name.ends_with("_constant")
 }

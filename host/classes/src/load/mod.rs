@@ -10,6 +10,7 @@ mod builtins;
 mod calls;
 mod code_strings;
 mod concerns;
+mod constants;
 mod definitions;
 mod delegation;
 mod evaluate;

@@ -103,7 +103,9 @@ impl Loader<'_> {
                     self.evaluate_string(definee, message, frame);
                 }
             }
-            Reflection::ConstSet | Reflection::Autoload => self.reserve_constant(message),
+            Reflection::ConstSet => self.note_computed_constant(message, frame),
+            Reflection::ConstantVisibility(it) => self.set_constant_visibility(message, it),
+            Reflection::Autoload => self.reserve_constant(message),
             Reflection::Delegate
             | Reflection::DelegateOne { .. }
             | Reflection::DelegateMany { .. }

@@ -77,6 +77,8 @@ pub(crate) struct Class {
     pub(crate) is_loosely_declared: bool,
     /// It is mixed into something that cannot be told.
     pub(crate) is_scattered: bool,
+    /// `const_set` gives it constants under names that cannot be told.
+    pub(crate) has_computed_constants: bool,
     /// The namespace that holds its constant.
     pub(crate) container: ClassId,
     /// `None` for a module and for BasicObject.
@@ -97,6 +99,7 @@ impl Class {
             origin: None,
             is_loosely_declared: false,
             is_scattered: false,
+            has_computed_constants: false,
             container: ClassId::OBJECT,
             superclass: (!is_module).then_some(ClassId::OBJECT),
             bodies: Vec::new(),

@@ -17,6 +17,8 @@ pub enum Constant<'a> {
     /// With the value expressions.
     Assigned(&'a [Site]),
     Unknown,
+    /// Lookup finds none in sight.
+    Absent,
 }
 
 #[derive(Debug)]
@@ -111,7 +113,11 @@ impl<'a> ConstantSearch<'a> {
         if class == ClassId::OBJECT {
             return self.top_level(name);
         }
-        self.own(class, name).or_else(|| self.inherited(class, name))
+        let may_hide_it = self.model[class].has_computed_constants;
+        let inherited = || {
+            self.inherited(class, name).map(|it| if may_hide_it { &Binding::Unknown } else { it })
+        };
+        self.own(class, name).or_else(inherited)
     }
 
     /// The constant that an expression names, past any aliases.

@@ -31,6 +31,8 @@ pub(crate) struct Model {
     pub(crate) classes: Vec<Class>,
     by_name: FxHashMap<Name, ClassId>,
     pub(crate) constants: FxHashMap<(ClassId, Name), Binding>,
+    /// The constants whose visibility is set, and whether each is surely private.
+    pub(crate) private_constants: FxHashMap<(ClassId, Name), bool>,
     pub(crate) scopes: Vec<Scope>,
     /// The scope of each namespace, and of each block that is a class body.
     pub(crate) body_scopes: FxHashMap<(FileIndex, NodeId), ScopeId>,
@@ -98,6 +100,7 @@ impl Model {
             classes: Vec::new(),
             by_name: FxHashMap::default(),
             constants: FxHashMap::default(),
+            private_constants: FxHashMap::default(),
             scopes: vec![Scope::inside(ScopeId::TOP)],
             body_scopes: FxHashMap::default(),
             unowned_names: Names::default(),

@@ -70,6 +70,10 @@ impl Names {
         self.exact.contains(&name)
     }
 
+    pub(crate) fn listed(&self) -> impl Iterator<Item = Name> {
+        self.exact.iter().copied()
+    }
+
     /// Whether a pattern says enough to be applied to every class. `#{name}=` does not.
     pub(crate) fn is_distinctive(pattern: &str) -> bool {
         Pattern::new(pattern).is_none_or(|it| it.is_distinctive())

@@ -100,7 +100,7 @@ fn suffixes(path: &str) -> impl Iterator<Item = &str> {
 }
 
 /// What `active_record`, `activerecord` and `ActiveRecord` have in common.
-fn key(name: &str) -> String {
+pub(crate) fn key(name: &str) -> String {
     let mut key = String::with_capacity(name.len());
     key.extend(folded(name));
     key

@@ -5,13 +5,14 @@
 
 mod layout;
 
+use rbkind_diagnostics::is_one_slip;
 use rbkind_signatures::Origin;
 use rbkind_syntax::Node;
 use rbkind_types::Name;
 use rustc_hash::FxHashSet;
 
-pub(crate) use self::layout::Layout;
 use self::layout::folded;
+pub(crate) use self::layout::{Layout, key};
 use crate::Site;
 use crate::model::{ClassId, Model, OpenReason};
 
@@ -205,11 +206,20 @@ fn incomplete_namespaces(model: &Model) -> FxHashSet<ClassId> {
             && model[class].origin.is_none()
             && !incomplete.contains(&class)
             && search.within(class, second).is_none()
+            && !is_mistaken(model, class, second)
         {
             incomplete.insert(class);
         }
     }
     incomplete
+}
+
+/// Whether a missing `class::name` is near one of the class's constants.
+fn is_mistaken(model: &Model, class: ClassId, name: Name) -> bool {
+    model
+        .constants
+        .keys()
+        .any(|&(owner, it)| owner == class && is_one_slip(name.as_str(), it.as_str()))
 }
 
 /// Modules that are only ever opened to put something else in them. Their methods, if they have

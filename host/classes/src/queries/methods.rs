@@ -3,8 +3,8 @@
 use rbkind_diagnostics::Location;
 use rbkind_types::{Name, Side, Visibility};
 
-use crate::Environment;
 use crate::model::{ClassId, Doubt, Link, Lookup, Method, Names, OpenReason, Source, TableId};
+use crate::{Body, Environment};
 
 impl Environment {
     pub fn method(&self, class: Name, side: Side, name: Name) -> Lookup<'_> {
@@ -132,6 +132,19 @@ impl Environment {
             names
         });
         names.contains(name)
+    }
+
+    /// Whether `body` is also a method of its module, which nothing in sight includes.
+    pub fn is_only_a_module_function(&self, body: Body) -> bool {
+        let model = &self.model;
+        model.def_owner(body).is_some_and(|TableId { class, side }| {
+            let copy = || model[class.singleton()].methods.get(&self.def(body).name);
+            side == Side::Instance
+                && model[class].is_module
+                && copy().is_some_and(|it| it.body() == Some(body))
+                && !model[class].is_scattered
+                && !self.has_descendants(model[class].name)
+        })
     }
 
     /// The public methods that are wanted, inherited ones too. They are in no order, and may repeat.

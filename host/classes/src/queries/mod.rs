@@ -1,14 +1,18 @@
 //! The questions that inference asks of a frozen [`Environment`](crate::Environment).
 
 mod blocks;
+mod constants;
 mod descendants;
 mod hierarchy;
 mod methods;
 mod variables;
+mod vocabulary;
 
 use std::sync::OnceLock;
 
+pub use constants::{Absence, ConstantPlace};
 pub use variables::{InstanceVariable, Writer};
+pub use vocabulary::{NameUsage, Roles, Vocabulary, words_of};
 
 use crate::model::{Model, Names, TableId};
 
@@ -21,6 +25,9 @@ pub(crate) struct Indexes {
     tables: Vec<TableIndexes>,
     holders: OnceLock<descendants::TablesByMethod>,
     defined_names: OnceLock<Names>,
+    vocabulary: OnceLock<Vocabulary>,
+    has_unseen_host: OnceLock<bool>,
+    namesakes: OnceLock<constants::Namesakes>,
     writes: OnceLock<variables::Writes>,
     calls_with_blocks: OnceLock<blocks::CallsWithBlocks>,
 }

@@ -3,6 +3,7 @@
 
 mod arguments;
 mod block;
+mod blockless;
 mod certainty;
 mod constructor_variables;
 mod core;
@@ -22,6 +23,7 @@ mod results;
 mod send;
 mod string_places;
 mod timing;
+mod unresolved;
 mod writers;
 
 use std::ops::Range;

@@ -5,7 +5,7 @@ use rbkind_syntax::{Node, NodeId};
 use rbkind_types::Type;
 
 use super::{Message, Target};
-use crate::facts::{Fact, FactKind, ReceiverArm, RefusedCall, ResolvedMethod};
+use crate::facts::{FactKind, ReceiverArm, RefusedCall, ResolvedMethod};
 use crate::inspection::CallRecord;
 use crate::value::Evidence;
 use crate::walk::Walker;
@@ -30,6 +30,7 @@ impl Walker<'_> {
             refusal: target.refusal().cloned(),
         };
         let call = RefusedCall {
+            node: message.node,
             name: message.name,
             name_span: message.name_span,
             addressing: message.addressing,
@@ -38,8 +39,7 @@ impl Walker<'_> {
             has_keywords: message.arguments.options.is_some(),
             arms: targets.iter().map(arm).collect(),
         };
-        let guards = self.guards_of_call(message);
-        self.output.facts.push(Fact { file: self.file, guards, kind: FactKind::RefusedCall(call) });
+        self.record_about(message, FactKind::RefusedCall(call));
     }
 
     pub(super) fn record_call(

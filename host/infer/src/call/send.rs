@@ -42,7 +42,9 @@ impl<'a> Walker<'a> {
             && matches!(message.block, BlockArgument::None)
         {
             self.settle_remaining_lambdas(&mut message.arguments);
-            self.apply_effects(&[Target::new(Type::TOP, Plan::Unknown)], message, false);
+            let targets = [Target::new(Type::TOP, Plan::Unknown)];
+            self.apply_effects(&targets, message, false);
+            self.record_unresolved(&targets, message, false);
             return Value::UNTYPED;
         }
         let mut targets = self.targets(receiver.guess(), message);
@@ -67,12 +69,16 @@ impl<'a> Walker<'a> {
         let Answer { targets, results, implications, unreduced, .. } = answer;
         if is_verified && message.addressing != Addressing::Quiet {
             self.record_refusals(&targets, message);
+            self.record_missing_block(&targets, message);
             self.drop_refused_nil(&targets, message);
             if targets.len() > 1 || !implications.is_empty() {
                 let arms =
                     targets.iter().map(|target| target.arm).zip(results.iter().copied()).collect();
                 self.values.traces.insert(message.node, CallTrace { arms, implications });
             }
+        }
+        if !is_verified || results.iter().all(|it| it.ty.is_dynamic() || it.ty.is_bot()) {
+            self.record_unresolved(&targets, message, is_verified);
         }
         if self.purpose == Purpose::Inspect && message.addressing != Addressing::Quiet {
             self.record_call(&targets, message, unreduced);

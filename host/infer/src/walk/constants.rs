@@ -2,13 +2,14 @@
 
 use std::iter::successors;
 
-use rbkind_classes::{Constant, Site};
+use rbkind_classes::{Constant, ConstantPlace, Site};
 use rbkind_syntax::{ConstantScope, Node, NodeId, Tree};
 use rbkind_types::{Kind, Name, Type};
 use rustc_hash::FxHashSet;
 
 use super::Walker;
 use crate::call::is_trusted;
+use crate::facts::{ConstantUse, FactKind};
 use crate::method_effects::MethodEffects;
 use crate::value::{Evidence, Value};
 
@@ -33,7 +34,11 @@ impl<'a> Walker<'a> {
             let name = Value::literal(Type::symbol(name));
             return self.send_quietly(node, module, Name::new("const_get"), &[name]);
         }
-        let value = match self.resolve_constant(scope, name) {
+        let constant = self.resolve_constant(scope, name);
+        if self.is_checking() {
+            self.record_constant(node, scope, name, constant);
+        }
+        let value = match constant {
             Constant::Class(class) => Value::exact(Type::singleton(class)),
             Constant::Declared(ty, origin) if is_trusted(origin) => {
                 Value::declared(self.reduce(ty, node))
@@ -41,10 +46,12 @@ impl<'a> Walker<'a> {
             // A library's literal is that of whichever release its signatures were written for.
             Constant::Declared(ty, _) => Value::of(ty.widen()),
             Constant::Assigned(sites) => self.assigned_constant(name, sites),
-            Constant::Unknown if owner.is_none() && self.env.library().has_overrides_on(name) => {
+            Constant::Unknown | Constant::Absent
+                if owner.is_none() && self.env.library().has_overrides_on(name) =>
+            {
                 Value::exact(Type::singleton(name))
             }
-            Constant::Unknown => Value::UNTYPED,
+            Constant::Unknown | Constant::Absent => Value::UNTYPED,
         };
         // `self.class::NAME` may be a subclass's own.
         let may_be_overridden = owner.is_some_and(|owner| !owner.has(Evidence::EXACT));
@@ -53,13 +60,46 @@ impl<'a> Walker<'a> {
 
     /// The scope's own expression must have been evaluated.
     pub(crate) fn resolve_constant(&self, scope: ConstantScope, name: Name) -> Constant<'a> {
-        match scope {
-            ConstantScope::Lexical => self.env.constant(self.context.scope, name),
-            ConstantScope::Root => self.env.constant_in(Name::OBJECT, name),
+        self.constant_place(scope)
+            .map_or(Constant::Unknown, |place| self.env.constant_at(place, name))
+    }
+
+    fn constant_place(&self, scope: ConstantScope) -> Option<ConstantPlace> {
+        Some(match scope {
+            ConstantScope::Lexical => ConstantPlace::Lexical(self.context.scope),
+            ConstantScope::Root => ConstantPlace::Within(Name::OBJECT),
             ConstantScope::Within(owner) => match self.values.get(owner).ty.kind() {
-                Kind::Singleton(class) => self.env.constant_in(class, name),
-                _ => Constant::Unknown,
+                Kind::Singleton(class) => ConstantPlace::Within(class),
+                _ => return None,
             },
+        })
+    }
+
+    fn record_constant(
+        &mut self,
+        node: NodeId,
+        scope: ConstantScope,
+        name: Name,
+        found: Constant<'_>,
+    ) {
+        // `self.class::NAME` may be a subclass's own.
+        let is_exact = match scope {
+            ConstantScope::Within(owner) => self.values.get(owner).has(Evidence::EXACT),
+            ConstantScope::Lexical | ConstantScope::Root => true,
+        };
+        let place = self.constant_place(scope);
+        if found == Constant::Absent || place.is_none() {
+            if !self.env.library().has_overrides_on(name) {
+                self.record(FactKind::AbsentConstant(ConstantUse {
+                    node,
+                    place: place.filter(|_| is_exact),
+                    name,
+                }));
+            }
+        } else if let Some(ConstantPlace::Within(class)) = place.filter(|_| is_exact)
+            && self.env.is_private_constant(class, name)
+        {
+            self.record(FactKind::PrivateConstant { node, class, name });
         }
     }
 

@@ -49,6 +49,9 @@ impl<'a> Walker<'a> {
         let def = &self.tree[body.def];
         let context = self.env.def_context(body.file, body.def);
         let self_value = match context.owner {
+            Some((class, _)) if self.env.is_only_a_module_function(body) => {
+                Value::of(Type::singleton(class))
+            }
             Some((class, Side::Instance)) => Value::of(self.instance_of(class)),
             Some((class, Side::Singleton)) => Value::of(Type::singleton(class)),
             None => Value::UNTYPED,

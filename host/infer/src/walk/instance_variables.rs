@@ -6,7 +6,7 @@ use rbkind_types::{Name, Type};
 
 use super::{Purpose, Walker};
 use crate::call::{dispatch_class, is_trusted};
-use crate::facts::{FactKind, Mismatch};
+use crate::facts::{FactKind, Mismatch, UnassignedRead};
 use crate::flow::{Place, Root};
 use crate::summary::Write;
 use crate::value::{Evidence, Value, has_nil};
@@ -23,7 +23,24 @@ impl Walker<'_> {
         } else {
             self.instance_variable_of(self.context.self_value.ty, name)
         };
+        if self.is_checking() && !is_known_here && declared.ty == Type::UNTYPED {
+            self.record_unassigned(node, name);
+        }
         self.read_place(node, declared)
+    }
+
+    fn record_unassigned(&mut self, node: NodeId, name: Name) {
+        let owner = dispatch_class(self.context.self_value.ty)
+            .filter(|&(class, side)| !self.task.is_abstract(class, side));
+        let variable = owner.map(|(class, side)| self.env.instance_variable(class, side, name));
+        if variable.as_ref().is_none_or(|it| it.writers.is_empty() && it.declared.is_none()) {
+            let has_unseen_writers = variable.is_none_or(|it| it.is_opaque);
+            self.record(FactKind::UnassignedRead(UnassignedRead {
+                node,
+                name,
+                has_unseen_writers,
+            }));
+        }
     }
 
     /// What `name` holds in any object of the type `owner`.

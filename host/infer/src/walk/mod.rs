@@ -272,6 +272,16 @@ impl<'a> Walker<'a> {
     /// `defined?` does not run its operand, and what it asks about may well be missing.
     fn defined(&mut self, operand: NodeId) -> Value {
         self.note_defined(operand);
+        if matches!(
+            self.tree[operand],
+            Node::String(_)
+                | Node::Symbol(_)
+                | Node::Interpolated(..)
+                | Node::And(..)
+                | Node::Or(..)
+        ) {
+            self.record(FactKind::AlwaysDefined { operand });
+        }
         Value::of(Type::STRING.or_nil())
     }
 

@@ -30,6 +30,9 @@ impl Walker<'_> {
     fn update_by_operator(&mut self, Update { node, target, operator, source }: Update) -> Value {
         let first_read = self.reads.mark();
         let mut old = self.read_for_update(target);
+        if self.is_first_write(node, target) {
+            old = Value::NIL;
+        }
         // The `nil` of `a&.b += 1` skips the operator too.
         let may_be_skipped =
             self.tree.call(target).is_some_and(|it| it.flags.contains(CallFlags::SAFE_NAVIGATION));
@@ -87,6 +90,15 @@ impl Walker<'_> {
         }
         self.pass_on(target, value);
         value
+    }
+
+    /// Whether `update` is what makes its local, which is then nil whatever a method of its name gives.
+    fn is_first_write(&self, update: NodeId, target: NodeId) -> bool {
+        let Node::Local(local) = self.tree[target] else { return false };
+        self.flow.local_or(local, Value::NIL) == Value::NIL
+            && self.is_checking()
+            && (!self.is_in_iteration()
+                || self.task.analysis.local_usage(self.file).only_write(local) == Some(update))
     }
 
     fn read_for_update(&mut self, target: NodeId) -> Value {

@@ -120,10 +120,10 @@ impl Library {
         names.contains(&name)
     }
 
-    /// Whether any class or interface declares a method of this name. It scans them all.
-    pub fn declares_anywhere(&self, name: Name) -> bool {
-        let mut parts = self.owners.values().flat_map(|owner| &owner.parts);
-        parts.any(|&part| self.index.owner(part).methods.iter().any(|it| it.name == name))
+    /// The names of the methods of every class and interface, in no order and with repeats.
+    pub fn declared_method_names(&self) -> impl Iterator<Item = Name> {
+        let parts = self.owners.values().flat_map(|owner| &owner.parts);
+        parts.flat_map(|&part| self.index.owner(part).methods.iter().map(|it| it.name))
     }
 
     pub fn contracts(&self) -> &[Contract] {

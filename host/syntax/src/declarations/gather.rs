@@ -204,7 +204,7 @@ impl Walk<'_> {
         let has_literal_block =
             call.block.is_some_and(|block| matches!(tree[block], Node::Block(_)));
         match reflection {
-            Reflection::Send | Reflection::Autoload => false,
+            Reflection::Send | Reflection::Autoload | Reflection::ConstantVisibility(_) => false,
             Reflection::Visibility(visibility) => {
                 visibility == Visibility::Public && !arguments.is_empty()
             }

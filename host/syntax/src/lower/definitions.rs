@@ -6,6 +6,7 @@ use ruby_prism as prism;
 
 use super::locals::Captures;
 use super::raising::never_returns;
+use super::yielding::always_yields;
 use super::{Lower, span_of};
 use crate::{
     Block, BlockId, Def, DefId, LocalId, Namespace, NamespaceId, NamespaceKind, Node, NodeId,
@@ -47,10 +48,19 @@ impl Lower {
 
         let (name, name_span) = (self.name(&def.name()), span_of(&def.name_loc()));
         let id = DefId::at(self.tree.defs.len());
-        self.tree.defs.push(Def { name, name_span, receiver, params, body, never_returns: false });
+        self.tree.defs.push(Def {
+            name,
+            name_span,
+            receiver,
+            params,
+            body,
+            never_returns: false,
+            always_yields: false,
+        });
         let node = self.add(Node::Def(id), span);
         self.tree.def_extents.push((first, node));
         self.tree.defs[id.index()].never_returns = never_returns(&self.tree, id);
+        self.tree.defs[id.index()].always_yields = always_yields(&self.tree, id);
         node
     }
 

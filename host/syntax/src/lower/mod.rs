@@ -21,6 +21,7 @@ mod literals;
 mod locals;
 mod patterns;
 mod raising;
+mod yielding;
 
 use rbkind_diagnostics::Span;
 use rbkind_types::Name;

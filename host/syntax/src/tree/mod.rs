@@ -117,6 +117,10 @@ impl Tree {
         self.local_names.len()
     }
 
+    pub fn local_names(&self) -> &[rbkind_types::Name] {
+        &self.local_names
+    }
+
     /// Every node, children before their parents.
     pub fn nodes(
         &self,

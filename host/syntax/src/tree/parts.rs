@@ -58,6 +58,8 @@ pub struct Def {
     pub body: Option<NodeId>,
     /// It has no `return`, and always ends in `raise`, `fail`, `abort` or `exit`.
     pub never_returns: bool,
+    /// It yields on every path, without asking whether there is a block.
+    pub always_yields: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

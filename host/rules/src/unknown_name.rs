@@ -1,0 +1,127 @@
+//! `call.unknown-name`
+
+use rbkind_classes::{Body, Constant, NameUsage, Roles, ScopeId};
+use rbkind_diagnostics::{Diagnostic, Rule, Severity, Span};
+use rbkind_infer::facts::{UnresolvedCall, UnresolvedReason};
+use rbkind_infer::{ArityProblem, Guards, reader_of, source_params};
+use rbkind_syntax::NodeId;
+use rbkind_types::{Name, Type};
+
+use crate::context::Context;
+use crate::spelling::{is_commoner, slip_among, slip_anywhere};
+use crate::{variables_in_scope, wrong_arity};
+
+pub(crate) static RULE: Rule = Rule {
+    id: "call.unknown-name",
+    severity: Severity::Warning,
+    documentation: "\
+A method or keyword cannot be proved missing, but nothing in sight has its name, and it is one slip \
+from a name that fits there.
+
+A name that also occurs as a Symbol, a key or a String may be generated, and is left alone. So is \
+another form of a word, such as `encoded` for `encode`. Once every gem is in sight, a call with no \
+receiver needs no near miss.",
+    example: r#"
+```ruby lib/example.rb
+class Invoice
+  def outstanding_amount = 3
+end
+
+def remind(invoice)
+  invoice.outstandng_amount # expect: call.unknown-name
+end
+```
+"#,
+};
+
+const MAX_SHORT_NAME: usize = 5;
+const ALLOWED_FOR: Guards = Guards::EXPECTS_FAILURE
+    .union(Guards::PROBED)
+    .union(Guards::TESTS_RUBY)
+    .union(Guards::TESTS_LIBRARY);
+
+pub(crate) fn check(cx: Context<'_>, call: &UnresolvedCall) -> Option<Diagnostic> {
+    match call.reason {
+        UnresolvedReason::NoSuchName => check_name(cx, call.node, call.name, call.name_span),
+        UnresolvedReason::Misfit { .. } if cx.is_under(ALLOWED_FOR) => None,
+        UnresolvedReason::Misfit { body, problem } => check_keyword(cx, call, body, problem)
+            .or_else(|| wrong_arity::check_by_name(cx, call, body, problem)),
+    }
+}
+
+pub(crate) fn check_name(
+    cx: Context<'_>,
+    node: NodeId,
+    name: Name,
+    span: Span,
+) -> Option<Diagnostic> {
+    if cx.is_under(ALLOWED_FOR) {
+        return None;
+    }
+    let bare = cx.tree.call(node).filter(|it| it.receiver.is_none() && it.name().is_some());
+    let looks_like_variable = bare.is_some_and(|it| it.arguments.is_empty() && it.block.is_none());
+    let text = if bare.is_some() && is_exception_class(cx, name) {
+        format!("`{name}` is a class, but is called as a method here; is a comma missing after it?")
+    } else if may_exist(cx, name) {
+        return None;
+    } else {
+        let meant = looks_like_variable
+            .then(|| variables_in_scope::variable_meant(cx, name, span))
+            .flatten();
+        let meant = meant.or_else(|| method_meant(cx, name))?;
+        // Patterns are tried one by one, so they come last.
+        if cx.env.is_defined_anywhere(name) {
+            return None;
+        }
+        format!("nothing in sight defines `{name}`; did you mean `{meant}`?")
+    };
+    Some(cx.finding(&RULE, span, text))
+}
+
+/// `raise ArgumentError "text"` calls a method of the class's name.
+fn is_exception_class(cx: Context<'_>, name: Name) -> bool {
+    let is_exception = |class| {
+        cx.env.lattice().subtype(Type::instance(class, &[]), Type::instance(Name::EXCEPTION, &[]))
+    };
+    name.as_str().starts_with(char::is_uppercase)
+        && matches!(cx.env.constant(ScopeId::TOP, name), Constant::Class(class) if is_exception(class).is_yes())
+        && !cx.env.is_defined_anywhere(name)
+}
+
+/// A writer or a predicate is usually generated along with its reader.
+fn may_exist(cx: Context<'_>, name: Name) -> bool {
+    let has = |name, roles| cx.env.vocabulary().usage(name).is(roles);
+    let stem = name.as_str().strip_suffix(['?', '!']).map(Name::new).or_else(|| reader_of(name));
+    has(name, Roles::METHOD | Roles::QUOTED | Roles::PROBED)
+        || stem.is_some_and(|it| has(it, Roles::METHOD | Roles::QUOTED))
+}
+
+fn method_meant(cx: Context<'_>, name: Name) -> Option<Name> {
+    let vocabulary = cx.env.vocabulary();
+    let written = vocabulary.usage(name);
+    // A short name is near so many that only one which the project does use is a likely target.
+    let is_short = name.as_str().len() <= MAX_SHORT_NAME;
+    let fits = |_, usage: NameUsage| {
+        is_commoner(usage, written)
+            || !is_short && usage.is(Roles::METHOD) && written.uses <= 2
+            || !is_short && usage.is(Roles::QUOTED) && written.uses == 1
+    };
+    slip_anywhere(vocabulary, name, fits)
+}
+
+/// The only method of this name has a keyword that is one slip from the one that it is given.
+fn check_keyword(
+    cx: Context<'_>,
+    call: &UnresolvedCall,
+    body: Body,
+    problem: ArityProblem,
+) -> Option<Diagnostic> {
+    let ArityProblem::UnknownKeyword(given) = problem else { return None };
+    let params = source_params(&cx.env.file(body.file).tree, &cx.env.def(body).params);
+    let meant = slip_among(given, params.keywords.iter().map(|it| it.name))?;
+    let text = format!(
+        "the only `{}` in sight takes no keyword `{given}:`; did you mean `{meant}:`?",
+        call.name
+    );
+    Some(cx.finding(&RULE, call.name_span, text))
+}
