@@ -19,6 +19,21 @@ impl FileId {
         self.0.as_str()
     }
 
+    /// Whether it is a test, by its folder or its name.
+    pub fn is_test(self) -> bool {
+        self.is_under(&["test", "tests", "spec"])
+            || ["_test.rb", "_spec.rb"].iter().any(|ending| self.path().ends_with(ending))
+    }
+
+    /// Whether it is a template or a fixture, which need not be Ruby that runs.
+    pub fn is_sample(self) -> bool {
+        self.is_under(&["templates", "fixtures"])
+    }
+
+    fn is_under(self, folders: &[&str]) -> bool {
+        self.path().rsplit('/').skip(1).any(|folder| folders.contains(&folder))
+    }
+
     pub fn at(self, span: Span) -> Location {
         Location { file: self, span }
     }

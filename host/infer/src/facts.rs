@@ -8,7 +8,7 @@ use rbkind_syntax::NodeId;
 use rbkind_types::{Name, Quantified, Type};
 use smallvec::SmallVec;
 
-use crate::{Addressing, ArityProblem, Guards, Refusal, Value};
+use crate::{Addressing, ArityProblem, Disagreement, Guards, Refusal, Value};
 
 pub struct Fact {
     /// The file of the fact's nodes and spans.
@@ -62,6 +62,8 @@ pub enum FactKind {
         variable: Name,
         mismatch: Mismatch,
     },
+    /// `App[F, T]` is given a constructor whose argument is no `T`.
+    WrongApplication(Mismatch),
     NoConstructor {
         variable: TypeParam,
         found: Typed,
@@ -76,6 +78,17 @@ pub enum FactKind {
     WrongResult {
         method: Name,
         mismatch: Mismatch,
+    },
+    /// A collection is given an element that its signature rules out.
+    WrongElement {
+        collection: Type,
+        mismatch: Mismatch,
+    },
+    /// `location` is the signature's.
+    SignatureMismatch {
+        name: Name,
+        location: Location,
+        disagreement: Disagreement,
     },
     /// An instance variable is given what its signature rules out.
     WrongWrite {
@@ -155,6 +168,8 @@ pub struct ResolvedMethod {
     pub signature_origin: Option<Origin>,
     /// Whether Ruby code or a plugin defines it, and not a signature alone.
     pub has_source: bool,
+    /// Whether its `def` takes these arguments, whatever a signature says.
+    pub def_takes_call: bool,
 }
 
 /// A call whose method is not known, and whose name alone casts doubt on it.
@@ -204,6 +219,8 @@ pub struct PolymorphicTrial {
     pub variables: &'static [Quantified],
     /// The function, with the result that is wanted and the one that it gave. They may well agree.
     pub result: Mismatch,
+    /// The method that returns it, if it is no argument.
+    pub returned_by: Option<Name>,
     pub facts: Vec<Fact>,
 }
 

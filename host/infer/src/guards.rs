@@ -17,7 +17,8 @@ bitflags::bitflags! {
         const EXPECTS_FAILURE = 1;
         /// Under a `rescue ArgumentError`.
         const RESCUES_ARITY = 1 << 1;
-        /// Under a `rescue` of ZeroDivisionError, KeyError or IndexError.
+        /// Under a `rescue` that takes a ZeroDivisionError, KeyError or IndexError, or in a block
+        /// whose holder may have one.
         const RESCUES_OPERATION = 1 << 2;
         /// Under a `rescue` with no class and no variable, as in `name.upcase rescue ""`.
         const RESCUES_ANYTHING = 1 << 3;
@@ -154,7 +155,8 @@ impl Walker<'_> {
         guards.set(Guards::RESCUES_ARITY, catches(&["ArgumentError"]));
         guards.set(
             Guards::RESCUES_OPERATION,
-            catches(&["ZeroDivisionError", "KeyError", "IndexError"]),
+            catches(&["ZeroDivisionError", "KeyError", "IndexError", "StandardError", "Exception"])
+                || rescues.iter().any(|it| it.exceptions.is_empty()),
         );
         guards.set(Guards::RESCUES_ANYTHING, rescues.iter().any(is_bare));
         self.under(guards, true, walk)

@@ -24,7 +24,8 @@ mod walk;
 
 pub use analysis::{Analysis, SourceText, Task};
 pub use call::{
-    Addressing, ArityProblem, Exception, Refusal, dispatch_class, has_variant, is_trusted,
+    Addressing, ArityProblem, Disagreement, Exception, Refusal, dispatch_class, has_variant,
+    is_trusted,
 };
 pub use guards::Guards;
 pub use inspection::{CallRecord, Inspection};

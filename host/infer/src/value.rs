@@ -29,6 +29,14 @@ bitflags::bitflags! {
         const FROZEN = 1 << 7;
         /// It is parsed data whose hashes may have keys of other classes too, as YAML's do.
         const OTHER_KEYS = 1 << 8;
+        /// Its type arguments were inferred, so wider ones would have served as well.
+        const INFERRED_ARGUMENTS = 1 << 9;
+        /// A filter or a test may have ruled out the `nil` of what is read out of it.
+        const FILTERED = 1 << 10;
+
+        /// What its parts and its methods' results have too, as a join does if either side has it.
+        const CONTAGIOUS =
+            Self::OTHER_KEYS.bits() | Self::INFERRED_ARGUMENTS.bits() | Self::FILTERED.bits();
 
         const NIL_PROVED = Self::NIL_BY_FLOW.bits() | Self::NIL_DECLARED.bits();
         /// What a join keeps if either side has it. For the rest, both must.
@@ -87,7 +95,13 @@ impl Value {
     /// Something read out of this value: an element, a field, a block's argument.
     pub(crate) fn part(self, ty: Type) -> Self {
         let part = if self.has(Evidence::DECLARED) { Self::declared(ty) } else { Self::of(ty) };
-        part.with(self.evidence & Evidence::OTHER_KEYS)
+        part.derived_from(self)
+    }
+
+    /// This value, as one that was read out of `source`.
+    pub(crate) fn derived_from(self, source: Self) -> Self {
+        let derived = self.with(source.evidence & Evidence::CONTAGIOUS);
+        if source.has(Evidence::FILTERED) { derived.without(Evidence::NIL_PROVED) } else { derived }
     }
 
     pub(crate) fn unverified(self) -> Self {
@@ -107,11 +121,15 @@ impl Value {
         };
         let mut evidence = ((lasting(self) & lasting(other)) - Evidence::ABOUT_NIL)
             | ((self.evidence | other.evidence) & Evidence::ABOUT_NIL);
-        evidence.set(
-            Evidence::OTHER_KEYS,
-            (self.evidence | other.evidence).contains(Evidence::OTHER_KEYS),
-        );
+        evidence |= (self.evidence | other.evidence) & Evidence::CONTAGIOUS;
         let ty = absorb_into_untyped_collections(lattice.join(self.ty, other.ty));
+        let ty = if ty.arms().len() > 1
+            && ty.arms().iter().any(|&arm| without_exceptions(arm) == Type::TOP)
+        {
+            Type::TOP
+        } else {
+            ty
+        };
         if ty.is_dynamic() {
             return Self::of(ty);
         }
@@ -133,6 +151,11 @@ impl Value {
             return Self::of(if is_unwieldy(wider) { Type::UNTYPED } else { wider });
         }
         Self { ty, evidence }
+    }
+
+    /// Whether it is the `nil` of a path that may well never be taken.
+    pub(crate) fn is_unproved_nil(self) -> bool {
+        self.ty == Type::NIL && !self.has(Evidence::NIL_PROVED)
     }
 
     /// For a value that must arrive, though no path to it was found.
@@ -166,6 +189,11 @@ pub(crate) fn has_nil(ty: Type) -> bool {
 
 pub(crate) fn without_nil(ty: Type) -> Type {
     ty.filter_arms(|arm| arm != Type::NIL)
+}
+
+/// The `A` of `A - B`.
+pub(crate) fn without_exceptions(ty: Type) -> Type {
+    if let Kind::Difference(base, _) = ty.kind() { base } else { ty }
 }
 
 pub(crate) fn untyped_array() -> Type {

@@ -81,7 +81,7 @@ impl<'a> Session<'a> {
     ) -> Vec<Diagnostic> {
         let source = self.project.environment().file(file);
         if source.has_errors() {
-            return source.diagnostics.clone();
+            return if source.id.is_sample() { Vec::new() } else { source.diagnostics.clone() };
         }
         let mut diagnostics = self.checker.check(file, &|id| self.project.text(id));
         diagnostics.extend(contracts.flat_map(|it| self.checker.check_contract(file, it)));

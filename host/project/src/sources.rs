@@ -59,10 +59,27 @@ impl Sources {
         paths.sort_by(|a, b| a.0.as_os_str().cmp(b.0.as_os_str()));
         let load = |(path, is_checked)| RubyFile::load(files, path, earlier).checked_if(is_checked);
         // Files differ so much in size that any larger share leaves a worker idle at the end.
-        let files = paths.into_par_iter().with_max_len(1).map(load).collect();
-        let notices = walker.notices(&options.folder);
+        let files: Vec<_> = paths.into_par_iter().with_max_len(1).map(load).collect();
+        let mut notices = walker.notices(&options.folder);
+        notices.extend(unparsed_samples(&files));
         Ok(Self { files, folders: walker.folders, notices })
     }
+}
+
+/// The notice that stands in for the syntax errors of templates and fixtures.
+fn unparsed_samples(files: &[RubyFile]) -> Option<String> {
+    let checked = files.iter().filter(|file| file.is_checked).map(|file| &file.source);
+    let mut broken = checked.filter(|it| it.has_errors() && it.id.is_sample());
+    let first = broken.next()?.id;
+    Some(match broken.count() {
+        0 => {
+            format!("{first} does not parse, so it is taken for a template or fixture and skipped")
+        }
+        more => format!(
+            "{first} and {more} more do not parse, so they are taken for templates or fixtures \
+             and skipped"
+        ),
+    })
 }
 
 /// What to check, and what else to read.

@@ -10,14 +10,18 @@ use rbkind_types::{Kind, Name, Quantified, Type};
 
 use crate::context::Context;
 use crate::wording::{counted_arguments, method_label, shown};
-use crate::{signature_trust, undefined_method};
+use crate::{return_type_mismatch, signature_trust, undefined_method};
 
 pub(crate) static RULE: Rule = Rule {
     id: "call.argument-type-mismatch",
     severity: Severity::Error,
     documentation: "\
 No overload of the method accepts an argument. An argument that may fit, such as a union with one \
-good arm, is not reported.
+good arm, is not reported, nor in a test one that only breaks the project's own signature.
+
+A generic argument must also keep to its class's declared variance and to the method's bounds, and \
+agree with the other uses of each type variable. A `yield` is held to the declared block, and what \
+is put into a declared collection to its elements.
 
 A function passed for a `forall` type is checked with its variables opaque, and fails under this \
 rule if it does not work for every type.",
@@ -61,8 +65,8 @@ pub(crate) fn check(
         return None;
     }
     let span = argument.map_or(call.name_span, |node| cx.tree.span(node));
-    let (method, expected, actual) =
-        (method_label(arm.ty, call.name), shown(expected), shown(actual));
+    let method = method_label(arm.ty, call.name);
+    let (expected, actual) = cx.contrasted(expected, actual);
     let finding =
         cx.finding(&RULE, span, format!("`{method}` expects {expected} here, but gets {actual}"));
     Some(signature_trust::weigh(finding, call, arm))
@@ -82,10 +86,38 @@ pub(crate) fn check_function_result(cx: Context<'_>, result: Mismatch) -> Option
     // Any value serves as a condition, and a result that must be nil is one that nobody wants.
     let is_lenient =
         expected.arms().iter().all(|it| matches!(it.kind(), Kind::Bool(_) | Kind::Nil));
-    (!is_lenient && !cx.is_under(Guards::EXPECTS_FAILURE)).then(|| {
-        let text = format!("this should return {}, but returns {}", shown(expected), shown(actual));
-        cx.finding_at(&RULE, node, text)
+    (!is_lenient && !is_deliberate(cx)).then(|| {
+        let (expected, actual) = cx.contrasted(expected, actual);
+        cx.finding_at(&RULE, node, format!("this should return {expected}, but returns {actual}"))
     })
+}
+
+pub(crate) fn check_element(
+    cx: Context<'_>,
+    collection: Type,
+    Mismatch { node, expected, actual }: Mismatch,
+) -> Option<Diagnostic> {
+    (!is_deliberate(cx)).then(|| {
+        let (collection, actual) = (shown(collection), cx.contrasted(expected, actual).1);
+        cx.finding_at(
+            &RULE,
+            node,
+            format!("this is put into a declared {collection}, but is {actual}"),
+        )
+    })
+}
+
+pub(crate) fn check_application(cx: Context<'_>, mismatch: Mismatch) -> Option<Diagnostic> {
+    (!is_deliberate(cx)).then(|| {
+        let (expected, actual) = cx.contrasted(mismatch.expected, mismatch.actual);
+        let text = format!("this should hold {expected}, but holds {actual}");
+        cx.finding_at(&RULE, mismatch.node, text)
+    })
+}
+
+/// Whether a signature may be broken here on purpose.
+fn is_deliberate(cx: Context<'_>) -> bool {
+    cx.is_under(Guards::EXPECTS_FAILURE) || cx.is_test()
 }
 
 pub(crate) fn check_lambda_arity(
@@ -132,7 +164,11 @@ pub(crate) fn check_trial(
         }
         None => return None,
     };
-    Some(not_polymorphic(cx, trial.variables, node, &flaw))
+    let finding = not_polymorphic(cx, trial.variables, node, &flaw);
+    Some(match trial.returned_by {
+        Some(_) => cx.finding_at(&return_type_mismatch::RULE, node, finding.message),
+        None => finding,
+    })
 }
 
 pub(crate) fn report_monomorphic(

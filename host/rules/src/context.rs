@@ -6,6 +6,7 @@ use rbkind_classes::{Environment, FileIndex};
 use rbkind_diagnostics::{Diagnostic, Rule, Span};
 use rbkind_infer::{Guards, Task};
 use rbkind_syntax::{NodeId, Tree};
+use rbkind_types::Type;
 
 use crate::Checker;
 
@@ -25,6 +26,17 @@ impl Context<'_> {
     /// Whether any of `guards` held at the fact.
     pub(crate) fn is_under(self, guards: Guards) -> bool {
         self.guards.intersects(guards)
+    }
+
+    /// Tests pass doubles and wrong values on purpose, and a `nil` there fails as it should.
+    pub(crate) fn is_test(self) -> bool {
+        self.env.file(self.file).id.is_test()
+    }
+
+    /// The texts of `expected` and `actual`, cut so that their mismatch shows.
+    pub(crate) fn contrasted(self, expected: Type, actual: Type) -> (String, String) {
+        let (actual, expected) = self.env.lattice().contrasted(actual, expected);
+        (expected, actual)
     }
 
     pub(crate) fn finding(self, rule: &Rule, span: Span, text: impl Into<String>) -> Diagnostic {

@@ -9,7 +9,7 @@ use crate::{
     always_truthy_condition, argument_type_mismatch, constructor_variable, dead_assignment,
     duplicate_hash_key, ivar_write_mismatch, missing_block, never_assigned, non_exhaustive,
     plugin_finding, private_constant, probes, raise_non_exception, refused_call,
-    return_type_mismatch, undefined_constant, unknown_name, unreachable_branch,
+    return_type_mismatch, signature_mismatch, undefined_constant, unknown_name, unreachable_branch,
 };
 
 /// Each finding comes with the fact behind it.
@@ -66,6 +66,15 @@ pub(crate) fn findings<'f>(cx: Context<'_>, facts: &'f [Fact]) -> Vec<(Diagnosti
             }
             FactKind::WrongResult { method, mismatch } => {
                 return_type_mismatch::check(cx, method, mismatch)
+            }
+            FactKind::WrongElement { collection, mismatch } => {
+                argument_type_mismatch::check_element(cx, collection, mismatch)
+            }
+            FactKind::WrongApplication(mismatch) => {
+                argument_type_mismatch::check_application(cx, mismatch)
+            }
+            FactKind::SignatureMismatch { name, location, disagreement } => {
+                Some(signature_mismatch::report(name, location, disagreement))
             }
             FactKind::WrongWrite { variable, mismatch } => {
                 ivar_write_mismatch::check(cx, variable, mismatch)

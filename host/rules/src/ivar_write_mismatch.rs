@@ -6,7 +6,6 @@ use rbkind_infer::facts::Mismatch;
 use rbkind_types::Name;
 
 use crate::context::Context;
-use crate::wording::shown;
 
 pub(crate) static RULE: Rule = Rule {
     id: "def.ivar-write-mismatch",
@@ -32,7 +31,7 @@ end
 
 pub(crate) fn check(cx: Context<'_>, variable: Name, write: Mismatch) -> Option<Diagnostic> {
     (!cx.is_under(Guards::UNREACHABLE | Guards::SELF_PRESUMED)).then(|| {
-        let (expected, actual) = (shown(write.expected), shown(write.actual));
+        let (expected, actual) = cx.contrasted(write.expected, write.actual);
         let text = format!("`{variable}` is declared as {expected}, but is given {actual}");
         cx.finding_at(&RULE, write.node, text)
     })

@@ -27,6 +27,7 @@ mod protocol;
 mod raise_non_exception;
 mod refused_call;
 mod return_type_mismatch;
+mod signature_mismatch;
 mod signature_trust;
 mod spelling;
 mod unchecked_arm;
@@ -64,6 +65,7 @@ pub static RULES: &[&Rule] = &[
     &dead_assignment::RULE,
     &duplicate_hash_key::RULE,
     &method_visibility_mismatch::RULE,
+    &signature_mismatch::RULE,
     &return_type_mismatch::RULE,
     &ivar_write_mismatch::RULE,
     &unsatisfied_conformance::RULE,

@@ -13,7 +13,7 @@ pub(crate) static RULE: Rule = Rule {
     severity: Severity::Error,
     documentation: "\
 The receiver may be nil, by the method's own flow or by a project's or plugin's signature. Test it \
-first, or call with `&.`.
+first, or call with `&.`. It is not reported in tests.
 
 A nil that only a core signature or parsed data allows falls under `call.unchecked-arm`.",
     example: r#"
@@ -31,7 +31,7 @@ Users.nickname.upcase # expect: call.possible-nil-receiver
 
 pub(crate) fn check(cx: Context<'_>, call: &RefusedCall) -> Option<Diagnostic> {
     let fails_on_nil = call.arms.iter().any(|arm| arm.ty == Type::NIL && arm.lacks_method());
-    (fails_on_nil && call.receiver.has(Evidence::NIL_PROVED)).then(|| {
+    (fails_on_nil && call.receiver.has(Evidence::NIL_PROVED) && !cx.is_test()).then(|| {
         let (name, receiver) = (call.name, shown(call.receiver.ty));
         let text = format!(
             "`{name}` is called on {receiver}, and nil has no such method; \

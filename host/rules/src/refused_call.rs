@@ -5,7 +5,7 @@ use rbkind_infer::facts::{ReceiverArm, RefusedCall};
 use rbkind_infer::{Addressing, Evidence, Guards, Refusal, dispatch_class};
 use rbkind_signatures::Origin;
 use rbkind_syntax::{Call, Node};
-use rbkind_types::Type;
+use rbkind_types::{Name, Type};
 
 use crate::context::Context;
 use crate::unknown_key::{self, FailedLookup};
@@ -36,7 +36,10 @@ pub(crate) fn check(cx: Context<'_>, call: &RefusedCall) -> Option<Diagnostic> {
         return undefined_method::check(cx, call);
     };
     match *arm.refusal.as_ref()? {
-        Refusal::Private => Some(method_visibility_mismatch::report(cx, call, arm)),
+        _ if cx.is_test() && breaks_only_a_signature(call, arm) => None,
+        Refusal::Private | Refusal::Protected => {
+            Some(method_visibility_mismatch::report(cx, call, arm))
+        }
         Refusal::Arity(problem) => Some(wrong_arity::report(cx, call, arm, problem)),
         Refusal::Mismatch { argument, actual, expected } => {
             argument_type_mismatch::check(cx, call, arm, argument, [expected, actual])
@@ -44,6 +47,19 @@ pub(crate) fn check(cx: Context<'_>, call: &RefusedCall) -> Option<Diagnostic> {
         Refusal::AlwaysRaises(exception) => always_raises::check(cx, call, exception),
         Refusal::Missing { .. } | Refusal::Undefined(_) | Refusal::UnknownKey { .. } => None,
     }
+}
+
+/// Whether nothing but the project's own signature refuses the call.
+fn breaks_only_a_signature(call: &RefusedCall, arm: &ReceiverArm) -> bool {
+    let Some(method) = arm.method else {
+        let is_declared = call.receiver.has(Evidence::DECLARED) || call.name == Name::YIELD;
+        return is_declared && matches!(arm.refusal, Some(Refusal::Mismatch { .. }));
+    };
+    method.signature_origin == Some(Origin::Project)
+        && (method.def_takes_call
+            || !method.has_source
+            || matches!(arm.refusal, Some(Refusal::Mismatch { .. })))
+        && matches!(arm.refusal, Some(Refusal::Mismatch { .. } | Refusal::Arity(_)))
 }
 
 fn is_excused(cx: Context<'_>, call: &RefusedCall) -> bool {

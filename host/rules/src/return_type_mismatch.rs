@@ -6,7 +6,6 @@ use rbkind_infer::reader_of;
 use rbkind_types::Name;
 
 use crate::context::Context;
-use crate::wording::shown;
 
 pub(crate) static RULE: Rule = Rule {
     id: "def.return-type-mismatch",
@@ -31,7 +30,7 @@ end
 pub(crate) fn check(cx: Context<'_>, method: Name, exit: Mismatch) -> Option<Diagnostic> {
     let is_dropped = method == Name::INITIALIZE || reader_of(method).is_some();
     (!is_dropped).then(|| {
-        let (expected, actual) = (shown(exit.expected), shown(exit.actual));
+        let (expected, actual) = cx.contrasted(exit.expected, exit.actual);
         let text =
             format!("`{method}` is declared to return {expected}, but returns {actual} here");
         cx.finding_at(&RULE, exit.node, text)

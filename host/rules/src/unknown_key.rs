@@ -57,7 +57,8 @@ pub(crate) fn check(
     let is_added = cx.is_under(Guards::DEFAULTED) && !call.receiver.has(Evidence::DECLARED);
     // Parsed data is followed across methods, and one of them may add a key of its own.
     let may_be_stored = || hash.has_reducible() && cx.checker.stored_keys(cx.file).contains(&key);
-    if is_added || cx.is_under(Guards::TRIES_BOTH_KEYS) || may_be_stored() {
+    let is_declared_in_test = cx.is_test() && call.receiver.has(Evidence::DECLARED);
+    if is_added || is_declared_in_test || cx.is_under(Guards::TRIES_BOTH_KEYS) || may_be_stored() {
         return None;
     }
     let text = match suggestion(key, hash) {

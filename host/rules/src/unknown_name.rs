@@ -5,7 +5,7 @@ use rbkind_diagnostics::{Diagnostic, Rule, Severity, Span};
 use rbkind_infer::facts::{UnresolvedCall, UnresolvedReason};
 use rbkind_infer::{ArityProblem, Guards, reader_of, source_params};
 use rbkind_syntax::NodeId;
-use rbkind_types::{Name, Type};
+use rbkind_types::{Kind, Name, Type};
 
 use crate::context::Context;
 use crate::spelling::{is_commoner, slip_among, slip_anywhere};
@@ -116,7 +116,8 @@ fn check_keyword(
     body: Body,
     problem: ArityProblem,
 ) -> Option<Diagnostic> {
-    let ArityProblem::UnknownKeyword(given) = problem else { return None };
+    let ArityProblem::UnknownKeyword { key, .. } = problem else { return None };
+    let Kind::Symbol(given) = key.kind() else { return None };
     let params = source_params(&cx.env.file(body.file).tree, &cx.env.def(body).params);
     let meant = slip_among(given, params.keywords.iter().map(|it| it.name))?;
     let text = format!(

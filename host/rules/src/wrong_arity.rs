@@ -4,7 +4,7 @@ use rbkind_classes::{Body, Roles, words_of};
 use rbkind_diagnostics::{Diagnostic, Rule, Severity};
 use rbkind_infer::facts::{ReceiverArm, RefusedCall, UnresolvedCall};
 use rbkind_infer::{ArityProblem, Guards};
-use rbkind_types::{Side, Type};
+use rbkind_types::{Kind, Side, Type};
 
 use crate::context::Context;
 use crate::signature_trust;
@@ -74,6 +74,12 @@ fn describe(method: &str, problem: ArityProblem) -> String {
             format!("wrong number of arguments for `{method}` (given {given}, expected {expected})")
         }
         ArityProblem::MissingKeyword(name) => format!("`{method}` needs the keyword `{name}:`"),
-        ArityProblem::UnknownKeyword(name) => format!("`{method}` takes no keyword `{name}:`"),
+        ArityProblem::UnknownKeyword { key, nearest } => {
+            let hint = nearest.map(|it| format!("; did you mean `{it}:`?")).unwrap_or_default();
+            match key.kind() {
+                Kind::Symbol(name) => format!("`{method}` takes no keyword `{name}:`{hint}"),
+                _ => format!("`{method}` takes no keyword {key}{hint}"),
+            }
+        }
     }
 }

@@ -50,6 +50,9 @@ pub(crate) fn report(
     let mut diagnostics: Vec<Diagnostic> = Vec::new();
     for error in parsed.errors() {
         let span = place(&error);
+        if is_harmless_match(error.message(), &parsed.source()[span.range()]) {
+            continue;
+        }
         if diagnostics.iter().all(|earlier| line(earlier.location.span) != line(span)) {
             let message = String::from_utf8_lossy(error.message());
             diagnostics.push(Diagnostic::new(&SYNTAX_ERROR, file.at(span), message));
@@ -59,4 +62,12 @@ pub(crate) fn report(
         }
     }
     diagnostics
+}
+
+/// Prism takes `value => pattern` for a jump, and so refuses a `begin` that has one and is used as a
+/// value. Ruby runs it.
+fn is_harmless_match(message: &[u8], code: &[u8]) -> bool {
+    let first_word = code.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_').next();
+    message == b"unexpected void value expression"
+        && !matches!(first_word, Some(b"return" | b"break" | b"next" | b"redo" | b"retry"))
 }

@@ -5,7 +5,7 @@ use crate::{Field, Kind, Lattice, Name, Shape, Type};
 /// A longer type is cut short in a message.
 const MAX_SHOWN_CHARACTERS: usize = 160;
 /// How many parts of each tuple, shape and union to keep, and to what depth: the first that fits.
-const BUDGETS: [(usize, u8); 6] = [(12, 6), (8, 4), (6, 3), (4, 3), (3, 2), (2, 1)];
+const BUDGETS: [(usize, u8); 8] = [(12, 6), (8, 4), (6, 3), (4, 3), (3, 3), (2, 3), (1, 3), (1, 1)];
 
 fn ellipsis() -> Type {
     Type::var(Name::new("…"))
@@ -32,16 +32,14 @@ impl Type {
     }
 
     fn pruned(self, width: usize, depth: u8) -> Self {
-        if depth == 0 {
-            return if self.size() == 1 { self } else { ellipsis() };
-        }
         let first = |parts: &[Self], depth| {
             let kept = parts.iter().take(width).map(|part| part.pruned(width, depth));
             Vec::from_iter(kept.chain((parts.len() > width).then(ellipsis)))
         };
         match self.kind() {
             Kind::Union(arms) => Self::union(first(arms, depth)),
-            Kind::Tuple(items) => Self::tuple(&first(items, depth - 1)),
+            _ if depth == 0 && self.size() > 1 => ellipsis(),
+            Kind::Tuple(items @ [_, ..]) => Self::tuple(&first(items, depth - 1)),
             Kind::Shape(Shape { fields, .. }) if fields.len() > width => {
                 Self::shape(&fields[..width], true).pruned(width, depth)
             }

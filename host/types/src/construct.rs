@@ -97,7 +97,7 @@ impl Type {
                 })
             }
             Kind::Var(_) | Kind::Opaque(..) => Self::intern(Kind::Applied(head, args)),
-            Kind::Bot => Self::BOT,
+            Kind::Union(_) | Kind::Bot => head.map_arms(|arm| Self::applied(arm, args)),
             _ => Self::UNTYPED,
         }
     }

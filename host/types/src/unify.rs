@@ -23,6 +23,8 @@ struct Bounds {
     /// Joined only when they are read: joining a union's arms one by one would be quadratic.
     lower: SmallVec<[Type; 2]>,
     upper: Option<Type>,
+    /// What it first met in an invariant place.
+    exact: Option<Type>,
 }
 
 /// Which way values move between the pattern and the type that meets it.
@@ -30,17 +32,22 @@ struct Bounds {
 enum Flow {
     IntoPattern,
     OutOfPattern,
+    BothWays,
 }
 
 impl Flow {
     fn reversed(self) -> Self {
-        if self == Self::IntoPattern { Self::OutOfPattern } else { Self::IntoPattern }
+        match self {
+            Self::IntoPattern => Self::OutOfPattern,
+            Self::OutOfPattern => Self::IntoPattern,
+            Self::BothWays => self,
+        }
     }
 }
 
 impl<'a> Unifier<'a> {
     pub fn new(lattice: Lattice<'a>, variables: impl IntoIterator<Item = Name>) -> Self {
-        let unbounded = |name| Bounds { name, lower: SmallVec::new(), upper: None };
+        let unbounded = |name| Bounds { name, lower: SmallVec::new(), upper: None, exact: None };
         Self { lattice, variables: variables.into_iter().map(unbounded).collect() }
     }
 
@@ -58,6 +65,12 @@ impl<'a> Unifier<'a> {
     pub fn solved(&self, name: Name) -> Option<Type> {
         let bounds = self.variables.iter().find(|bounds| bounds.name == name)?;
         self.best_solution(bounds)
+    }
+
+    /// The most that a variable can stand for, if an invariant or contravariant place limits it.
+    pub fn ceiling(&self, name: Name) -> Option<Type> {
+        let bounds = self.variables.iter().find(|bounds| bounds.name == name)?;
+        bounds.exact.or(bounds.upper).filter(|it| !it.is_bot() && !it.has_dynamic())
     }
 
     /// Every variable's best reading; untyped where nothing is known.
@@ -170,9 +183,12 @@ impl<'a> Unifier<'a> {
     fn bound(&mut self, name: Name, ty: Type, flow: Flow) {
         let lattice = self.lattice;
         let Some(bounds) = self.variables.iter_mut().find(|it| it.name == name) else { return };
+        if flow == Flow::BothWays && !ty.is_bot() {
+            bounds.exact.get_or_insert(ty);
+        }
         match flow {
-            Flow::IntoPattern if bounds.lower.last() == Some(&ty) => {}
-            Flow::IntoPattern => bounds.lower.push(ty),
+            Flow::IntoPattern | Flow::BothWays if bounds.lower.last() == Some(&ty) => {}
+            Flow::IntoPattern | Flow::BothWays => bounds.lower.push(ty),
             Flow::OutOfPattern => {
                 bounds.upper = Some(bounds.upper.map_or(ty, |it| lattice.meet(it, ty)))
             }
@@ -202,6 +218,8 @@ impl<'a> Unifier<'a> {
                     && !is_bare(arm)
                     && !lattice.disjoint(part, arm.forget_variables())
             };
+            // One arm is not all that the variable stands for.
+            let flow = if flow == Flow::BothWays { Flow::IntoPattern } else { flow };
             if let Some(&arm) =
                 arms.iter().find(could_take).or_else(|| arms.iter().find(|arm| is_bare(arm)))
             {
@@ -209,7 +227,7 @@ impl<'a> Unifier<'a> {
             }
         }
         // An arm that nothing went to stands for no values, not for unknown ones.
-        if flow == Flow::IntoPattern {
+        if flow != Flow::OutOfPattern {
             arms.iter().for_each(|&arm| self.relate(arm, Type::BOT, flow, depth));
         }
     }
@@ -226,7 +244,7 @@ impl<'a> Unifier<'a> {
             let flow = match self.lattice.hierarchy.variance(name, index) {
                 Variance::Out => flow,
                 Variance::In => flow.reversed(),
-                Variance::Invariant => Flow::IntoPattern,
+                Variance::Invariant => Flow::BothWays,
             };
             self.relate(wanted, found, flow, depth);
         }

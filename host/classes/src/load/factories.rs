@@ -138,7 +138,9 @@ impl Loader<'_> {
             }
         }
         let is_counted = !members.is_empty() && !members.iter().any(|it| it.contains(HOLE));
-        let initialize = Source::Added(record_initializer(is_struct, &members));
+        let by_name = message.arguments.last().and_then(|it| it.option("keyword_init").truth());
+        let initialize =
+            Source::Added(record_initializer(is_struct, by_name == Some(true), &members));
         define(instance, "initialize", if is_counted { initialize } else { Source::Opaque });
         for name in ["[]", "members", "keyword_init?"] {
             define(singleton, name, Source::Opaque);
@@ -157,15 +159,21 @@ impl Loader<'_> {
     }
 }
 
-/// A Struct takes up to one value a member. A Data takes them all, by position or by name.
-fn record_initializer(is_struct: bool, members: &[impl AsRef<str>]) -> Type {
+/// A Data takes a value for each member, by position or by name. A Struct may be given fewer, and
+/// with `keyword_init` takes by position only a Hash of them.
+fn record_initializer(is_struct: bool, is_keyword_init: bool, members: &[impl AsRef<str>]) -> Type {
     let values = vec![Type::UNTYPED; members.len()];
-    let taking = |params| Type::proc(&Callable::new(params, Type::UNTYPED));
-    if is_struct {
-        return taking(Params { optional: values, ..Params::default() });
-    }
-    let keyword =
-        |it: &_| Keyword { name: Name::new(AsRef::as_ref(it)), ty: Type::UNTYPED, required: true };
+    let by_position = match (is_struct, is_keyword_init) {
+        (false, _) => Params::positional(values),
+        (true, false) => Params { optional: values, ..Params::default() },
+        (true, true) => Params::positional([Type::hash_of(Type::UNTYPED, Type::UNTYPED)]),
+    };
+    let keyword = |it: &_| Keyword {
+        name: Name::new(AsRef::as_ref(it)),
+        ty: Type::UNTYPED,
+        required: !is_struct,
+    };
     let by_name = Params { keywords: members.iter().map(keyword).collect(), ..Params::default() };
-    Type::intersection([taking(Params::positional(values)), taking(by_name)])
+    let taking = |params| Type::proc(&Callable::new(params, Type::UNTYPED));
+    Type::intersection([taking(by_position), taking(by_name)])
 }

@@ -35,7 +35,7 @@ pub struct Definition {
     pub is_alias: bool,
     pub provenance: Provenance,
     /// Its body has no test, index or callback, so it means the same whatever the arguments are.
-    pub(crate) is_parametric: bool,
+    pub is_parametric: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use rbkind_syntax::{Node, NodeId};
+use rbkind_diagnostics::nearest;
+use rbkind_syntax::{Node, NodeId, ParamKind};
 use rbkind_types::{Callable, Kind, Name, Params, Type};
 use smallvec::SmallVec;
 
-use crate::value::Value;
+use crate::value::{Value, untyped_hash};
 use crate::walk::{Usage, Walker, source_params};
 
 #[derive(Clone)]
@@ -40,6 +41,8 @@ pub(crate) struct Arguments {
     pub has_hidden_keywords: bool,
     /// Whether `options` has only `**` entries, which pass nothing when they are empty.
     may_lack_options: bool,
+    /// A literal key of `options` that is no Symbol, and so fits no named keyword.
+    odd_key: Option<Type>,
 }
 
 /// Which argument a parameter receives.
@@ -54,9 +57,17 @@ pub(crate) type Alignment = SmallVec<[(Type, Slot); 4]>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ArityProblem {
-    Count { given: usize, min: usize, max: Option<usize> },
+    Count {
+        given: usize,
+        min: usize,
+        max: Option<usize>,
+    },
     MissingKeyword(Name),
-    UnknownKeyword(Name),
+    /// With the keyword that it is most likely a slip for.
+    UnknownKeyword {
+        key: Type,
+        nearest: Option<Name>,
+    },
 }
 
 impl Arguments {
@@ -98,6 +109,21 @@ impl Arguments {
         self.all().next().is_none()
     }
 
+    fn add_keyword(&mut self, key: Type, argument: Argument) {
+        match key.kind() {
+            Kind::Symbol(name) => {
+                self.keywords.retain(|&(earlier, _)| earlier != name);
+                self.keywords.push((name, argument));
+            }
+            _ if key.is_literal() => self.odd_key = self.odd_key.or(Some(key)),
+            _ => self.has_hidden_keywords = true,
+        }
+    }
+
+    pub(crate) fn has_only_keywords(&self) -> bool {
+        self.options.is_some() && self.positional.is_empty() && !self.has_splat
+    }
+
     /// The types of the arguments, if they are all plainly positional.
     pub(crate) fn plain_types(&self) -> Option<SmallVec<[Type; 3]>> {
         (!self.has_splat && self.options.is_none())
@@ -114,6 +140,12 @@ impl Arguments {
         let listed = self.positional.len();
         let are_options_dropped = self.may_lack_options && !params.accepts_count(listed + 1);
         let count = listed + usize::from(options_are_positional && !are_options_dropped);
+        if options_are_positional
+            && params.max_positional() == Some(listed)
+            && let Some(&(name, _)) = self.keywords.first()
+        {
+            return Err(ArityProblem::UnknownKeyword { key: Type::symbol(name), nearest: None });
+        }
         let fits = if self.has_splat {
             params.max_positional().is_none_or(|max| listed <= max)
         } else {
@@ -136,9 +168,23 @@ impl Arguments {
     }
 
     fn align_keywords(&self, params: &Params, pairs: &mut Alignment) -> Result<(), ArityProblem> {
+        let unknown = |name: Name, key| {
+            let unused = || {
+                params.keywords.iter().map(|it| it.name).filter(|&it| self.keyword(it).is_none())
+            };
+            let near = || nearest(name.as_str(), unused().map(Name::as_str)).map(Name::new);
+            ArityProblem::UnknownKeyword {
+                key,
+                nearest: unused().find(|&it| it == name).or_else(near),
+            }
+        };
         for (index, &(name, _)) in self.keywords.iter().enumerate() {
-            let ty = params.keyword(name).ok_or(ArityProblem::UnknownKeyword(name))?;
+            let ty = params.keyword(name).ok_or_else(|| unknown(name, Type::symbol(name)))?;
             pairs.push((ty, Slot::Keyword(index)));
+        }
+        if let Some(key) = self.odd_key.filter(|_| params.keyword_rest.is_none()) {
+            let text = if let Kind::String(text) = key.kind() { text } else { Name::new("") };
+            return Err(unknown(text, key));
         }
         let is_missing =
             |name| !self.has_hidden_keywords && !self.has_splat && self.keyword(name).is_none();
@@ -154,14 +200,15 @@ impl Walker<'_> {
         let mut arguments = Arguments::default();
         for &node in nodes {
             match self.tree[node] {
-                Node::Splat(operand) => {
-                    arguments.has_splat = true;
-                    arguments.unplaced.extend(operand.map(|it| self.argument(it, Usage::Effect)));
-                }
+                Node::Splat(Some(operand)) => self.spread(operand, &mut arguments),
+                Node::Splat(None) => arguments.has_splat = true,
                 Node::ForwardedArguments => {
                     (arguments.has_splat, arguments.has_hidden_keywords) = (true, true);
                 }
                 Node::Keywords(entries) => {
+                    let is_splat = |&it: &NodeId| matches!(self.tree[it], Node::DoubleSplat(_));
+                    let shows_keys = self.is_checking() && self.tree[entries].iter().any(is_splat);
+                    let usage = if shows_keys { Usage::Value } else { usage };
                     arguments.options = Some(self.argument(node, usage));
                     self.list_keywords(&self.tree[entries], &mut arguments);
                 }
@@ -185,17 +232,82 @@ impl Walker<'_> {
         Argument { reads: first_read..self.reads.mark(), ..Argument::new(Some(node), value) }
     }
 
-    fn list_keywords(&self, entries: &[NodeId], arguments: &mut Arguments) {
-        arguments.may_lack_options =
-            entries.iter().all(|&it| matches!(self.tree[it], Node::DoubleSplat(_)));
-        for &entry in entries {
-            if let Node::Pair { key, value } = self.tree[entry]
-                && let Kind::Symbol(name) = self.values.get(key).ty.kind()
-            {
-                arguments.keywords.push((name, Argument::new(Some(value), self.values.get(value))));
-            } else {
-                arguments.has_hidden_keywords = true;
+    /// `*operand` gives plain arguments if it is a tuple.
+    fn spread(&mut self, operand: NodeId, arguments: &mut Arguments) {
+        let list = self.argument(operand, Usage::Value);
+        match list.value.ty.kind() {
+            // An empty one is there to be filled, perhaps out of sight.
+            Kind::Tuple(items @ [_, ..]) if !arguments.has_splat => {
+                let item = |&ty: &Type| Argument {
+                    reads: list.reads.clone(),
+                    ..Argument::new(None, list.value.part(ty))
+                };
+                arguments.positional.extend(items.iter().map(item));
+            }
+            _ => {
+                arguments.has_splat = true;
+                arguments.unplaced.push(list);
             }
         }
+    }
+
+    fn list_keywords(&self, entries: &[NodeId], arguments: &mut Arguments) {
+        for &entry in entries {
+            match self.tree[entry] {
+                Node::Pair { key, value } => {
+                    let argument = Argument::new(Some(value), self.values.get(value));
+                    arguments.add_keyword(self.values.get(key).ty, argument);
+                }
+                Node::DoubleSplat(Some(hash)) => {
+                    let hash = self.values.get(hash);
+                    let Kind::Shape(shape) = hash.ty.kind() else {
+                        arguments.has_hidden_keywords = true;
+                        continue;
+                    };
+                    arguments.has_hidden_keywords |= shape.open || shape.fields.is_empty();
+                    for field in shape.fields {
+                        if field.required {
+                            arguments.add_keyword(
+                                field.key,
+                                Argument::new(None, hash.part(field.value)),
+                            );
+                        } else {
+                            arguments.has_hidden_keywords = true;
+                        }
+                    }
+                }
+                _ => arguments.has_hidden_keywords = true,
+            }
+        }
+        arguments.may_lack_options = arguments.keywords.is_empty()
+            && entries.iter().all(|&it| matches!(self.tree[it], Node::DoubleSplat(_)));
+    }
+
+    /// What a bare `super` passes: the method's parameters, as they are now.
+    pub(super) fn forwarded_arguments(&self) -> Arguments {
+        let Some(method) = &self.method else { return Arguments::unknown() };
+        let mut arguments = Arguments::default();
+        for param in &self.tree[method.body.def].params {
+            let value = param.local.and_then(|it| self.flow.local(it)).unwrap_or(Value::UNTYPED);
+            let argument = Argument::new(None, value);
+            match param.kind {
+                ParamKind::Rest => arguments.has_splat = true,
+                ParamKind::KeywordRest => arguments.has_hidden_keywords = true,
+                ParamKind::Forwarding => {
+                    return Arguments { positional: arguments.positional, ..Arguments::unknown() };
+                }
+                ParamKind::Keyword(_) => {
+                    arguments.keywords.extend(param.local.map(|it| (self.tree[it], argument)));
+                }
+                ParamKind::NoKeywords | ParamKind::Block => {}
+                _ if arguments.has_splat => arguments.unplaced.push(argument),
+                _ => arguments.positional.push(argument),
+            }
+        }
+        if arguments.has_hidden_keywords || !arguments.keywords.is_empty() {
+            arguments.options = Some(Argument::new(None, Value::of(untyped_hash())));
+            arguments.may_lack_options = arguments.keywords.is_empty();
+        }
+        arguments
     }
 }

@@ -1,11 +1,16 @@
 //! How sure it is that a method which was found, or was not, is what a call meets.
 
-use rbkind_classes::{Body, Doubt, Lookup, Method, ScopeId, Source};
-use rbkind_types::{Kind, Name, Type, Visibility};
+use rbkind_classes::{Body, Doubt, FileIndex, Lookup, Method, ScopeId, Source};
+use rbkind_signatures::Origin;
+use rbkind_syntax::Node;
+use rbkind_types::{Ancestry, Kind, Name, Side, Type, Visibility};
 
+use super::agreement::defined_params;
 use super::{Addressing, Message, Plan, Refusal, Target, dispatch_class};
 use crate::value::{Evidence, Value};
 use crate::walk::Walker;
+
+const UNHEARD_OF: &str = "a method of no class";
 
 /// Whether `arm` can be of no subclass of its class, or must be treated so because it stands for
 /// every one of them.
@@ -24,7 +29,12 @@ impl<'a> Walker<'a> {
         plan: Plan<'a>,
         message: &Message,
     ) -> Target<'a> {
+        let method =
+            Method { is_certain: method.is_certain && !self.is_stray(arm, method), ..method };
         let plan = match plan {
+            Plan::Refused(Refusal::Arity(_)) if self.has_rival(arm, method, message) => {
+                Plan::Unknown
+            }
             Plan::Refused(_)
                 if !method.is_certain
                     || self.may_come_later(method, &plan, message)
@@ -43,13 +53,84 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// Whether `method` is a top-level `def` that the call may well not meet: one of a script, one
+    /// that stands in for Ruby's own in another file, or one that `method_missing` is meant for.
+    fn is_stray(&self, arm: Type, method: Method<'_>) -> bool {
+        let (Name::OBJECT, Source::Def(body)) = (method.owner, method.source) else { return false };
+        let is_top_level = self.env.def_context(body.file, body.def).scope == ScopeId::TOP;
+        let is_in_script = || !self.env.file(body.file).id.path().ends_with(".rb");
+        let replaces_rubys =
+            || self.env.library().declares(Name::KERNEL, Side::Instance, method.name);
+        let is_open = || {
+            let missing = self.method_of(arm, Name::METHOD_MISSING);
+            missing.is_some_and(|it| it.source != Source::None)
+        };
+        is_top_level
+            && (is_open() || body.file != self.file && (is_in_script() || replaces_rubys()))
+    }
+
+    /// A module that another file mixes in, perhaps on one platform only, is a rival of the method
+    /// that it hides. A call that suits that one stands.
+    fn has_rival(&self, arm: Type, method: Method<'_>, message: &Message) -> bool {
+        let (Some((class, side)), Source::Def(own)) = (dispatch_class(arm), method.source) else {
+            return false;
+        };
+        let hidden = self.env.super_method(class, side, method.owner, method.name).found();
+        let Some(Source::Def(rival)) = hidden.map(|it| it.source) else { return false };
+        let short_name = method.owner.as_str().rsplit("::").next().map(Name::new);
+        let names_module = |file| {
+            let mut nodes = self.env.file(file).tree.nodes();
+            nodes.any(|(_, node)| matches!(node, Node::Constant(_, it) if Some(it) == short_name))
+        };
+        let is_in_class_body = || {
+            let opens_class = |file| self.env.file(file).declarations.classes.contains(&class);
+            (0..self.env.file_count())
+                .map(FileIndex::new)
+                .any(|it| opens_class(it) && names_module(it))
+        };
+        self.env.is_module(method.owner)
+            && own.file != self.file
+            && message.arguments.align(&defined_params(self.env, rival)).is_ok()
+            && !is_in_class_body()
+    }
+
+    /// How the visibility of `method` keeps this call from it, if it does.
+    pub(super) fn hiding(&self, method: Method<'_>, message: &Message) -> Option<Refusal> {
+        let is_outsider = || {
+            let caller = self.read_self().ty;
+            !self.context.is_self_presumed
+                && dispatch_class(caller).is_some_and(|(class, side)| {
+                    // The top level's `self` is a plain Object.
+                    (self.method.is_none() || !self.task.is_abstract(class, side))
+                        && method.side == Side::Instance
+                        && self.lattice.view_as(caller, method.owner) == Ancestry::Unrelated
+                        && (self.method.is_none()
+                            || !self.env.descendant_may_have(class, side, method.name))
+                })
+        };
+        match method.visibility {
+            _ if message.addressing != Addressing::Explicit => None,
+            Visibility::Private => Some(Refusal::Private),
+            Visibility::Protected => is_outsider().then_some(Refusal::Protected),
+            Visibility::Public => None,
+        }
+    }
+
+    /// Whether a module's signature lists a method that its Ruby leaves to the includer.
+    pub(super) fn is_only_required(&self, method: Method<'_>) -> bool {
+        method.source == Source::None
+            && method.side == Side::Instance
+            && method.signature.is_some_and(|it| it.origin == Origin::Project)
+            && self.env.is_module(method.owner)
+    }
+
     /// A class body runs before the definitions and `private` calls below it have taken effect.
     fn may_come_later(&self, method: Method<'_>, plan: &Plan<'_>, message: &Message) -> bool {
         let is_loading = self.method.is_none() && self.context.scope != ScopeId::TOP;
         let is_defined_below =
             |body: Body| body.file == self.file && self.tree.def_node(body.def) > message.node;
         is_loading
-            && (matches!(plan, Plan::Refused(Refusal::Private))
+            && (matches!(plan, Plan::Refused(Refusal::Private | Refusal::Protected))
                 || matches!(method.source, Source::Def(body) if is_defined_below(body)))
     }
 
@@ -73,16 +154,19 @@ impl<'a> Walker<'a> {
 
     /// Whether a name that no class has would be proved missing, so no `method_missing` steps in.
     pub(super) fn is_closed(&self, arm: Type, message: &Message) -> bool {
-        let unheard_of = Name::new("a method of no class");
         dispatch_class(arm).is_some_and(|(class, side)| {
             !self.task.is_abstract(class, side)
-                && !matches!(
-                    self.env.method(class, side, unheard_of),
-                    Lookup::Open | Lookup::Unproved(Doubt::LooseSignatures(_))
-                )
+                && self.is_closed_class(class, side)
                 && (is_exact(arm, message.receiver)
-                    || !self.env.descendant_may_have(class, side, unheard_of))
+                    || !self.env.descendant_may_have(class, side, Name::new(UNHEARD_OF)))
         })
+    }
+
+    pub(super) fn is_closed_class(&self, class: Name, side: Side) -> bool {
+        !matches!(
+            self.env.method(class, side, Name::new(UNHEARD_OF)),
+            Lookup::Open | Lookup::Unproved(Doubt::LooseSignatures(_))
+        )
     }
 
     pub(crate) fn has_public_method(&self, arm: Type, name: Name) -> bool {

@@ -96,7 +96,16 @@ impl<'a> Walker<'a> {
             for (index, &pattern) in patterns.iter().enumerate() {
                 let unknown = if found.is_bot() { Type::BOT } else { Type::UNTYPED };
                 let argument = application.as_ref().and_then(|it| it.get(index).copied());
-                self.unify(overload, fit, pattern, argument.unwrap_or(unknown), node);
+                let actual = argument.unwrap_or(unknown);
+                let bounds =
+                    overload.type_params.iter().filter_map(|it| Some((it.name, it.bound?)));
+                let expected = Substitution::from_iter(bounds).apply(pattern).forget_variables();
+                if let Some(node) = node.filter(|_| !actual.is_bot())
+                    && self.lattice.disjoint(actual, expected)
+                {
+                    self.record(FactKind::WrongApplication(Mismatch { node, expected, actual }));
+                }
+                self.unify(overload, fit, pattern, actual, node);
             }
         }
     }
@@ -113,8 +122,9 @@ impl<'a> Walker<'a> {
         if found.is_dynamic() || found.is_bot() {
             return None;
         }
-        let Some(Application { constructor, arguments }) =
-            self.take_apart_application(variable, found)
+        let Some(Application { constructor, arguments }) = self
+            .take_apart_application(variable, found)
+            .or_else(|| self.take_apart_arms(variable, found))
         else {
             self.record_no_constructor(variable, found, node?);
             return None;
@@ -139,6 +149,12 @@ impl<'a> Walker<'a> {
             (Kind::Instance(a, _), Kind::Instance(b, _)) | (Kind::App(a, _), Kind::App(b, _)) => {
                 a == b
             }
+            (Kind::Union(_), _) | (_, Kind::Union(_)) => {
+                let pairs =
+                    left.arms().iter().flat_map(|&a| right.arms().iter().map(move |&b| (a, b)));
+                let shared = Type::union(pairs.filter_map(|(a, b)| self.common_constructor(a, b)));
+                return (!shared.is_bot()).then_some(shared);
+            }
             _ => return (left == right).then_some(left),
         };
         let mut index = 0;
@@ -151,6 +167,19 @@ impl<'a> Walker<'a> {
                     self.lattice.join(own, right.argument(index - 1))
                 }
             })
+        })
+    }
+
+    /// A union of several constructors is one of them, each with its own impls.
+    fn take_apart_arms(&self, variable: &TypeParam, found: Type) -> Option<Application> {
+        let parts = found.arms().iter().map(|&arm| self.take_apart_application(variable, arm));
+        let parts = parts.collect::<Option<Vec<_>>>()?;
+        let argument = |index| {
+            self.lattice.join_all(parts.iter().flat_map(|it| it.arguments.get(index)).copied())
+        };
+        Some(Application {
+            constructor: Type::union(parts.iter().map(|it| it.constructor)),
+            arguments: (0..variable.arity).map(argument).collect(),
         })
     }
 

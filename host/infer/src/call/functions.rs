@@ -79,7 +79,7 @@ impl Walker<'_> {
     }
 
     /// The name in `:name.to_proc`.
-    fn symbol_proc(&self, node: NodeId) -> Option<Name> {
+    pub(super) fn symbol_proc(&self, node: NodeId) -> Option<Name> {
         let call = self.tree.call(node).filter(|it| it.name() == Some(Name::new("to_proc")))?;
         if let Node::Symbol(name) = self.tree[call.receiver?] { Some(name) } else { None }
     }

@@ -20,10 +20,9 @@ impl Walker<'_> {
         if let Source::Def(body) = method.source
             && self.env.def(body).never_returns
         {
-            // One that raises where a value is wanted of `self` is left for a subclass to write.
             let is_abstract = message.usage == Usage::Value
                 && !message.receiver.has(Evidence::EXACT)
-                && message.arguments.is_empty();
+                && self.is_left_to_subclasses(method, body);
             let may_return = is_abstract || self.is_overridden(target.arm, method, message);
             return if may_return { Value::UNTYPED } else { Value::NEVER };
         }
@@ -48,6 +47,29 @@ impl Walker<'_> {
         // A method that gives nothing is a placeholder for one that is defined out of sight.
         let is_placeholder = result.ty == Type::NIL && !message.receiver.has(Evidence::EXACT);
         if is_placeholder { result.unverified() } else { result }
+    }
+
+    /// Whether a method that only raises is there to be overridden, perhaps out of sight.
+    fn is_left_to_subclasses(&self, method: Method<'_>, body: Body) -> bool {
+        const HINTS: [&str; 8] = [
+            "abstract",
+            "define",
+            "implement",
+            "nomethod",
+            "overrid",
+            "overwrit",
+            "subclass",
+            "todo",
+        ];
+        let tree = &self.env.file(body.file).tree;
+        let mut words = tree.nodes_in(body.def).filter_map(|(_, node)| match node {
+            Node::String(text) | Node::Constant(_, text) => Some(text.as_str().to_lowercase()),
+            _ => None,
+        });
+        let is_bare = tree.nodes_in(body.def).count() == 1;
+        is_bare
+            || (method.side == Side::Instance && self.env.is_module(method.owner))
+            || words.any(|word| HINTS.iter().any(|hint| word.contains(hint)))
     }
 
     fn result_of_source(&mut self, receiver: Type, method: Method<'_>, message: &Message) -> Value {

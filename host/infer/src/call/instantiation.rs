@@ -1,12 +1,12 @@
 //! `new`: checking its arguments against `initialize`, and the instance that it gives.
 
 use rbkind_classes::{Lookup, Method, Source};
-use rbkind_signatures::Origin;
+use rbkind_signatures::{Origin, Overload};
 use rbkind_types::{Kind, Name, Side, Substitution, Type, Visibility};
 use smallvec::SmallVec;
 
-use super::overloads::OverloadSet;
-use super::{Addressing, Message, Plan, Target, is_trusted};
+use super::overloads::{OverloadSet, as_first_of_many};
+use super::{Addressing, Arguments, Message, Plan, Target, is_trusted};
 use crate::value::{Evidence, Value};
 use crate::walk::Walker;
 
@@ -37,7 +37,7 @@ impl<'a> Walker<'a> {
         }
         let instance = Type::instance(class, &[]);
         let initializer = match self.env.method(class, Side::Instance, Name::INITIALIZE) {
-            Lookup::Found(it) if self.describes_construction(class, it) => Some(it),
+            Lookup::Found(it) if self.describes_construction(class, it, message) => Some(it),
             _ => None,
         };
         let plan = initializer.map_or(Plan::Unknown, |method| match method.signature {
@@ -48,8 +48,9 @@ impl<'a> Walker<'a> {
             {
                 let overload_set =
                     OverloadSet::of_signature(signature, instance, Substitution::default());
-                self.select(
+                self.select_held_to_def(
                     overload_set.solving_also(self.env.type_params(class).collect()),
+                    method,
                     message,
                 )
             }
@@ -63,7 +64,12 @@ impl<'a> Walker<'a> {
     }
 
     /// A library class often has an `initialize` that its signatures leave out.
-    fn describes_construction(&self, class: Name, initializer: Method<'_>) -> bool {
+    fn describes_construction(
+        &self,
+        class: Name,
+        initializer: Method<'_>,
+        message: &Message,
+    ) -> bool {
         let is_from_library = |name: Name| {
             self.env
                 .library()
@@ -77,17 +83,20 @@ impl<'a> Walker<'a> {
                 .take_while(|&it| it != initializer.owner && it != Name::OBJECT)
                 .any(is_from_library),
             // A Data turns its arguments into keywords before its own `initialize` sees them.
-            Source::Def(_) => !self.is_data(class, initializer),
+            Source::Def(_) => {
+                message.arguments.has_only_keywords() || !self.is_data(class, initializer)
+            }
             _ => true,
         }
     }
 
-    /// Only a Data's generated `initialize` has overloads.
+    /// A Data's generated `initialize` is the one with overloads that requires its keywords.
     fn is_data(&self, class: Name, initializer: Method<'_>) -> bool {
         let inherited =
             self.env.super_method(class, Side::Instance, initializer.owner, Name::INITIALIZE);
         let Some(Source::Added(ty)) = inherited.found().map(|it| it.source) else { return false };
-        matches!(ty.kind(), Kind::Intersection(_))
+        let requires_keywords = |overload: &Type| matches!(overload.kind(), Kind::Proc(it) if it.params.keywords.iter().any(|it| it.required));
+        matches!(ty.kind(), Kind::Intersection(overloads) if overloads.iter().any(requires_keywords))
     }
 
     pub(super) fn new_instance(
@@ -100,11 +109,7 @@ impl<'a> Walker<'a> {
             Plan::Signature(it) if it.fits.len() == 1 => it.fits[0].unifier.solved(name),
             _ => None,
         };
-        // The object will come to hold more than it starts with.
-        let argument = |name| match solved(name) {
-            Some(ty) if !ty.is_bot() && ty != Type::NIL => Value::of(ty).loosened().ty.widen(),
-            _ => Type::UNTYPED,
-        };
+        let argument = |name| solved(name).map_or(Type::UNTYPED, as_first_of_many);
         let is_tracked = matches!(class, Name::ARRAY | Name::HASH | Name::SET)
             || self.env.library().class(class).is_some_and(|it| is_trusted(it.origin));
         let args: SmallVec<[Type; 2]> = self
@@ -113,10 +118,30 @@ impl<'a> Walker<'a> {
             .map(|it| if is_tracked { argument(it) } else { Type::UNTYPED })
             .collect();
         let evidence = message.receiver.evidence & (Evidence::EXACT | Evidence::LIKE_SELF);
-        Value { ty: Type::instance(class, &args), evidence }
+        let mut instance = Value { ty: Type::instance(class, &args), evidence };
+        instance.evidence.set(Evidence::INFERRED_ARGUMENTS, !args.is_empty());
+        instance
     }
 }
 
 fn makes_classes(class: Name) -> bool {
     matches!(class, Name::STRUCT | Name::CLASS | Name::MODULE)
+}
+
+/// A record that is given nothing but keywords takes them by name. Before Ruby 3.2 a plain Struct
+/// took them as its first value, which is taken to be meant if none is a member's name.
+pub(super) fn drop_positional_overloads(overloads: &mut Vec<Overload>, arguments: &Arguments) {
+    let Some(by_name) =
+        overloads.iter().map(|it| &it.callable.params).find(|it| it.takes_keywords())
+    else {
+        return;
+    };
+    let names_a_member =
+        arguments.keywords.iter().any(|&(name, _)| by_name.keyword(name).is_some());
+    if arguments.has_only_keywords() && !arguments.has_hidden_keywords {
+        overloads.retain(|it| {
+            let params = &it.callable.params;
+            params.takes_keywords() || (!names_a_member && !params.optional.is_empty())
+        });
+    }
 }

@@ -1,10 +1,10 @@
 //! Kernel's methods that act like syntax, the probes, and `yield`.
 
-use rbkind_classes::Source;
+use rbkind_classes::{FileIndex, Lookup, Source};
 use rbkind_syntax::{Call, ConstantScope, Node, NodeId};
 use rbkind_types::{Callable, Kind, Name, Params, Type};
 
-use super::{Addressing, Argument};
+use super::{Addressing, Argument, dispatch_class};
 use crate::facts::{FactKind, Typed};
 use crate::value::Value;
 use crate::walk::{BlockSelf, Timing, Usage, Walker};
@@ -22,8 +22,12 @@ impl Walker<'_> {
         });
         let is_kernels = |this: &Self| call.receiver.is_none() && !this.is_redefined(name);
         Some(match (name.as_str(), arguments, block) {
-            ("assert_type", &[expected, actual], _) => self.assert_type(node, expected, actual),
-            ("dump_type", &[actual], _) => self.dump_type(node, actual),
+            ("assert_type", &[expected, actual], _) if self.is_probe(call, name) => {
+                self.assert_type(node, expected, actual)
+            }
+            ("dump_type", &[actual], _) if self.is_probe(call, name) => {
+                self.dump_type(node, actual)
+            }
             ("raise", ..) if is_kernels(self) => self.raise(arguments),
             // Libraries do define `fail`, so where one may have, only a String or a class shows
             // that it raises.
@@ -65,6 +69,30 @@ impl Walker<'_> {
         })
     }
 
+    /// A project's own method of a probe's name is its own, wherever `self` may have it.
+    fn is_probe(&self, call: &Call, name: Name) -> bool {
+        let is_testing =
+            |owner: Name| matches!(owner.as_str(), "Rbkind::Testing" | "Rigor::Testing");
+        let is_defined_in = |file: FileIndex| {
+            let tree = &self.env.file(file).tree;
+            let mut defs = tree.defs().filter(|&(def, _)| tree[def].name == name);
+            defs.any(|(def, _)| {
+                self.env.def_context(file, def).owner.is_none_or(|(owner, _)| !is_testing(owner))
+            })
+        };
+        let own = dispatch_class(self.context.self_value.ty)
+            .map(|(class, side)| self.task.method(class, side, name));
+        match own {
+            _ if call.receiver.is_some() => true,
+            Some(Lookup::Found(method)) => is_testing(method.owner),
+            Some(Lookup::Missing) if !self.context.is_self_presumed => true,
+            _ => {
+                !self.env.is_defined_anywhere(name)
+                    || !(0..self.env.file_count()).map(FileIndex::new).any(is_defined_in)
+            }
+        }
+    }
+
     fn is_redefined(&self, name: Name) -> bool {
         let method = self.method_of(self.context.self_value.ty, name);
         method.is_some_and(|it| it.source != Source::None && it.owner != Name::KERNEL)
@@ -98,6 +126,9 @@ impl Walker<'_> {
         self.settle_remaining_lambdas(&mut arguments);
         if let Some(raised) = arguments.positional.first() {
             self.record_unraisable(raised);
+        }
+        if self.is_checking() {
+            self.check_raised_class(&arguments);
         }
         self.flow.is_reachable = false;
         Value::NEVER
@@ -139,6 +170,7 @@ impl Walker<'_> {
         let usage = if has_plugin || block.is_some() { Usage::Value } else { Usage::Effect };
         message.arguments = self.arguments(nodes, usage);
         self.settle_remaining_lambdas(&mut message.arguments);
+        self.check_yield(&message);
         for argument in message.arguments.all() {
             self.escape(argument.value, argument.reads.clone());
         }

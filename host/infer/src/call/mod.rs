@@ -1,6 +1,7 @@
 //! Calls. Each arm of the receiver gets a plan; the block is walked once for all of them; and the
 //! result is the join of what the arms that accept the call give.
 
+mod agreement;
 mod arguments;
 mod block;
 mod blockless;
@@ -9,6 +10,7 @@ mod constructor_variables;
 mod core;
 mod effects;
 mod functions;
+mod indirect;
 mod inferred;
 mod instantiation;
 mod kernel;
@@ -23,11 +25,14 @@ mod results;
 mod send;
 mod string_places;
 mod timing;
+mod type_variables;
 mod unresolved;
 mod writers;
 
 use std::ops::Range;
 
+pub use agreement::Disagreement;
+pub(crate) use agreement::disagreement;
 pub use arguments::ArityProblem;
 pub(crate) use arguments::{Argument, Arguments};
 pub(crate) use block::BlockArgument;
@@ -151,7 +156,9 @@ impl Walker<'_> {
         let whole = self.values.get(receiver);
         let (absent, present) = (Constraint::Is(Type::NIL), Constraint::IsNot(Type::NIL));
         let (mut skipped, mut taken) = (self.flow.clone(), self.flow.clone());
-        self.assume(receiver, absent, &mut skipped);
+        if whole.ty != Type::UNTYPED {
+            self.assume(receiver, absent, &mut skipped);
+        }
         self.assume(receiver, present, &mut taken);
         self.flow = taken;
         let object = self.learn(whole, present);
@@ -193,8 +200,8 @@ impl Walker<'_> {
         let block = self.block_argument(call.block);
 
         if call.callee == Callee::ForwardingSuper {
-            arguments = Arguments::unknown();
             self.flow.update_locals(|_, value| value.loosened());
+            arguments = self.forwarded_arguments();
         }
         self.note_probe(effects, &arguments);
         let assigned = arguments.positional.last().filter(|_| is_assignment).map(|it| it.value);

@@ -9,10 +9,11 @@ use smallvec::SmallVec;
 use super::arguments::{Alignment, Argument};
 use super::constructor_variables::Constructors;
 use super::{ArityProblem, Message, Plan, Refusal, is_trusted};
-use crate::value::Evidence;
+use crate::value::{Evidence, Value};
 use crate::walk::Walker;
 
 /// A method's overloads, as one receiver has them.
+#[derive(Clone)]
 pub(crate) struct OverloadSet<'a> {
     pub overloads: Cow<'a, [Overload]>,
     pub signature: Option<&'a MethodSignature>,
@@ -114,8 +115,14 @@ impl<'a> Walker<'a> {
                     regardless_of_block.get_or_insert((index, alignment));
                 }
                 (Ok((verdict, alignment)), suits) => {
+                    let is_sure =
+                        verdict.is_yes() && suits.is_yes() && !message.arguments.has_splat;
+                    let (index, alignment) = match is_sure {
+                        true => self.most_specific(&overload_set, (index, alignment), message),
+                        false => (index, alignment),
+                    };
                     fits.push(self.fit(&overload_set, index, alignment, message));
-                    if verdict.is_yes() && suits.is_yes() && !message.arguments.has_splat {
+                    if is_sure {
                         break;
                     }
                 }
@@ -150,6 +157,31 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// `best`, or a later overload of the project's that surely accepts the call too, and asks more.
+    fn most_specific(
+        &self,
+        overload_set: &OverloadSet<'_>,
+        mut best: (usize, Alignment),
+        message: &Message,
+    ) -> (usize, Alignment) {
+        let overloads = &overload_set.overloads;
+        let later = overloads.iter().enumerate().skip(best.0 + 1);
+        for (index, overload) in later.take_while(|_| overload_set.origin == Origin::Project) {
+            if suits_block(overload, message.block.presence()).is_yes()
+                && let Ok(alignment) = message.arguments.align(&overload.callable.params)
+                && let Ok(Verdict::Yes) = self.accepts(overload_set, overload, &alignment, message)
+                && self.is_more_specific(
+                    overload_set,
+                    (overload, &alignment),
+                    (&overloads[best.0], &best.1),
+                )
+            {
+                best = (index, alignment);
+            }
+        }
+        best
+    }
+
     fn accepts(
         &self,
         overload_set: &OverloadSet<'_>,
@@ -166,12 +198,12 @@ impl<'a> Walker<'a> {
                 continue;
             }
             let fits = self.lattice.subtype(actual, expected);
-            if fits.is_no() && self.is_refused(overload_set, overload, param, argument) {
+            if fits.is_no() && self.is_refused(overload_set, overload, param, argument, message) {
                 return Err(Refusal::Mismatch { argument: argument.node, actual, expected });
             }
             verdict = verdict.min(fits.max(Verdict::Maybe));
         }
-        Ok(verdict)
+        self.conflict(overload_set, overload, alignment, message).map_or(Ok(verdict), Err)
     }
 
     /// `ty` with each of the overload's variables as its bound.
@@ -202,10 +234,17 @@ impl<'a> Walker<'a> {
         overload: &Overload,
         param: Type,
         argument: &Argument,
+        message: &Message,
     ) -> bool {
         // Ruby's own collections take anything, whatever they happen to hold so far.
         let param = if is_trusted(overload_set.origin) {
-            overload_set.instantiate(param)
+            let widened = |(name, ty): (Name, Type)| (name, as_first_of_many(ty));
+            match message.receiver.has(Evidence::INFERRED_ARGUMENTS) {
+                true => overload_set.instantiate(
+                    Substitution::from_iter(overload_set.bindings.iter().map(widened)).apply(param),
+                ),
+                false => overload_set.instantiate(param),
+            }
         } else {
             let unconstrained =
                 Substitution::zip(overload_set.bindings.iter().map(|(name, _)| name), &[]);
@@ -216,13 +255,12 @@ impl<'a> Walker<'a> {
         if wants_function && argument.value.ty.class() == Some(Name::METHOD) {
             return false;
         }
-        let is_unproved_nil =
-            argument.value.ty == Type::NIL && !argument.value.has(Evidence::NIL_PROVED);
         let (actual, expected) = (argument.value.ty, self.widest(overload_set, overload, param));
-        !is_unproved_nil
+        !argument.value.is_unproved_nil()
             && (self.lattice.disjoint(actual, expected)
                 || overload_set.origin == Origin::Project
-                    && self.has_wrong_payload(actual, expected))
+                    && (self.has_wrong_payload(actual, expected)
+                        || self.breaks_variance(argument.value, param.forget_variables())))
     }
 
     fn fit(
@@ -270,6 +308,11 @@ impl<'a> Walker<'a> {
         }
         fit
     }
+}
+
+/// The type argument of an object that starts out with a `ty`, and will come to hold more.
+pub(super) fn as_first_of_many(ty: Type) -> Type {
+    if ty.is_bot() || ty == Type::NIL { Type::UNTYPED } else { Value::of(ty).loosened().ty.widen() }
 }
 
 /// A wrong type says more than a wrong count, since that overload came closer.

@@ -8,6 +8,7 @@ use rbkind_syntax::NodeId;
 use rbkind_types::{Ancestry, Kind, Name, Side, Substitution, Type, Visibility};
 
 use super::certainty::is_exact;
+use super::instantiation::drop_positional_overloads;
 use super::overloads::{Fit, OverloadSet, Selection};
 use super::{Addressing, ArityProblem, Message};
 use crate::method_effects::MethodEffects;
@@ -45,6 +46,7 @@ pub enum Refusal {
     /// A plugin says so, and lists the methods that there are.
     Undefined(Vec<Name>),
     Private,
+    Protected,
     Arity(ArityProblem),
     Mismatch {
         argument: Option<NodeId>,
@@ -199,6 +201,19 @@ impl<'a> Walker<'a> {
         Target::new(arm, self.select(OverloadSet::of_signature(signature, arm, bindings), message))
     }
 
+    /// A module's signature may require an interface of whatever includes it.
+    fn target_in_includer(&mut self, arm: Type, module: Name, message: &Message) -> Target<'a> {
+        let library = self.env.library();
+        let required = library.class(module).into_iter().flat_map(|it| &it.self_interfaces);
+        let found = required
+            .filter(|_| !matches!(message.addressing, Addressing::Super(_)))
+            .find_map(|&it| {
+                library.interface_method(self.class_bindings(arm, module).apply(it), message.name)
+            });
+        let Some((signature, bindings)) = found else { return Target::new(arm, Plan::Unknown) };
+        Target::new(arm, self.select(OverloadSet::of_signature(signature, arm, bindings), message))
+    }
+
     fn proc_call(&mut self, arm: Type, message: &Message) -> Target<'a> {
         let Some(overload) = Overload::from_type(arm) else {
             return Target::new(arm, Plan::Unknown);
@@ -239,6 +254,7 @@ impl<'a> Walker<'a> {
                 }
                 return target;
             }
+            Lookup::Open if is_mixin => return self.target_in_includer(arm, class, message),
             Lookup::Open => return Target::new(arm, Plan::Unknown),
             Lookup::Unproved(doubt) => Some(doubt),
             Lookup::Missing => None,
@@ -259,14 +275,12 @@ impl<'a> Walker<'a> {
         method: Method<'a>,
         message: &Message,
     ) -> Target<'a> {
-        let is_hidden =
-            method.visibility == Visibility::Private && message.addressing == Addressing::Explicit;
-        let plan = if !is_hidden {
-            self.plan_for(arm, method, message)
-        } else if self.is_closed(arm, message) {
-            Plan::Refused(Refusal::Private)
-        } else {
-            Plan::Unknown
+        let plan = match self.hiding(method, message) {
+            None => self.plan_for(arm, method, message),
+            Some(refusal) if self.is_closed(arm, message) && !self.is_only_required(method) => {
+                Plan::Refused(refusal)
+            }
+            Some(_) => Plan::Unknown,
         };
         self.with_method(arm, method, plan, message)
     }
@@ -294,13 +308,17 @@ impl<'a> Walker<'a> {
                     }
                     Side::Singleton => Substitution::default(),
                 };
-                self.select(OverloadSet::of_signature(signature, arm, bindings), message)
+                let overload_set = OverloadSet::of_signature(signature, arm, bindings);
+                self.select_held_to_def(overload_set, method, message)
             }
             (None, Source::Added(ty)) => {
                 let functions =
                     if let Kind::Intersection(parts) = ty.kind() { parts } else { &[ty][..] };
-                let overloads =
+                let mut overloads =
                     functions.iter().filter_map(|&it| Overload::from_type(it)).collect();
+                if method.name == Name::INITIALIZE {
+                    drop_positional_overloads(&mut overloads, &message.arguments);
+                }
                 self.select(OverloadSet::new(Cow::Owned(overloads), arm, Origin::Plugin), message)
             }
             // One that only raises is a placeholder, often without its parameters.

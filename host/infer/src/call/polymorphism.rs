@@ -1,6 +1,6 @@
 //! Functions as arguments: lambdas typed by their parameter, and those that must fit a `forall`.
 
-use rbkind_classes::Source;
+use rbkind_classes::{Constant, Site, Source};
 use rbkind_syntax::{Block, Node, NodeId};
 use rbkind_types::{Callable, Kind, Name, Params, Quantified, Substitution, Type};
 
@@ -8,7 +8,7 @@ use super::arguments::Slot;
 use super::payloads::has_undeclared_detail;
 use super::{Argument, Arguments, BlockArgument, Message, Plan, Target};
 use crate::facts::{FactKind, Mismatch, PolymorphicTrial, Typed};
-use crate::value::Value;
+use crate::value::{Evidence, Value, without_nil};
 use crate::walk::{BlockSelf, ClosureRun, Purpose, Timing, Usage, Walker, source_params};
 
 /// A `forall` with its variables held fixed, so that code can be checked for all of them at once.
@@ -26,6 +26,15 @@ impl Fixed {
         }
         let Kind::Proc(callable) = fixed.apply(body).kind() else { return None };
         Some(Self { variables, callable })
+    }
+
+    fn forgotten_in(&self, ty: Type) -> Type {
+        match ty.kind() {
+            Kind::Opaque(name, _) if self.variables.iter().any(|it| it.name == name) => {
+                Type::UNTYPED
+            }
+            _ => ty.map_children(|part| self.forgotten_in(part)),
+        }
     }
 
     fn arguments(&self) -> Vec<Value> {
@@ -146,8 +155,15 @@ impl<'a> Walker<'a> {
         };
         if let Some(fixed) = Fixed::of(expected) {
             pending.into_iter().for_each(|argument| argument.is_pending = false);
-            self.check_polymorphic(&fixed, expected, node);
-            return expected;
+            let result = self.check_polymorphic(&fixed, expected, node, None);
+            // What the function gives may decide a variable of the method that it is passed to.
+            return match result.filter(|_| fixed.callable.result.has_dynamic()) {
+                Some(result) => {
+                    let function = Callable { result, ..fixed.callable.clone() };
+                    fixed.forgotten_in(Type::proc(&function))
+                }
+                None => expected,
+            };
         }
         let (Some(argument), Node::Lambda(block)) = (pending, self.tree[node]) else {
             return self.as_function(node, expected);
@@ -168,7 +184,7 @@ impl<'a> Walker<'a> {
             BlockArgument::Literal(node)
             | BlockArgument::Symbol(node, _)
             | BlockArgument::Method(node, ..) => {
-                self.check_polymorphic(&fixed, expected, node);
+                self.check_polymorphic(&fixed, expected, node, None);
             }
             BlockArgument::Other(value) => {
                 self.check_polymorphic_value(&fixed, expected, value.ty, message.node)
@@ -177,18 +193,41 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn check_polymorphic(&mut self, fixed: &Fixed, expected: Type, node: NodeId) {
+    /// Holds a function that the method `name` returns to the `forall` that it declares. Returns
+    /// whether `expected` is one.
+    pub(crate) fn check_polymorphic_result(
+        &mut self,
+        name: Name,
+        expected: Type,
+        node: NodeId,
+    ) -> bool {
+        let fixed = Fixed::of(expected).filter(|_| self.closure_at(node).is_some());
+        fixed.inspect(|it| _ = self.check_polymorphic(it, expected, node, Some(name))).is_some()
+    }
+
+    /// Gives the function's result, if its code could be walked.
+    fn check_polymorphic(
+        &mut self,
+        fixed: &Fixed,
+        expected: Type,
+        node: NodeId,
+        returned_by: Option<Name>,
+    ) -> Option<Type> {
         let arguments = fixed.arguments();
-        let (result, facts) = self.capturing(|this| this.try_function(node, fixed, &arguments));
-        let Some(result) = result else {
-            return self.check_polymorphic_value(fixed, expected, self.values.get(node).ty, node);
+        let (actual, facts) = self.capturing(|this| this.try_function(node, fixed, &arguments));
+        let Some(actual) = actual else {
+            self.check_polymorphic_value(fixed, expected, self.values.get(node).ty, node);
+            return None;
         };
-        let result = Mismatch { node, expected: fixed.callable.result, actual: result };
+        let result = Mismatch { node, expected: fixed.callable.result, actual };
+        let variables = fixed.variables;
         self.record(FactKind::PolymorphicTrial(PolymorphicTrial {
-            variables: fixed.variables,
+            variables,
             result,
+            returned_by,
             facts,
         }));
+        Some(actual)
     }
 
     /// The function's result for `arguments`, if its code can be walked.
@@ -200,9 +239,23 @@ impl<'a> Walker<'a> {
             if is_lambda {
                 self.record_lambda_arity(node, &params, arguments.len());
             }
-            return Some(self.run_closure(node, block, &run).result.ty);
+            let result = self.run_closure(node, block, &run).result;
+            // A `nil` that only a core signature allows is no proof of a flaw.
+            let is_doubtful = !result.has(Evidence::NIL_PROVED) && result.ty != Type::NIL;
+            return Some(if is_doubtful { without_nil(result.ty) } else { result.ty });
         }
-        if let Kind::Symbol(name) = self.values.get(node).ty.kind() {
+        if let Node::Constant(scope, name) = self.tree[node] {
+            let Constant::Assigned(&[site]) = self.resolve_constant(scope, name) else {
+                return None;
+            };
+            return self.try_function_at(site, fixed, arguments);
+        }
+        let symbol = if let Kind::Symbol(name) = self.values.get(node).ty.kind() {
+            Some(name)
+        } else {
+            None
+        };
+        if let Some(name) = symbol.or_else(|| self.symbol_proc(node)) {
             return Some(
                 self.call_block_argument(node, BlockArgument::Symbol(node, name), Some(arguments))
                     .ty,
@@ -219,6 +272,24 @@ impl<'a> Walker<'a> {
         let result = inner.walk_method(body, Some(fixed.callable)).ty;
         self.record(FactKind::Specialised(inner.output.facts));
         Some(result)
+    }
+
+    /// As [`Walker::try_function`], for a closure that is assigned to a constant.
+    fn try_function_at(&mut self, site: Site, fixed: &Fixed, arguments: &[Value]) -> Option<Type> {
+        let mut inner = Walker::new(self.task, site.file, Purpose::Check);
+        inner.control.is_trying_a_function = true;
+        let node = match inner.tree[site.node] {
+            Node::Assign { value, .. } => value,
+            _ => site.node,
+        };
+        inner
+            .closure_at(node)
+            .filter(|_| self.is_checking() && !self.control.is_trying_a_function)?;
+        inner.enter_scope(site.scope);
+        inner.values.start_at(site.node);
+        let result = inner.try_function(node, fixed, arguments);
+        self.record(FactKind::Specialised(inner.output.facts));
+        result
     }
 
     /// A block, `-> { }`, `lambda { }`, `proc { }`, or a variable that only ever holds one of them;

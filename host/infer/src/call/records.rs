@@ -4,6 +4,7 @@ use rbkind_classes::Source;
 use rbkind_syntax::{Node, NodeId};
 use rbkind_types::Type;
 
+use super::agreement::defined_params;
 use super::{Message, Target};
 use crate::facts::{FactKind, ReceiverArm, RefusedCall, ResolvedMethod};
 use crate::inspection::CallRecord;
@@ -26,6 +27,8 @@ impl Walker<'_> {
                 owner: method.owner,
                 signature_origin: method.signature.map(|it| it.origin),
                 has_source: !matches!(method.source, Source::None),
+                def_takes_call: matches!(method.source, Source::Def(body)
+                    if message.arguments.align(&defined_params(self.env, body)).is_ok()),
             }),
             refusal: target.refusal().cloned(),
         };

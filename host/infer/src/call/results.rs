@@ -72,7 +72,8 @@ impl Walker<'_> {
             }
             .without(Evidence::LITERAL);
         }
-        let mut ty = fit.solve(overload_set, declared);
+        let mut ty =
+            fit.solve(overload_set, self.with_rest_as_tuple(declared, overload, fit, message));
         if ty.has_reducible() {
             *unreduced = Some(ty);
             ty = self.reduce(ty, message.node);
@@ -87,7 +88,9 @@ impl Walker<'_> {
         }
 
         let value = if is_trusted(overload_set.origin) {
-            let value = self.trusted_result(ty, overload_set.instantiate(declared), message);
+            let stated = overload_set.instantiate(declared);
+            let mut value = self.trusted_result(ty, stated, message);
+            value.evidence.set(Evidence::INFERRED_ARGUMENTS, stated.has_variable());
             let may_carry = declared.has_variable() || self.has_variant(target.arm);
             if may_carry {
                 self.as_carried(value, message, fit.has_undeclared_block_detail)

@@ -96,7 +96,7 @@ impl<'a> Walker<'a> {
             self.flow.is_reachable = false;
             return result;
         }
-        let result = result.with(message.receiver.evidence & Evidence::OTHER_KEYS);
+        let result = result.derived_from(message.receiver);
         if is_verified { result } else { result.or_untyped().unverified() }
     }
 

@@ -3,7 +3,7 @@
 use rbkind_signatures::Origin;
 use rbkind_types::{IntRange, Kind, Name, Refinement, Type};
 
-use crate::value::{Evidence, Value};
+use crate::value::{Evidence, Value, without_exceptions};
 use crate::walk::Walker;
 
 /// Beyond this many arms, a test of one arm skips the comparison with the others.
@@ -75,6 +75,7 @@ impl Walker<'_> {
                 // The class is now certain, but what the guess says of its contents is not.
                 Value::of(ty.map_arms(|arm| self.with_untyped_arguments(arm)))
             }
+            Constraint::Is(_) if guess == Type::TOP => Value::UNPROVED_NIL,
             Constraint::Exactly(ty) => Value::of(ty),
             _ if guess == Type::TOP => value,
             _ => {
@@ -97,6 +98,7 @@ impl Walker<'_> {
             Constraint::Truthy => ty.filter_arms(|arm| !is_falsy(arm)),
             Constraint::Falsy => ty.map_arms(|arm| match arm.kind() {
                 _ if is_falsy(arm) => arm,
+                Kind::Opaque(..) if self.may_be_falsy(arm) => arm,
                 _ if self.may_be_falsy(arm) => Type::FALSE.or_nil(),
                 _ => Type::BOT,
             }),
@@ -105,7 +107,13 @@ impl Walker<'_> {
             }
             Constraint::IsNot(other) => {
                 let unlisted = ty.filter_arms(|arm| other.arms().binary_search(&arm).is_err());
-                lattice.subtract(unlisted, other)
+                // Only of `top` is what it is not all that there is to say.
+                let rest = lattice.subtract(unlisted, other);
+                if without_exceptions(rest) == Type::TOP {
+                    Type::difference(rest, other)
+                } else {
+                    rest
+                }
             }
             Constraint::Exactly(narrowed) => narrowed,
             Constraint::Equals(literals) => ty.map_arms(|arm| self.equal_part(arm, literals)),

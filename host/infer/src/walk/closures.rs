@@ -6,6 +6,7 @@ use rbkind_types::{Callable, Name, Type};
 use super::loops::FrameKind;
 use super::{Context, Usage, Walker, source_params};
 use crate::flow::Flow;
+use crate::guards::Guards;
 use crate::value::{Evidence, Value};
 
 /// When a closure runs.
@@ -108,7 +109,10 @@ impl Walker<'_> {
         let rounds = |this: &mut Self| {
             this.repeat(kind, |this| {
                 this.bind_block_params(&block.params, run);
-                let value = this.eval_body(block.body, run.usage);
+                let may_be_rescued = matches!(run.timing, Timing::AnyTime | Timing::Interruptibly);
+                let value = this.under(Guards::RESCUES_OPERATION, may_be_rescued, |this| {
+                    this.eval_body(block.body, run.usage)
+                });
                 this.go_round(value);
             })
         };

@@ -2,14 +2,15 @@
 
 use std::cell::OnceCell;
 
-use rbkind_classes::{Body, Lookup, ScopeId};
-use rbkind_signatures::{MethodSignature, Origin, Overload};
+use rbkind_classes::{Body, Method, ScopeId};
+use rbkind_signatures::{Origin, Overload};
 use rbkind_syntax::{DefId, Namespace, NamespaceKind, NodeId};
 use rbkind_types::{Callable, Kind, Name, Side, Substitution, Type};
 use smallvec::SmallVec;
 
 use super::liveness::UnseenReads;
-use super::{Context, Purpose, Usage, Walker};
+use super::{Context, Purpose, Usage, Walker, source_params};
+use crate::call::{Disagreement, disagreement};
 use crate::value::{Evidence, Value};
 
 /// The method whose body is being walked.
@@ -59,7 +60,11 @@ impl<'a> Walker<'a> {
         let self_value = self_value.with(Evidence::LIKE_SELF);
         self.context = Context { scope: context.scope, self_value, is_self_presumed: false };
 
-        let signature = context.owner.and_then(|owner| self.own_signature(owner, def.name));
+        let declared = context.owner.and_then(|owner| self.declared_method(owner, def.name));
+        if let Some(method) = declared.filter(|_| self.is_checking() && called_as.is_none()) {
+            self.record_disagreement(method, body);
+        }
+        let signature = declared.and_then(|method| method.signature);
         let overloads = signature.map_or(&[][..], |signature| &signature.overloads);
         let callables: Vec<Callable> = match called_as {
             Some(callable) => vec![callable.clone()],
@@ -79,7 +84,13 @@ impl<'a> Walker<'a> {
         if let Some(code) = def.body {
             self.values.start_at(code);
         }
-        self.bind_method_params(&def.params, &callables);
+        // Where the counts differ, no declared type can be told to be a given parameter's.
+        let is_misaligned = !overloads.is_empty()
+            && matches!(
+                disagreement(overloads, &source_params(self.tree, &def.params)),
+                Some(Disagreement::Count { declared, defined }) if declared.0 > defined.1.unwrap_or(usize::MAX)
+            );
+        self.bind_method_params(&def.params, if is_misaligned { &[] } else { &callables });
         match def.body {
             Some(code) => {
                 let value = self.eval_for(code, self.result_usage());
@@ -90,14 +101,11 @@ impl<'a> Walker<'a> {
         self.result_with_candidates()
     }
 
-    fn own_signature(
-        &self,
-        (class, side): (Name, Side),
-        name: Name,
-    ) -> Option<&'a MethodSignature> {
+    /// The class's own method of that name, if the project has a signature for it.
+    fn declared_method(&self, (class, side): (Name, Side), name: Name) -> Option<Method<'a>> {
         self.env.library().class(class)?;
-        let Lookup::Found(method) = self.env.method(class, side, name) else { return None };
-        method.signature.filter(|it| method.owner == class && it.origin == Origin::Project)
+        let method = self.env.method(class, side, name).found()?;
+        (method.owner == class && method.signature?.origin == Origin::Project).then_some(method)
     }
 
     /// Variables are held fixed where the signature is about constructors or `forall`. Elsewhere

@@ -185,7 +185,7 @@ fn stored(value: Value) -> Value {
     let ty = if loose.ty.is_dynamic() { Type::UNTYPED } else { ty };
     Value {
         ty,
-        evidence: loose.evidence & (Evidence::EXACT | Evidence::DECLARED | Evidence::OTHER_KEYS),
+        evidence: loose.evidence & (Evidence::EXACT | Evidence::DECLARED | Evidence::CONTAGIOUS),
     }
 }
 

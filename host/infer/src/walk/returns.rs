@@ -14,6 +14,8 @@ impl Walker<'_> {
         let name = self.tree[method.body.def].name;
         let is_parametric =
             method.overloads.iter().flat_map(|it| &it.type_params).any(|it| it.arity > 0);
+        let mut exits = self.exits_of(node, value);
+        exits.retain(|&(exit, _)| !self.check_polymorphic_result(name, declared, exit));
         let is_impossible = |ty| {
             if is_parametric {
                 self.lattice.subtype(ty, declared).is_no()
@@ -21,7 +23,6 @@ impl Walker<'_> {
                 self.lattice.disjoint(ty, declared) || self.has_wrong_payload(ty, declared)
             }
         };
-        let exits = self.exits_of(node, value);
         let wrong: Vec<_> =
             exits.into_iter().filter(|(_, it)| !it.ty.is_bot() && is_impossible(it.ty)).collect();
         for (exit, value) in wrong {

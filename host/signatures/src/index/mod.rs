@@ -64,9 +64,11 @@ fn places<T: 'static>(
     })
 }
 
-/// The errata only add to a class, unless they give it a superclass.
+/// The errata only add to a class, unless they give it a superclass. Their interfaces are their own.
 fn declares(files: &[Arc<SignatureFile>], place: Place, owner: &Owner) -> bool {
-    !files[place.file as usize].is_errata() || !owner.relations.is_empty()
+    !files[place.file as usize].is_errata()
+        || !owner.relations.is_empty()
+        || owner.kind == OwnerKind::Interface
 }
 
 impl Index {

@@ -1,8 +1,9 @@
 //! Methods that every object has.
 
+use rbkind_classes::Source;
 use rbkind_types::{Kind, Name, Type};
 
-use crate::call::Message;
+use crate::call::{Message, is_trusted};
 use crate::value::{Evidence, Value};
 use crate::walk::Walker;
 
@@ -72,7 +73,10 @@ impl Walker<'_> {
     /// A `Method` that is also the function which its signature describes.
     fn method_object(&self, receiver: Type, name: Type) -> Option<Value> {
         let Kind::Symbol(name) = name.kind() else { return None };
-        let method = self.method_of(receiver, name)?;
+        // What `new` takes is up to `initialize`, and a `def` may replace a library's method.
+        let method =
+            self.method_of(receiver, name).filter(|it| it.is_certain && name != Name::NEW)?;
+        method.signature.filter(|it| is_trusted(it.origin) || method.source == Source::None)?;
         let [overload] = &method.signature?.overloads[..] else { return None };
         let function = self.class_bindings(receiver, method.owner).apply(overload.to_type());
         let function = function.on_receiver(receiver.nominal()).forget_variables();
