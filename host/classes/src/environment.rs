@@ -8,13 +8,12 @@ use rbkind_hooks::Fact;
 use rbkind_signatures::Library;
 use rbkind_syntax::{Def, DefId, Node, NodeId, SourceFile};
 use rbkind_types::{Lattice, Name, Side};
-use rustc_hash::FxHashSet;
 
 use crate::load::{Extent, ProgramSummary};
 use crate::model::{Binding, Constant, Doubt, Model, Resolved, TableId};
 use crate::ownership::Layout;
 use crate::queries::Indexes;
-use crate::{Body, DefContext, FileIndex, ScopeId, load, namespaces, ownership};
+use crate::{Body, DefContext, FileIndex, LoadedGems, ScopeId, load, namespaces, ownership};
 
 /// How many unseen gems a message names.
 const GEMS_NAMED: usize = 5;
@@ -22,16 +21,19 @@ const GEMS_NAMED: usize = 5;
 /// What is known of the world around the project's files.
 #[derive(Clone, Debug, Default)]
 pub struct ExternalCode {
+    /// Whether a plugin describes a gem whose source was not found.
+    pub has_described_gems: bool,
     /// Gems that the project loads, whose source and signatures were not found.
     pub unseen_gems: Vec<String>,
-    /// Those of the files that belong to installed gems, and are there for their core extensions.
-    pub foreign_files: Vec<FileId>,
+    /// Their files come after the project's.
+    pub gems: LoadedGems,
 }
 
 pub struct Environment {
     pub(crate) model: Model,
     layout: Layout,
     unseen_gems: Vec<String>,
+    pub(crate) has_described_gems: bool,
     /// Set if an unseen gem may have added to the core classes.
     pub(crate) gem_doubt: Option<Doubt>,
     pub(crate) indexes: Indexes,
@@ -43,15 +45,17 @@ impl Environment {
     /// Needs a stack of [`rbkind_syntax::STACK_SIZE`].
     pub fn new(
         library: Arc<Library>,
-        files: Vec<Arc<SourceFile>>,
+        mut files: Vec<Arc<SourceFile>>,
         external_code: &ExternalCode,
     ) -> Self {
-        let foreign: FxHashSet<FileId> = external_code.foreign_files.iter().copied().collect();
+        let ExternalCode { unseen_gems, has_described_gems, gems } = external_code;
+        let own_count = files.len();
+        files.extend(gems.files.iter().map(|(_, source)| source.clone()));
         let name_classes = || {
-            let files = files.iter().map(|file| (file.clone(), foreign.contains(&file.id)));
-            let mut model = Model::new(library.clone(), files);
+            let mut model = Model::new(library.clone(), &files[..own_count], gems);
             let files = model.file_indices();
             namespaces::declare(&mut model, files);
+            model.reserve_unloaded_constants();
             model.open_plugin_receivers();
             model
         };
@@ -59,15 +63,16 @@ impl Environment {
             rayon::join(name_classes, || ProgramSummary::new(files.clone(), &library));
         let ((), layout) = rayon::join(
             || load::run(&mut model, summary, Extent::Program),
-            || Layout::new(&files, &foreign, &external_code.unseen_gems),
+            || Layout::new(&files, own_count, unseen_gems),
         );
         ownership::open_partial_classes(&mut model, &layout);
         Self {
             indexes: Indexes::new(&model),
             model,
             layout,
-            unseen_gems: external_code.unseen_gems.clone(),
-            gem_doubt: gem_doubt(&external_code.unseen_gems),
+            unseen_gems: unseen_gems.clone(),
+            has_described_gems: *has_described_gems,
+            gem_doubt: gem_doubt(unseen_gems),
             memo: Memo::default(),
         }
     }
@@ -90,7 +95,11 @@ impl Environment {
 
     /// The files in which a panic cut a class body short. Their classes count as open.
     pub fn crashed_files(&self) -> impl Iterator<Item = FileId> {
-        self.model.files.iter().filter(|file| file.has_crashed).map(|file| file.source.id)
+        self.model
+            .files
+            .iter()
+            .filter(|file| file.has_crashed && !file.is_foreign)
+            .map(|file| file.source.id)
     }
 
     pub fn library(&self) -> &Library {
@@ -196,7 +205,7 @@ impl Environment {
             }
             _ => (binding.sites(), None),
         };
-        let Some(site) = sites.first() else { return declared };
+        let Some(site) = self.model.main_site(sites) else { return declared };
         let tree = self.model.tree(site.file);
         let node = match tree[site.node] {
             Node::Namespace(namespace) => tree[namespace].path,

@@ -63,8 +63,10 @@ pub(crate) fn declare(model: &mut Model, files: impl IntoIterator<Item = FileInd
     for it in pending {
         naming.place(it, PlacementPass::Implied);
     }
-    for class in &mut model.classes {
-        class.bodies.sort_unstable();
+    // The project reopens a gem's class after the gem has made it.
+    let Model { classes, files, .. } = model;
+    for class in classes {
+        class.bodies.sort_unstable_by_key(|&site| (!files[site.file.index()].is_foreign, site));
     }
 }
 

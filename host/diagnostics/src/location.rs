@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use rbkind_types::Name;
+use serde::{Deserialize, Serialize};
 
 /// A file of any kind, named by its interned path. Text that is not on disk, such as a bundled
 /// plugin's, has a path in angle brackets: `<shapes>/plugin.toml`.
@@ -46,7 +47,9 @@ impl fmt::Display for FileId {
 }
 
 /// Byte offsets into a file's text, after it is decoded to UTF-8 and loses its byte-order mark.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize, Serialize,
+)]
 pub struct Span {
     pub start: u32,
     pub end: u32,

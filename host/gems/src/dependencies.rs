@@ -41,8 +41,6 @@ pub struct Dependencies {
     pub inputs: Vec<PathBuf>,
     /// The path gems that are part of the project.
     own_gems: BTreeSet<String>,
-    /// The files and folders of the standard libraries that the project requires.
-    pub standard_sources: BTreeSet<PathBuf>,
     pub notices: Vec<String>,
     /// The configured libraries that do not exist, each with the message for it.
     pub unknown_libraries: Vec<(String, String)>,
@@ -85,7 +83,7 @@ impl Dependencies {
         features: impl IntoIterator<Item = &'a str>,
         ruby: &Installation,
     ) {
-        features.into_iter().for_each(|feature| _ = self.add_standard_feature(feature, ruby));
+        features.into_iter().for_each(|feature| _ = self.add_standard_feature(feature));
         self.find_signatures(&ruby.rbs_root);
     }
 
@@ -179,18 +177,10 @@ impl Dependencies {
     }
 
     /// False if it is no feature of a standard library.
-    fn add_standard_feature(&mut self, feature: &str, ruby: &Installation) -> bool {
-        let Some(name) = features::library_names(feature).find(|it| stdlib::is_standard(it)) else {
-            return false;
-        };
-        self.wanted.extend(features::library_names(feature));
-        let entry = feature.get(..name.len()).unwrap_or(feature);
-        let parts = std::iter::once(entry.to_owned()).chain(stdlib::also_loaded(&name));
-        if let Some(folder) = &ruby.standard_library {
-            let paths = parts.flat_map(|it| [folder.join(format!("{it}.rb")), folder.join(it)]);
-            self.standard_sources.extend(paths);
-        }
-        true
+    fn add_standard_feature(&mut self, feature: &str) -> bool {
+        let is_standard = features::library_names(feature).any(|it| stdlib::is_standard(&it));
+        self.wanted.extend(features::library_names(feature).filter(|_| is_standard));
+        is_standard
     }
 
     /// `is_all_installed` if the bundle has all that Bundler would let the code require.
@@ -201,7 +191,7 @@ impl Dependencies {
         ruby: &Installation,
         is_all_installed: bool,
     ) {
-        if self.add_standard_feature(feature, ruby) {
+        if self.add_standard_feature(feature) {
             return;
         }
         self.wanted.extend(features::library_names(feature));

@@ -28,8 +28,6 @@ pub struct Installation {
     pub is_projects_version: bool,
     /// The folder with `core/` and `stdlib/`.
     pub rbs_root: PathBuf,
-    /// The Ruby source of the standard library.
-    pub standard_library: Option<PathBuf>,
     /// Ruby's own `$LOAD_PATH`, with the folders of its compiled libraries.
     pub load_path: Vec<PathBuf>,
     pub(crate) gems: InstalledGems,
@@ -61,7 +59,6 @@ impl Machine<'_> {
                     is_projects_version: bundle.ruby_version.is_none_or(|it| Some(it) == version),
                     rbs_root,
                     load_path: load_path(&prefix, &abi, standard_library.as_deref()),
-                    standard_library,
                     gems,
                     prefix: Some(prefix),
                 });

@@ -11,6 +11,7 @@ mod installed;
 mod machine;
 mod managers;
 mod script;
+mod sources;
 mod stdlib;
 #[cfg(test)]
 mod tests;
@@ -22,6 +23,7 @@ pub use features::foreign_features;
 pub use installation::{Installation, NoCoreSignatures};
 pub use installed::{Gem, GemKind};
 pub use machine::Machine;
+pub use sources::{GemSources, Packages, SourceRequest, implied_features};
 pub use version::RubyVersion;
 
 /// The text of a file that may not exist.

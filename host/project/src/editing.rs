@@ -66,7 +66,8 @@ impl Project {
     }
 
     fn is_small(&self) -> bool {
-        let methods = self.sources.files.iter().map(|file| file.source.tree.defs().len());
+        let files = (0..self.environment.file_count()).map(FileIndex::new);
+        let methods = files.map(|file| self.environment.file(file).tree.defs().len());
         methods.sum::<usize>() <= SMALL_PROJECT
     }
 
@@ -99,8 +100,13 @@ impl Project {
         let edited = signatures.iter_mut().find(|file| file.id == id)?;
         let parse = || SignatureFile::parse(id, &text, edited.origin);
         *edited = Arc::new(files.guard(Step::ParseSignature, id, parse).ok()?);
-        let library =
-            freeze_library(&self.config, &self.sources.files, &signatures, &externals.plugins);
+        let library = freeze_library(
+            &self.config,
+            &self.sources.files,
+            &externals.gems,
+            &signatures,
+            &externals.plugins,
+        );
         self.edited_signatures = Some(EditedSignatures { signatures, library });
         self.staleness = Staleness::Externals;
         Some(())
@@ -118,8 +124,7 @@ impl Project {
         let (sources, externals, staleness) =
             (self.sources.clone(), self.externals.clone(), self.staleness);
         move || {
-            let reload =
-                || Self::load_reusing(options.clone(), &parsed(&sources, &externals), None);
+            let reload = || Self::load_reusing(options.clone(), &parsed(&sources), None);
             // While the configuration is broken, the last externals that loaded have to do.
             let reloaded = (staleness == Staleness::Externals).then(reload).and_then(Result::ok);
             reloaded.unwrap_or_else(|| Self::freeze(options, config, sources, externals))

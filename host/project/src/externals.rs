@@ -1,19 +1,24 @@
 //! What a project's Ruby is checked against: signatures, plugins and gems.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use rbkind_classes::ExternalCode;
 use rbkind_diagnostics::{Diagnostic, Span};
-use rbkind_gems::{Bundle, Dependencies, Installation, Requirements, foreign_features};
+use rbkind_gems::{
+    Bundle, Dependencies, GemSources, Installation, Packages, Requirements, SourceRequest,
+    foreign_features, implied_features,
+};
 use rbkind_sandbox::{LoadOptions, PluginHost};
 use rbkind_signatures::{Library, LibraryBuilder, Origin, Settings, SignatureFile};
+use rbkind_syntax::SourceFile;
 
 use crate::config::{Config, HktSettings};
 use crate::discovery::{Walker, is_signature, library_signatures};
-use crate::extensions::ExtensionFinder;
 use crate::files::Files;
-use crate::sources::{Parsed, RubyFile};
+use crate::sources::RubyFile;
 use crate::{Crash, Options, SetupError, Step};
 
 pub(crate) struct Externals {
@@ -22,8 +27,7 @@ pub(crate) struct Externals {
     pub(crate) library: Arc<Library>,
     pub(crate) plugins: Arc<PluginHost>,
     pub(crate) dependencies: Dependencies,
-    /// The files of installed libraries that add to core classes.
-    pub(crate) extensions: Vec<RubyFile>,
+    pub(crate) gems: GemSources,
     pub(crate) unseen_gems: Vec<String>,
     pub(crate) project_signatures: Vec<PathBuf>,
     pub(crate) signature_folders: Vec<PathBuf>,
@@ -41,7 +45,6 @@ pub(crate) struct ExternalsLoader<'a> {
     pub(crate) bundle: &'a Bundle,
     pub(crate) ruby: Installation,
     pub(crate) sources: &'a [RubyFile],
-    pub(crate) earlier: &'a Parsed<'a>,
     /// To use in place of loading them.
     pub(crate) plugins: Option<&'a Arc<PluginHost>>,
 }
@@ -54,17 +57,23 @@ enum Loaded {
 
 impl ExternalsLoader<'_> {
     pub(crate) fn load(self) -> Result<Externals, SetupError> {
-        let dependencies = self.dependencies()?;
+        let features = self.features();
+        let mut dependencies = self.dependencies(&features)?;
         let (project_signatures, walker) = self.project_signatures()?;
-        let (loaded, plugins) = rayon::join(
-            || self.signatures(&dependencies, &project_signatures),
-            || self.plugins(&dependencies),
-        );
+        let (packages, plugins) =
+            rayon::join(|| self.packages(&dependencies, features), || self.plugins(&dependencies));
         let plugins = plugins?;
+        dependencies.add_standard_features(
+            packages.standard_features.iter().map(String::as_str),
+            &self.ruby,
+        );
 
         let covered: Vec<_> = plugins.overlays().iter().flat_map(|it| &it.gems).collect();
         let unseen_gems = dependencies.unseen_gems(&covered);
-        let extensions = self.extensions(&dependencies, &covered);
+        let (loaded, gems) = rayon::join(
+            || self.signatures(&dependencies, &project_signatures),
+            || packages.into_sources(&covered),
+        );
 
         let (mut parsed, mut diagnostics, mut crashes) = (Vec::new(), Vec::new(), Vec::new());
         for file in loaded {
@@ -75,12 +84,12 @@ impl ExternalsLoader<'_> {
             }
         }
         Ok(Externals {
-            library: Arc::new(freeze_library(self.config, self.sources, &parsed, &plugins)),
+            library: Arc::new(freeze_library(self.config, self.sources, &gems, &parsed, &plugins)),
             signatures: parsed,
             ruby: self.ruby,
             plugins,
             dependencies,
-            extensions,
+            gems,
             unseen_gems,
             project_signatures,
             notices: walker.notices(&self.options.folder),
@@ -94,13 +103,16 @@ impl ExternalsLoader<'_> {
         Files::new(self.config, self.options)
     }
 
-    fn dependencies(&self) -> Result<Dependencies, SetupError> {
+    /// What the project requires, but for its own files.
+    fn features(&self) -> BTreeSet<String> {
         let sources = self.sources.iter().map(|file| &file.source);
         let required = sources.clone().flat_map(|it| &it.requires).map(|it| it.as_str());
-        let features = foreign_features(required, sources.map(|it| it.id.path()));
+        foreign_features(required, sources.map(|it| it.id.path()))
+    }
+
+    fn dependencies(&self, features: &BTreeSet<String>) -> Result<Dependencies, SetupError> {
         let (root, libraries) = (&self.config.root, &self.config.settings.libraries);
-        let requirements =
-            Requirements { root, libraries, bundle: self.bundle, features: &features };
+        let requirements = Requirements { root, libraries, bundle: self.bundle, features };
         let mut dependencies = Dependencies::resolve(&requirements, &self.ruby)?;
         for (name, message) in std::mem::take(&mut dependencies.unknown_libraries) {
             if !self.config.is_lenient() {
@@ -182,30 +194,39 @@ impl ExternalsLoader<'_> {
         })?))
     }
 
-    fn extensions(&self, dependencies: &Dependencies, covered: &[&String]) -> Vec<RubyFile> {
-        let gems = dependencies.installed.values().filter(|gem| !covered.contains(&&gem.name));
-        let mut sources: Vec<_> = gems
-            .flat_map(|gem| gem.require_paths.iter().map(|it| (it.clone(), gem.is_released())))
-            .collect();
-        sources.extend(dependencies.standard_sources.iter().map(|path| (path.clone(), true)));
-        let cache_folder = self.options.cache_folder.as_deref();
-        let cache_folder = cache_folder.filter(|folder| !folder.starts_with(&self.config.root));
-        let finder = ExtensionFinder { cache_folder };
-        let is_indexed = |path: &PathBuf| {
-            self.sources.binary_search_by(|it| it.path.as_os_str().cmp(path.as_os_str())).is_ok()
+    fn packages(&self, dependencies: &Dependencies, mut features: BTreeSet<String>) -> Packages {
+        let implied = self.sources.par_iter().flat_map_iter(|file| implied_features(&file.source));
+        features.par_extend(implied.map(str::to_owned));
+        features.extend(
+            self.config.settings.libraries.iter().flat_map(|it| [it.clone(), it.replace('-', "/")]),
+        );
+        let request = SourceRequest {
+            gems: dependencies.installed.values().collect(),
+            ruby: &self.ruby,
+            features,
+            root: &self.config.root,
+            project_files: self.sources.iter().map(|file| file.path.as_path()).collect(),
+            cache_folder: self.options.cache_folder.as_deref(),
         };
-        sources
-            .par_iter()
-            .flat_map(|(source, is_fixed)| finder.find(source, *is_fixed))
-            .filter(|path| !is_indexed(path))
-            .map(|path| RubyFile::load(self.files(), path, self.earlier))
-            .collect()
+        request.read()
+    }
+}
+
+impl Externals {
+    /// With the files of gems that `project` needs.
+    pub(crate) fn code_for(&self, project: &[Arc<SourceFile>], files: Files) -> ExternalCode {
+        ExternalCode {
+            has_described_gems: self.dependencies.unseen_gems(&[]) != self.unseen_gems,
+            unseen_gems: self.unseen_gems.clone(),
+            gems: self.gems.load(project, &self.library, |path| files.id(path)),
+        }
     }
 }
 
 pub(crate) fn freeze_library(
     config: &Config,
     sources: &[RubyFile],
+    gems: &GemSources,
     signatures: &[Arc<SignatureFile>],
     plugins: &Arc<PluginHost>,
 ) -> Library {
@@ -218,6 +239,7 @@ pub(crate) fn freeze_library(
         .plugins(plugins.clone())
         .settings(Settings { enabled, fuel, prefer })
         .ruby_classes(declarations.flat_map(|it| it.classes.iter().copied()))
+        .ruby_classes(gems.catalog().class_names())
         .freeze()
 }
 

@@ -9,7 +9,6 @@ mod crash;
 mod discovery;
 mod editing;
 mod error;
-mod extensions;
 mod externals;
 mod files;
 mod inventory;

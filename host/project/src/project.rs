@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rbkind_classes::{Environment, ExternalCode, FileIndex};
+use rbkind_classes::{Environment, FileIndex};
 use rbkind_diagnostics::FileId;
 use rbkind_files::paths;
 use rbkind_gems::Machine;
@@ -53,7 +53,6 @@ impl Project {
             bundle: &bundle,
             ruby,
             sources: &sources.files,
-            earlier,
             plugins,
         };
         let externals = Arc::new(loader.load()?);
@@ -66,12 +65,8 @@ impl Project {
         sources: Sources,
         externals: Arc<Externals>,
     ) -> Self {
-        let external_code = ExternalCode {
-            unseen_gems: externals.unseen_gems.clone(),
-            foreign_files: externals.extensions.iter().map(|file| file.source.id).collect(),
-        };
-        let files = sources.files.iter().chain(&externals.extensions);
-        let files = files.map(|file| file.source.clone()).collect();
+        let files: Vec<_> = sources.files.iter().map(|file| file.source.clone()).collect();
+        let external_code = externals.code_for(&files, Files::new(&config, &options));
         let environment = Environment::new(externals.library.clone(), files, &external_code);
         Self {
             options,
@@ -86,13 +81,13 @@ impl Project {
 
     /// The project as it is on disk now, under `options`. Only Ruby that changed is parsed again.
     pub fn reloaded(&self, options: Options) -> Result<Self, SetupError> {
-        Self::load_reusing(options, &parsed(&self.sources, &self.externals), None)
+        Self::load_reusing(options, &parsed(&self.sources), None)
     }
 
     /// The same project and plugins, without anything that the plugins' callbacks have answered.
     pub(crate) fn refrozen(&self) -> Result<Self, SetupError> {
         self.plugins().start_run();
-        let earlier = parsed(&self.sources, &self.externals);
+        let earlier = parsed(&self.sources);
         Self::load_reusing(self.options.clone(), &earlier, Some(&self.externals.plugins))
     }
 
@@ -201,7 +196,6 @@ impl Project {
     }
 }
 
-pub(crate) fn parsed<'a>(sources: &'a Sources, externals: &'a Externals) -> Parsed<'a> {
-    let files = sources.files.iter().chain(&externals.extensions);
-    files.map(|file| (file.path.as_path(), file)).collect()
+pub(crate) fn parsed(sources: &Sources) -> Parsed<'_> {
+    sources.files.iter().map(|file| (file.path.as_path(), file)).collect()
 }

@@ -36,7 +36,7 @@ impl<'a> Session<'a> {
 
     /// As [`Session::check`], for some of the project's Ruby files.
     pub fn check_files(&self, files: &[FileIndex]) -> Report {
-        let Project { sources, externals, .. } = self.project;
+        let Project { externals, .. } = self.project;
         let environment = self.project.environment();
         let contracts = environment.library().contracts().iter();
         let contracts: Vec<_> =
@@ -64,8 +64,8 @@ impl<'a> Session<'a> {
         // Last, because hooks fail while files are checked.
         diagnostics.extend(externals.plugins.diagnostics());
 
-        let all = sources.files.iter().chain(&externals.extensions);
-        let mut unchecked: FxHashSet<_> = all.map(|file| file.source.id).collect();
+        let all = (0..environment.file_count()).map(FileIndex::new);
+        let mut unchecked: FxHashSet<_> = all.map(|file| environment.file(file).id).collect();
         for &file in files {
             unchecked.remove(&environment.file(file).id);
         }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rbkind_diagnostics::{Diagnostic, Span};
+use rbkind_gems::implied_features;
 use rbkind_syntax::{SYNTAX_ERROR, SourceFile};
 use rustc_hash::FxHashMap;
 
@@ -139,6 +140,8 @@ impl RubyFile {
     /// Whether the signatures and plugins chosen for one version of a file suit the other.
     pub(crate) fn has_same_externals(&self, other: &Self) -> bool {
         let (old, new) = (&self.source, &other.source);
-        old.requires == new.requires && old.declarations.classes == new.declarations.classes
+        old.requires == new.requires
+            && implied_features(old) == implied_features(new)
+            && old.declarations.classes == new.declarations.classes
     }
 }

@@ -2,6 +2,7 @@
 
 #![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 
+mod archive;
 mod comments;
 mod declarations;
 mod errors;

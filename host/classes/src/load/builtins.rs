@@ -125,6 +125,7 @@ impl Loader<'_> {
         let class = message.receiver.as_class();
         if let Some(factory) = class.and_then(|it| Factory::of(self.model[it].name, message.name)) {
             let made = self.model.add_anonymous(factory == Factory::Module);
+            self.model[made].is_from_gem = self.is_foreign_run();
             self.make_class(made, factory, message, frame);
             return Some(Value::class(made));
         }

@@ -122,7 +122,10 @@ impl Loader<'_> {
             // The project's own method of that name may do more, or something else altogether.
             let own = self.own_version(&message);
             let is_replaced = own.is_some() && matches!(message.receiver, Value::Instance(_));
-            if let Some((body, owner)) = own.filter(|&(body, _)| self.macros.contains(body)) {
+            let may_do_more = |&(body, _): &(Body, TableId)| {
+                self.macros.contains(body) && !self.model.is_standard(body.file)
+            };
+            if let Some((body, owner)) = own.filter(may_do_more) {
                 self.invoke_macro(body, owner, &message, frame);
             }
             if let Some(result) =
@@ -131,7 +134,11 @@ impl Loader<'_> {
                 return Some(result);
             }
         }
+        self.count_escape(&message);
         match message.receiver {
+            Value::Class(_) if self.is_gem_declaration(&message, frame) => {
+                self.call_gem_macro(message, frame)
+            }
             Value::Class(_) | Value::Instance(_) | Value::Main => self.call_object(message, frame),
             _ => Some(self.call_value(&message, frame)),
         }
@@ -177,7 +184,7 @@ impl Loader<'_> {
     }
 
     /// A call on a class, or on an instance of one. `None` if it is postponed.
-    fn call_object(&mut self, message: Message, frame: &mut Frame) -> Option<Value> {
+    pub(super) fn call_object(&mut self, message: Message, frame: &mut Frame) -> Option<Value> {
         if let Some(result) = self.call_builtin(&message, frame) {
             return Some(result);
         }
@@ -291,7 +298,7 @@ impl Loader<'_> {
 }
 
 /// A setter, a question, `require_dependency` or `deprecate_constant` makes no methods.
-fn is_non_defining_name(name: &str) -> bool {
+pub(super) fn is_non_defining_name(name: &str) -> bool {
     name.ends_with(['=', '?']) || name.starts_with("require") || name.ends_with("_constant")
 }
 

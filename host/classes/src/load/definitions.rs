@@ -45,6 +45,7 @@ impl Loader<'_> {
             is_written_out: self.run.depth == 0,
             scope: frame.scope,
             location: self.model.location(frame.file, node),
+            provenance: self.model[frame.file].provenance.filter(|_| self.is_foreign_run()),
         }
     }
 
@@ -105,11 +106,12 @@ impl Loader<'_> {
 
     pub(super) fn insert(&mut self, table: TableId, name: Name, mut entry: Entry) {
         let owner = self.model[table.class].name;
+        self.definitions_made += 1;
         let methods = &mut self.model[table].methods;
         if let Some(&earlier) = methods.get(&name) {
-            let is_superseded = earlier.scope == entry.scope
-                && entry.scope != ScopeId::TOP
-                && !entry.is_conditional;
+            let is_later = earlier.scope == entry.scope && entry.scope != ScopeId::TOP
+                || earlier.provenance.is_some() && entry.provenance.is_none();
+            let is_superseded = is_later && !entry.is_conditional;
             let is_real =
                 !matches!(earlier.definition, Definition::Inherited | Definition::Undefined);
             if is_real && !is_superseded && earlier.definition != entry.definition {
@@ -132,7 +134,7 @@ impl Loader<'_> {
         }
         let is_distinctive = Names::is_distinctive(pattern);
         let is_unowned = target.table().is_none() || frame.code == Code::LooseBlock;
-        if is_unowned && is_distinctive {
+        if is_unowned && is_distinctive && self.may_reach_any_object(pattern, frame) {
             self.model.unowned_names.insert_pattern(pattern);
         }
         for table in self.likely_tables(target) {
@@ -144,8 +146,7 @@ impl Loader<'_> {
 
     pub(super) fn open(&mut self, target: Target, open_reason: OpenReason, frame: &Frame) {
         for table in self.likely_tables(target) {
-            // A gem is read only for the methods that it plainly adds to a library's classes.
-            if !(self.model[frame.file].is_foreign && self.model[table.class].is_from_library()) {
+            if self.may_open(table, frame) {
                 self.model[table].open(open_reason);
             }
         }

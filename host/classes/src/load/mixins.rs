@@ -56,6 +56,7 @@ impl Loader<'_> {
                 }
                 (_, Value::Unknown | Value::Many) => {
                     self.has_unknown_mixin |= written.is_none()
+                        && !self.model[frame.file].is_foreign
                         && target.table().is_none()
                         && self.is_variable(message, frame);
                     self.mix_in_unseen(kind, target, frame);
@@ -80,6 +81,7 @@ impl Loader<'_> {
         let is_mixin = |class: ClassId| {
             model[class].is_module
                 && !model[class].is_from_library()
+                && !model.is_foreign_class(class)
                 && !model[class.instance()].methods.is_empty()
         };
         model.class_ids().filter(|&class| is_mixin(class) && !used.contains(&class)).collect()
@@ -140,7 +142,7 @@ impl Loader<'_> {
 
     fn mix_in_unseen(&mut self, kind: MixinKind, target: Target, frame: &Frame) {
         for table in self.likely_tables(target) {
-            if self.model[frame.file].is_foreign && self.model[table.class].is_from_library() {
+            if !self.may_open(table, frame) {
                 continue;
             }
             self.link(MixinApplication { kind, module: ClassId::UNSEEN_MODULE, table }, true);
@@ -164,7 +166,10 @@ impl Loader<'_> {
 
     fn mix_into(&mut self, kind: MixinKind, module: ClassId, target: Target, frame: &Frame) {
         self.load(module);
-        if target.table().is_none() || frame.code == Code::LooseBlock {
+        // The gems' words answer for what a gem does with its own modules.
+        let is_gems_affair =
+            self.model[frame.file].is_foreign && self.model.is_foreign_class(module);
+        if (target.table().is_none() || frame.code == Code::LooseBlock) && !is_gems_affair {
             self.unowned_modules.push(module);
             self.unowned_modules.extend(self.class_methods_of(module));
         }

@@ -17,6 +17,7 @@ mod evaluate;
 mod factories;
 mod folding;
 mod frame;
+mod gem_macros;
 mod invoke;
 mod macros;
 mod mixins;
@@ -115,6 +116,8 @@ pub(crate) fn run(model: &mut Model, summary: ProgramSummary, extent: Extent) {
         rival_macros: FxHashSet::default(),
         class_lists: FxHashMap::default(),
         write_counts: FxHashMap::default(),
+        definitions_made: 0,
+        escapes: 0,
     };
     loader.load_program();
 }
@@ -162,6 +165,10 @@ struct Loader<'a> {
     class_lists: FxHashMap<(ClassId, Name), Value>,
     /// How often a file writes each instance variable, for the files that have such a list.
     write_counts: FxHashMap<FileIndex, FxHashMap<Name, usize>>,
+    /// How many methods have been defined so far.
+    definitions_made: usize,
+    /// How often a macro has handed its class to code that is not followed.
+    escapes: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

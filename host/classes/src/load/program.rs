@@ -16,7 +16,9 @@ impl Loader<'_> {
         for class in self.model.class_ids().take_while(|class| class.is_universal()) {
             self.load(class);
         }
-        for file in self.due_files() {
+        let (foreign, own): (Vec<_>, Vec<_>) =
+            self.due_files().partition(|&file| self.model[file].is_foreign);
+        for file in foreign.into_iter().chain(own) {
             self.run_top_level(file);
         }
         for class in self.model.class_ids() {
@@ -59,7 +61,7 @@ impl Loader<'_> {
         // These runs make up for the calls that had no fuel, so they must not go short themselves.
         self.reserve = usize::MAX;
         for body in self.macros.callers_first() {
-            if !self.extent.covers(body.file) || self.model[body.file].is_foreign {
+            if !self.extent.covers(body.file) || self.is_idle_gem_macro(body) {
                 continue;
             }
             let key = (body.file, self.tree(body.file)[body.def].name);
@@ -105,6 +107,9 @@ impl Loader<'_> {
             self.model.record_unowned(module);
         }
         for file in self.due_files() {
+            if self.model[file].is_foreign {
+                continue;
+            }
             let tree = self.tree(file);
             for (def, _) in tree.defs() {
                 if self.model[file].def_owners[def.index()] == DefOwner::Unvisited {

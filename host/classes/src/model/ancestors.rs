@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use rbkind_types::Side;
+use rbkind_types::{Name, Side};
 
 use super::{ClassId, Mixin, Model, OpenReason, TableId};
 
@@ -92,6 +92,10 @@ impl Model {
             Link { table: module.instance(), is_certain: true, is_universal: false },
             &[],
         )
+    }
+
+    pub(crate) fn is_error(&self, class: ClassId) -> bool {
+        self.chain(class.instance()).iter().any(|it| self[it.table.class].name == Name::EXCEPTION)
     }
 
     pub(crate) fn parent(&self, TableId { class, side }: TableId) -> Option<TableId> {

@@ -5,10 +5,11 @@ use rbkind_hooks::Fact;
 use rbkind_signatures::Origin;
 use rbkind_types::{Name, Side, Visibility};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::ancestors::Ancestry;
 use super::{Names, Source};
-use crate::{Body, ScopeId, Site};
+use crate::{Body, Provenance, ScopeId, Site};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ClassId(u32);
@@ -79,6 +80,10 @@ pub(crate) struct Class {
     pub(crate) is_scattered: bool,
     /// `const_set` gives it constants under names that cannot be told.
     pub(crate) has_computed_constants: bool,
+    /// A gem defines it, and does not merely mix it into one of Ruby's own classes.
+    pub(crate) is_from_gem: bool,
+    /// A library defines it, and mixes it into one of Ruby's own classes.
+    pub(crate) is_core_extension: bool,
     /// The namespace that holds its constant.
     pub(crate) container: ClassId,
     /// `None` for a module and for BasicObject.
@@ -100,6 +105,8 @@ impl Class {
             is_loosely_declared: false,
             is_scattered: false,
             has_computed_constants: false,
+            is_from_gem: false,
+            is_core_extension: false,
             container: ClassId::OBJECT,
             superclass: (!is_module).then_some(ClassId::OBJECT),
             bodies: Vec::new(),
@@ -127,6 +134,11 @@ impl Class {
         name.rsplit_once("::").map_or(name, |(_, last)| last)
     }
 
+    /// Whether its signatures are believed to be complete, whatever a gem's code may do to it.
+    pub(crate) fn is_sealed(&self) -> bool {
+        matches!(self.origin, Some(Origin::Core | Origin::Plugin))
+    }
+
     /// Whether its RBS was written by someone other than the project.
     pub(crate) fn is_from_library(&self) -> bool {
         self.origin.is_some_and(|origin| origin != Origin::Project)
@@ -141,6 +153,8 @@ pub(crate) struct Table {
     /// Methods that may be defined here, of which nothing is known but their names.
     pub(crate) possible: Option<Box<Names>>,
     pub(crate) open_reason: OpenReason,
+    /// The gems that give it methods under names that cannot be told, though it stays closed.
+    pub(crate) extended_by: SmallVec<[u16; 4]>,
     /// It is known to answer any call, though no `method_missing` is in sight.
     pub(crate) catches_all: bool,
     /// `public` was called with names that cannot be told.
@@ -186,6 +200,8 @@ pub(crate) struct Entry {
     /// The class body that made it. Only within one body is the order of definitions known.
     pub(crate) scope: ScopeId,
     pub(crate) location: Location,
+    /// Of the code that made it, unless the project's did or called for it.
+    pub(crate) provenance: Option<Provenance>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use rbkind_signatures::MethodSignature;
 use rbkind_types::{Name, Side, Type, Visibility};
 
 use super::{ClassId, Definition, Entry, Link, Model, OpenReason, TableId};
-use crate::{Body, Site};
+use crate::{Body, Provenance, Site};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Lookup<'a> {
@@ -60,6 +60,8 @@ pub struct Method<'a> {
     pub source: Source,
     /// False when something unseen could stand in front of it.
     pub is_certain: bool,
+    /// Set if the source of a gem or a standard library defines it.
+    pub provenance: Option<Provenance>,
 }
 
 impl Method<'_> {
@@ -150,13 +152,13 @@ impl Model {
         class.origin.and_then(|_| self.library.method(class.name, table.side, name))
     }
 
-    fn declared(&self, table: TableId, name: Name) -> Option<Method<'_>> {
+    pub(super) fn declared(&self, table: TableId, name: Name) -> Option<Method<'_>> {
         let signature = self.signature_of(table, name)?;
         let method = self.method_of(table, name, Source::None);
         Some(Method { visibility: signature.visibility, signature: Some(signature), ..method })
     }
 
-    fn method_of(&self, table: TableId, name: Name, source: Source) -> Method<'_> {
+    pub(super) fn method_of(&self, table: TableId, name: Name, source: Source) -> Method<'_> {
         Method {
             owner: self[table.class].name,
             side: table.side,
@@ -165,13 +167,15 @@ impl Model {
             signature: None,
             source,
             is_certain: true,
+            provenance: None,
         }
     }
 
     /// The method that an entry stands for. `rest` is the chain behind its table.
     fn entered(&self, table: TableId, name: Name, entry: &Entry, rest: &[Link]) -> Method<'_> {
         let signature = self.signature_of(table, name);
-        let own = |source| Method { signature, ..self.method_of(table, name, source) };
+        let provenance = entry.provenance;
+        let own = |source| Method { signature, provenance, ..self.method_of(table, name, source) };
         let earlier = |name| self.declared(table, name).or_else(|| self.search(rest, name).found());
         let original = match entry.definition {
             Definition::Own(source) => Some(own(source)),

@@ -3,6 +3,7 @@
 mod ancestors;
 mod class;
 mod constants;
+mod gems;
 mod import;
 mod methods;
 mod pattern;
@@ -23,7 +24,8 @@ use rbkind_syntax::{NamespaceIndex, NodeId, SourceFile, Tree};
 use rbkind_types::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Body, FileIndex, ScopeId, Site};
+use crate::catalog::GemWords;
+use crate::{Body, FileIndex, LoadedGems, Provenance, ScopeId, Site};
 
 pub(crate) struct Model {
     pub(crate) library: Arc<Library>,
@@ -41,13 +43,17 @@ pub(crate) struct Model {
     pub(crate) unowned_names: Names,
     /// The macros, by file and name, of which every call was followed.
     pub(crate) followed_macros: FxHashSet<(FileIndex, Name)>,
+    /// Of the gems and standard libraries, loaded or not.
+    pub(crate) gem_words: GemWords,
     cached: ancestors::Cached,
 }
 
 pub(crate) struct File {
     pub(crate) source: Arc<SourceFile>,
-    /// It belongs to an installed gem, of which only the core extensions were read.
+    /// It belongs to a gem or a standard library.
     pub(crate) is_foreign: bool,
+    /// Set if it is foreign.
+    pub(crate) provenance: Option<Provenance>,
     /// A fault in rbkind cut one of its bodies short.
     pub(crate) has_crashed: bool,
     /// The scopes of the file's namespaces are numbered from here.
@@ -90,10 +96,7 @@ impl File {
 
 impl Model {
     /// Holds the library's classes, and an empty scope for each namespace of the files.
-    pub(crate) fn new(
-        library: Arc<Library>,
-        files: impl Iterator<Item = (Arc<SourceFile>, bool)>,
-    ) -> Self {
+    pub(crate) fn new(library: Arc<Library>, own: &[Arc<SourceFile>], gems: &LoadedGems) -> Self {
         let mut model = Self {
             library,
             files: Vec::new(),
@@ -105,10 +108,12 @@ impl Model {
             body_scopes: FxHashMap::default(),
             unowned_names: Names::default(),
             followed_macros: FxHashSet::default(),
+            gem_words: GemWords::new(gems),
             cached: ancestors::Cached::default(),
         };
-        for (source, is_foreign) in files {
-            let file = model.lay_out(FileIndex::new(model.files.len()), source, is_foreign);
+        let foreign = gems.files.iter().map(|(at, it)| (it, Some(gems.catalog.provenance(*at))));
+        for (source, provenance) in own.iter().map(|source| (source, None)).chain(foreign) {
+            let file = model.lay_out(FileIndex::new(model.files.len()), source.clone(), provenance);
             model.files.push(file);
         }
         model.import_library();
@@ -116,10 +121,17 @@ impl Model {
     }
 
     /// Makes an empty scope for each namespace of a file.
-    fn lay_out(&mut self, index: FileIndex, source: Arc<SourceFile>, is_foreign: bool) -> File {
+    fn lay_out(
+        &mut self,
+        index: FileIndex,
+        source: Arc<SourceFile>,
+        provenance: Option<Provenance>,
+    ) -> File {
         let def_owners = vec![DefOwner::Unvisited; source.tree.defs().len()];
         let first_scope = self.scopes.len() as u32;
-        let file = File { source, is_foreign, has_crashed: false, first_scope, def_owners };
+        let is_foreign = provenance.is_some();
+        let file =
+            File { source, is_foreign, provenance, has_crashed: false, first_scope, def_owners };
         for namespace in &file.source.declarations.namespaces {
             let scope = self.add_scope(Scope::inside(file.scope(namespace.namespace)));
             self.body_scopes.insert((index, namespace.item), scope);

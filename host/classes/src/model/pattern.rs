@@ -10,7 +10,13 @@ pub(crate) const HOLE: char = '\0';
 pub(crate) struct Names {
     exact: FxHashSet<Name>,
     patterns: FxHashSet<Pattern<'static>>,
+    /// Words from which names may have been made, without their endings.
+    stems: FxHashSet<&'static str>,
 }
+
+/// What inflection takes from a word, the longest first, and what else it may add.
+const ENDINGS: [&str; 5] = ["ies", "es", "s", "y", "e"];
+const NEW_ENDINGS: [&str; 5] = ["", "ses", "d", "ed", "ing"];
 
 /// Text with at least one [`HOLE`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -58,6 +64,27 @@ impl Names {
     pub(crate) fn extend(&mut self, other: &Self) {
         self.exact.extend(&other.exact);
         self.patterns.extend(&other.patterns);
+        self.stems.extend(&other.stems);
+    }
+
+    pub(crate) fn insert_stem(&mut self, word: Name) {
+        let word = word.as_str().trim_end_matches(['?', '!', '=']);
+        let stem = ENDINGS.iter().find_map(|ending| word.strip_suffix(ending));
+        self.stems.insert(stem.filter(|it| it.len() > 2).unwrap_or(word));
+    }
+
+    /// Whether some run of the name's words is a form of a stem, as `category_ids` is of
+    /// `categories`. [`Names::contains`] does not count these.
+    pub(crate) fn derives(&self, name: Name) -> bool {
+        let name = name.as_str().trim_end_matches(['?', '!', '=']);
+        let has_form_of = |stem: &str| {
+            name.match_indices(stem).any(|(start, _)| {
+                let ending = name[start + stem.len()..].split('_').next().unwrap_or_default();
+                (start == 0 || name[..start].ends_with('_'))
+                    && (ENDINGS.contains(&ending) || NEW_ENDINGS.contains(&ending))
+            })
+        };
+        self.stems.iter().any(|stem| has_form_of(stem))
     }
 
     pub(crate) fn contains(&self, name: Name) -> bool {
@@ -88,7 +115,17 @@ impl Names {
 
 #[cfg(test)]
 mod tests {
-    use super::Pattern;
+    use super::{Names, Pattern};
+
+    #[test]
+    fn a_stem_derives_only_names_that_have_a_form_of_it_as_a_word() {
+        let mut names = Names::default();
+        names.insert_stem("categories".into());
+        names.insert_stem("run".into());
+        let derives = |name: &str| names.derives(name.into());
+        assert!(["categories", "category_ids=", "may_run?", "run!"].into_iter().all(derives));
+        assert!(!["categoreis", "prune", "runway"].into_iter().any(derives));
+    }
 
     fn fits(pattern: &str, name: &str) -> bool {
         Pattern::new(pattern).unwrap().fits(name)

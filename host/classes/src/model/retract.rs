@@ -36,7 +36,7 @@ impl Model {
             !matches!(binding, Binding::Assigned(sites) if sites.is_empty())
         });
         self.body_scopes.retain(|&(of, _), _| of != file);
-        self[file] = self.lay_out(file, new, self[file].is_foreign);
+        self[file] = self.lay_out(file, new, self[file].provenance);
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use rbkind_diagnostics::FileId;
 use rbkind_syntax::SourceFile;
 use rbkind_types::Name;
 use rustc_hash::FxHashSet;
@@ -18,6 +17,8 @@ pub(crate) struct Layout {
     stems: FxHashSet<&'static str>,
     /// The unseen gems, and what is required and is not among the files, by [`key`].
     unseen: FxHashSet<String>,
+    /// The unseen gems alone.
+    unseen_gems: FxHashSet<String>,
     /// The native extensions that are required or built, by [`key`].
     extensions: FxHashSet<String>,
     /// The files that require a native extension.
@@ -25,17 +26,15 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn new(
-        files: &[Arc<SourceFile>],
-        foreign: &FxHashSet<FileId>,
-        unseen_gems: &[String],
-    ) -> Self {
+    /// The first `own_count` of the files are the project's.
+    pub(crate) fn new(files: &[Arc<SourceFile>], own_count: usize, unseen_gems: &[String]) -> Self {
         let mut layout = Self {
             stems: files.iter().map(|source| stem(source)).collect(),
             unseen: unseen_gems.iter().map(|gem| key(gem)).collect(),
+            unseen_gems: unseen_gems.iter().map(|gem| key(gem)).collect(),
             ..Self::default()
         };
-        let own = files.iter().enumerate().filter(|(_, source)| !foreign.contains(&source.id));
+        let own = files[..own_count].iter().enumerate();
         let provided = own.clone().flat_map(|(_, source)| suffixes(stem(source))).collect();
         for (index, source) in own {
             layout.read(FileIndex::new(index), source, &provided);
@@ -71,6 +70,10 @@ impl Layout {
         !self.extensions.is_empty() && self.extensions.contains(&key(class.as_str()))
     }
 
+    pub(super) fn names_an_unseen_gem(&self, class: Name) -> bool {
+        !self.unseen_gems.is_empty() && self.unseen_gems.contains(&key(class.as_str()))
+    }
+
     /// Whether a gem or a feature that cannot be seen has the class's name.
     pub(super) fn names_something_unseen(&self, class: Name) -> bool {
         self.unseen.contains(&key(class.as_str()))
@@ -104,6 +107,10 @@ pub(crate) fn key(name: &str) -> String {
     let mut key = String::with_capacity(name.len());
     key.extend(folded(name));
     key
+}
+
+pub(crate) fn folded_name(name: &str) -> Name {
+    Name::new(&key(name))
 }
 
 pub(super) fn folded(name: &str) -> impl Iterator<Item = char> {

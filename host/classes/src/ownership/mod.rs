@@ -3,6 +3,7 @@
 //! `class Foo` reads the same whether it defines Foo or reopens a gem's, so a class is taken to be
 //! the project's own until something says otherwise.
 
+mod gems;
 mod layout;
 
 use rbkind_diagnostics::is_one_slip;
@@ -12,7 +13,7 @@ use rbkind_types::Name;
 use rustc_hash::FxHashSet;
 
 use self::layout::folded;
-pub(crate) use self::layout::{Layout, key};
+pub(crate) use self::layout::{Layout, folded_name, key};
 use crate::Site;
 use crate::model::{ClassId, Model, OpenReason};
 
@@ -30,11 +31,25 @@ const PATCH_FOLDERS: [&str; 8] = [
 
 pub(crate) fn open_partial_classes(model: &mut Model, layout: &Layout) {
     let evidence = Evidence { layout, incomplete: incomplete_namespaces(model) };
-    let core_extensions = core_extensions(model);
     let mut verdicts = vec![None; model.classes.len()];
+    for (class, is_complete) in gems::completeness(model, layout) {
+        gems::settle(model, class, is_complete);
+        verdicts[class.index()] =
+            Some(if is_complete { Ownership::Own } else { Ownership::Borrowed });
+    }
     for class in model.class_ids() {
+        if model.is_foreign_class(class) && !model[class].is_sealed() {
+            let is_reopened = model[class].bodies.iter().any(|site| !model.is_foreign(site));
+            if is_reopened && evidence.is_native(model, class) {
+                model[class].open(OpenReason::Computed);
+            }
+            continue;
+        }
         let verdict = evidence.verdict(model, class, &mut verdicts);
-        let is_damaged = model[class].bodies.iter().any(|site| model[site.file].is_damaged());
+        let is_damaged = model[class]
+            .bodies
+            .iter()
+            .any(|site| model[site.file].is_damaged() && !model.is_foreign(site));
         if is_damaged && !class.is_universal() {
             model[class].open(OpenReason::Unseen);
         } else if model[class].is_from_library() {
@@ -49,8 +64,6 @@ pub(crate) fn open_partial_classes(model: &mut Model, layout: &Layout) {
             {
                 model[class].is_loosely_declared = false;
             }
-        } else if core_extensions.contains(&class) {
-            model[class.singleton()].open(OpenReason::Unseen);
         } else if verdict != Ownership::Own {
             model[class].open(OpenReason::Unseen);
         }
@@ -87,7 +100,7 @@ impl Evidence<'_> {
             _ => self.verdict(model, container, memo),
         };
         let verdict = if self.is_native(model, class)
-            || outer == Ownership::Native && !is_error(model, class)
+            || outer == Ownership::Native && !model.is_error(class)
         {
             Ownership::Native
         } else if self.is_borrowed(model, class, outer) {
@@ -114,9 +127,6 @@ impl Evidence<'_> {
         }
         if class.bodies.is_empty() {
             return class.origin != Some(Origin::Project);
-        }
-        if class.bodies.iter().any(|site| model.is_foreign(site)) {
-            return true;
         }
         if class.bodies.iter().any(|&site| is_definition(model, site)) {
             return false;
@@ -159,10 +169,6 @@ fn mirrors_its_path(model: &Model, class: ClassId) -> bool {
     })
 }
 
-fn is_error(model: &Model, class: ClassId) -> bool {
-    model.chain(class.instance()).iter().any(|link| model[link.table.class].name == Name::EXCEPTION)
-}
-
 /// Whether a body makes its class: it names a superclass, or is a call like `Struct.new`.
 fn is_definition(model: &Model, site: Site) -> bool {
     let tree = model.tree(site.file);
@@ -175,7 +181,7 @@ fn is_definition(model: &Model, site: Site) -> bool {
 /// Whether a file that is named after the class declares it.
 fn has_eponymous_file(model: &Model, class: ClassId) -> bool {
     let class = &model[class];
-    class.bodies.iter().filter(|site| !model.is_foreign(site)).any(|site| {
+    class.bodies.iter().any(|site| {
         let mut segments = model[site.file].source.id.path().rsplit('/');
         let stem = segments.next().unwrap_or_default().trim_end_matches(".rb");
         folded(stem).eq(folded(class.short_name()))
@@ -183,23 +189,10 @@ fn has_eponymous_file(model: &Model, class: ClassId) -> bool {
     })
 }
 
-/// The modules that installed gems mix into a library's classes, which they must not open.
-fn core_extensions(model: &Model) -> FxHashSet<ClassId> {
-    let hosts = model.classes.iter().filter(|class| class.is_from_library());
-    let mixins = hosts.flat_map(|class| class.mixins());
-    let is_foreign =
-        |&module: &ClassId| model[module].bodies.iter().any(|site| model.is_foreign(site));
-    let direct = mixins.map(|mixin| mixin.module).filter(is_foreign);
-    direct
-        .flat_map(|module| model.module_chain(module))
-        .map(|link| link.table.class)
-        .filter(is_foreign)
-        .collect()
-}
-
 fn incomplete_namespaces(model: &Model) -> FxHashSet<ClassId> {
     let search = model.search_constants();
-    let paths = model.files.iter().flat_map(|file| &file.source.declarations.constant_paths);
+    let own = model.files.iter().filter(|file| !file.is_foreign);
+    let paths = own.flat_map(|file| &file.source.declarations.constant_paths);
     let mut incomplete = FxHashSet::default();
     for &(first, second) in paths {
         if let Some(class) = model.class_named(first)

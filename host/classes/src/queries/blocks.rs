@@ -75,7 +75,7 @@ impl Environment {
 
     fn calls_with_blocks(&self) -> CallsWithBlocks {
         let mut calls = CallsWithBlocks::default();
-        for file in self.model.file_indices() {
+        for file in self.model.file_indices().filter(|&file| !self.is_foreign(file)) {
             let tree = self.model.tree(file);
             for (node, _) in tree.nodes() {
                 let Some((call, name)) = tree.call(node).and_then(|it| Some((it, it.name()?)))

@@ -106,6 +106,7 @@ impl Environment {
             || model[ClassId::UNSEEN_CLASS].has_computed_constants
             || (reaches_top && !self.is_top_level_closed())
             || (!reaches_top && self.may_be_extended(innermost, name))
+            || self.gems_define_constant(name)
             || is_in_a_mixin();
         if is_open { Absence::Unproved } else { Absence::Proved }
     }
@@ -134,7 +135,7 @@ impl Environment {
     fn is_top_level_closed(&self) -> bool {
         let model = &self.model;
         let mut ancestors = model.chain(ClassId::OBJECT.instance()).iter().map(|it| it.table.class);
-        self.unseen_gems().is_empty()
+        self.every_gem_is_in_sight()
             && !*self.indexes.has_unseen_host.get_or_init(|| self.has_unseen_host())
             && !ancestors.any(|it| it.is_unseen() || model[it].has_computed_constants)
             && !model.files.iter().any(|file| !file.is_foreign && file.is_damaged())

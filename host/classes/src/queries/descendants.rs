@@ -62,19 +62,24 @@ impl Environment {
                 below.behind.binary_search(holder).is_err() || is_inherited_from_object()
             })
         });
-        reached.filter_map(move |table| {
+        let unloaded = self.table(class, side).and_then(|it| self.unloaded_overrider(it, name));
+        let loaded = reached.filter_map(move |table| {
             let chain = self.model.chain(table);
             let own = chain.iter().position(|link| link.table == table)?;
             self.model.search(&chain[own..], name).found()
-        })
+        });
+        unloaded.into_iter().chain(loaded)
     }
 
     /// Whether some descendant defines the method, or is open to it.
     pub fn descendant_may_have(&self, class: Name, side: Side, name: Name) -> bool {
-        let below = self.table(class, side).and_then(|table| self.below(table));
-        below.is_some_and(|it| {
-            it.is_open || self.holders(it, name).next().is_some() || it.possible.contains(name)
-        })
+        let Some(table) = self.table(class, side) else { return false };
+        self.below(table).is_some_and(|it| {
+            it.is_open
+                || self.holders(it, name).next().is_some()
+                || it.possible.contains(name)
+                || it.possible.derives(name)
+        }) || self.unloaded_heir_may_have(table, name)
     }
 
     fn holders<'a>(
@@ -87,7 +92,8 @@ impl Environment {
     }
 
     pub fn has_descendants(&self, class: Name) -> bool {
-        self.table(class, Side::Instance).is_some_and(|table| !self.children(table).is_empty())
+        self.table(class, Side::Instance)
+            .is_some_and(|table| !self.children(table).is_empty() || self.has_unloaded_heirs(table))
     }
 
     fn children(&self, table: TableId) -> &[TableId] {
@@ -103,7 +109,7 @@ impl Environment {
 
     fn is_the_projects(&self, class: ClassId) -> bool {
         let class = &self.model[class];
-        class.is_anonymous
+        class.is_anonymous && !class.is_from_gem
             || class.origin == Some(Origin::Project)
             || class.bodies.iter().any(|site| !self.model.is_foreign(site))
     }
@@ -130,7 +136,7 @@ impl Environment {
             let chain = if brings_root.is_some() { model.chain(descendant) } else { own };
             let first_new = links.len();
             links.extend(chain.iter().filter(|link| seen.insert(link.table)));
-            if self.is_the_projects(descendant.class) {
+            if self.is_the_projects(descendant.class) || model[root.class].is_from_gem {
                 let unseen = chain.iter().filter(|link| link.table.class.is_unseen());
                 project_links.extend(links[first_new..].iter().chain(unseen));
             }

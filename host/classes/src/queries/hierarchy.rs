@@ -63,7 +63,10 @@ impl Hierarchy for Environment {
                 Ancestry::Inherits(self.arguments_of(ty, chain, ancestor))
             }
             Some(_) => Ancestry::Unknown,
-            None if self.has_unseen_ancestors(table) || self.model[wanted.class].is_scattered => {
+            None if self.has_unseen_ancestors(table)
+                || self.model[wanted.class].is_scattered
+                || self.gems_may_mix_in(chain, wanted.class) =>
+            {
                 Ancestry::Unknown
             }
             None => Ancestry::Unrelated,
@@ -88,6 +91,7 @@ impl Hierarchy for Environment {
             let mixin = &self.model[module.class];
             mixin.is_module
                 && (mixin.is_scattered
+                    || mixin.is_from_gem
                     || self.model[class.class].is_module
                     || self.model.chain(class).iter().any(|link| link.table == module)
                     || self.below(class).is_some_and(|it| it.has_unseen || it.contains(module)))

@@ -39,7 +39,8 @@ impl Environment {
         let class = &model[table.class];
         let is_mixin = class.is_module && table.side == Side::Instance;
         match model.search(chain, name) {
-            Lookup::Found(mut method) => {
+            Lookup::Found(method) => {
+                let mut method = model.refined_by_signature(method, chain, name);
                 if method.visibility != Visibility::Public {
                     // From outside, the call would go to another method, or to `method_missing`.
                     let is_ruby_private = method.source != Source::None;
@@ -96,6 +97,7 @@ impl Environment {
         let is_open = |link: &Link| model[link.table].open_reason != OpenReason::None;
         if self.catches_all(table)
             || model.unowned_names.contains(name)
+            || self.gems_may_add(chain, name)
             || table == ClassId::OBJECT.instance() && chain.iter().any(is_open)
         {
             return Lookup::Open;
@@ -103,7 +105,8 @@ impl Environment {
         let mut classes =
             chain.iter().filter(|link| !link.is_universal).map(|link| &model[link.table.class]);
         let loose = classes.find(|class| class.is_loosely_declared);
-        let doubt = loose.map(|class| Doubt::LooseSignatures(class.name)).or(self.gem_doubt);
+        let unseen = || self.gem_doubt.filter(|_| self.unseen_gem_may_add(table, name));
+        let doubt = loose.map(|class| Doubt::LooseSignatures(class.name)).or_else(unseen);
         doubt.map_or(Lookup::Missing, Lookup::Unproved)
     }
 
@@ -120,7 +123,7 @@ impl Environment {
         self.model.unowned_names.contains(name)
     }
 
-    /// Whether some def, attribute, alias or pattern in the project's Ruby has the name.
+    /// Whether some def, attribute, alias or pattern in the project or its gems has the name.
     pub fn is_defined_anywhere(&self, name: Name) -> bool {
         let names = self.indexes.defined_names.get_or_init(|| {
             let mut names = Names::default();
@@ -131,7 +134,7 @@ impl Environment {
             }
             names
         });
-        names.contains(name)
+        names.contains(name) || self.gems_define_method(name)
     }
 
     /// Whether `body` is also a method of its module, which nothing in sight includes.

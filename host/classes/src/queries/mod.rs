@@ -3,6 +3,7 @@
 mod blocks;
 mod constants;
 mod descendants;
+mod gems;
 mod hierarchy;
 mod methods;
 mod variables;
@@ -11,6 +12,8 @@ mod vocabulary;
 use std::sync::OnceLock;
 
 pub use constants::{Absence, ConstantPlace};
+use rbkind_types::Name;
+use rustc_hash::FxHashSet;
 pub use variables::{InstanceVariable, Writer};
 pub use vocabulary::{NameUsage, Roles, Vocabulary, words_of};
 
@@ -28,6 +31,7 @@ pub(crate) struct Indexes {
     vocabulary: OnceLock<Vocabulary>,
     has_unseen_host: OnceLock<bool>,
     namesakes: OnceLock<constants::Namesakes>,
+    widely_called: OnceLock<FxHashSet<Name>>,
     writes: OnceLock<variables::Writes>,
     calls_with_blocks: OnceLock<blocks::CallsWithBlocks>,
 }
@@ -36,6 +40,7 @@ pub(crate) struct Indexes {
 struct TableIndexes {
     below: OnceLock<Option<Box<descendants::DescendantTables>>>,
     catches_all: OnceLock<bool>,
+    has_unloaded_heirs: OnceLock<bool>,
 }
 
 impl Indexes {

@@ -76,6 +76,7 @@ impl Environment {
             writers: Vec::new(),
             is_opaque: is_unused_mixin
                 || below.is_some_and(|below| below.has_unseen)
+                || self.unloaded_code_may_write(table, name)
                 || model.unowned_names.lists(name)
                 || writes.unowned_names.contains(name),
         };

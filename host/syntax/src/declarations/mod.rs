@@ -8,10 +8,11 @@ mod reflection;
 
 use rbkind_types::Name;
 pub use reflection::{Factory, Reflection, is_mutator};
+use serde::{Deserialize, Serialize};
 
 use crate::{DefId, NodeId};
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Deserialize, Serialize)]
 pub struct Declarations {
     /// The full names of the file's classes and modules. Which `A` a nested `class A::B` means
     /// depends on other files, so each candidate is listed.
@@ -37,13 +38,13 @@ pub struct Declarations {
 pub type NamespaceIndex = u32;
 
 /// Something with the namespace that is written around it; `None` at the top level.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Nested<T> {
     pub item: T,
     pub namespace: Option<NamespaceIndex>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct ConstantWrite {
     pub target: NodeId,
     /// `None` for one target of several.
@@ -51,7 +52,7 @@ pub struct ConstantWrite {
 }
 
 /// A write to an instance variable.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct VariableWrite {
     /// The variable; or, for `instance_variable_set`, the expression that names it.
     pub variable: NodeId,
@@ -61,7 +62,7 @@ pub struct VariableWrite {
     pub object: WrittenObject,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub enum WrittenObject {
     /// The `self` of the def or the class body.
     This,

@@ -12,9 +12,10 @@ pub use parts::{
     Arm, Begin, Block, Call, CallFlags, Def, Namespace, NamespaceKind, Param, ParamKind, Rescue,
 };
 use rbkind_diagnostics::Span;
+use serde::{Deserialize, Serialize};
 
 /// One file's code. Children are added before their parents, so a node's id is above theirs.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Deserialize, Serialize)]
 pub struct Tree {
     pub(crate) nodes: Vec<Node>,
     pub(crate) spans: Vec<Span>,
@@ -34,7 +35,7 @@ pub struct Tree {
 macro_rules! ids {
     ($($(#[$doc:meta])* $id:ident => $table:ident: $item:ty,)*) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize, Serialize)]
         pub struct $id(NonZeroU32);
 
         impl $id {
@@ -69,14 +70,14 @@ ids! {
 }
 
 /// Consecutive children.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 pub struct List {
     pub(crate) start: u32,
     pub(crate) len: u32,
 }
 
 /// The consecutive arms of a `case`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 pub struct Arms(pub(crate) List);
 
 impl Index<List> for Tree {

@@ -1,11 +1,12 @@
 //! The kinds of node.
 
 use rbkind_types::Name;
+use serde::{Deserialize, Serialize};
 
 use super::{Arms, BeginId, BlockId, CallId, DefId, List, LocalId, NamespaceId, NodeId};
 
 /// An expression, an assignment's target or a pattern. Parentheses leave no node.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 pub enum Node {
     Nil,
     Bool(bool),
@@ -151,7 +152,7 @@ impl Node {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub enum Interpolation {
     String,
     Symbol,
@@ -159,7 +160,7 @@ pub enum Interpolation {
     Shell,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub enum ConstantScope {
     Lexical,
     /// `::A`.
@@ -168,7 +169,7 @@ pub enum ConstantScope {
     Within(NodeId),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub enum Callee {
     Method(Name),
     /// `super(…)`.
@@ -177,7 +178,7 @@ pub enum Callee {
     ForwardingSuper,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub enum Jump {
     Return,
     Break,
@@ -188,7 +189,7 @@ pub enum Jump {
 
 /// In a pattern's place, any node that is not one of these is a value compared with `===`; so is a
 /// pinned expression.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub enum Pattern {
     /// `name`, or `pattern => name`.
     Bind(LocalId, Option<NodeId>),

@@ -2,11 +2,12 @@
 
 use rbkind_diagnostics::Span;
 use rbkind_types::Name;
+use serde::{Deserialize, Serialize};
 
 use super::{Callee, List, LocalId, NodeId};
 
 /// A method call, operators and `a[i]` included; `not x` is a call of `!`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Call {
     pub receiver: Option<NodeId>,
     pub callee: Callee,
@@ -18,9 +19,11 @@ pub struct Call {
     pub flags: CallFlags,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+pub struct CallFlags(u8);
+
 bitflags::bitflags! {
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub struct CallFlags: u8 {
+    impl CallFlags: u8 {
         /// `&.`.
         const SAFE_NAVIGATION = 1;
         /// `a.b = c` or `a[i] = c`, whose value is the last argument.
@@ -35,7 +38,7 @@ impl Call {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Deserialize, Serialize)]
 pub struct Block {
     /// `|a,|` ends in an anonymous rest.
     pub params: Box<[Param]>,
@@ -48,7 +51,7 @@ pub struct Block {
     pub(crate) extent: std::ops::Range<u32>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Deserialize, Serialize)]
 pub struct Def {
     pub name: Name,
     pub name_span: Span,
@@ -62,7 +65,7 @@ pub struct Def {
     pub always_yields: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Param {
     pub kind: ParamKind,
     /// `None` if it is anonymous or destructured.
@@ -71,7 +74,7 @@ pub struct Param {
 }
 
 /// A keyword's name is that of its local.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub enum ParamKind {
     /// Before or after the optional ones.
     Required,
@@ -90,7 +93,7 @@ pub enum ParamKind {
     Forwarding,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Namespace {
     pub kind: NamespaceKind,
     /// The `Constant` that names it, or the object of `class << object`.
@@ -99,14 +102,14 @@ pub struct Namespace {
     pub body: Option<NodeId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 pub enum NamespaceKind {
     Class,
     Module,
     SingletonClass,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Deserialize, Serialize)]
 pub struct Begin {
     pub body: Option<NodeId>,
     pub rescues: Box<[Rescue]>,
@@ -114,7 +117,7 @@ pub struct Begin {
     pub ensure: Option<NodeId>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Rescue {
     pub exceptions: List,
     pub target: Option<NodeId>,
@@ -122,7 +125,7 @@ pub struct Rescue {
 }
 
 /// A `when`, an `in` or their `else`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub struct Arm {
     pub tests: List,
     /// The condition of `in … if`. That of `unless` is wrapped in a call of `!`.

@@ -1,0 +1,135 @@
+//! The source of a project's gems and standard libraries.
+//!
+//! Each is listed, and parsed once into an archive that all projects share through the cache. A run
+//! reads the outlines of all files, and the trees of only those that it selects.
+
+mod archive;
+mod cache;
+mod listing;
+mod standard;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+use rbkind_classes::{Catalog, LoadedGems, Provenance};
+use rbkind_diagnostics::FileId;
+use rbkind_signatures::Library;
+use rbkind_syntax::SourceFile;
+use rustc_hash::FxHashSet;
+
+use self::archive::{Archive, Item, Trees};
+use self::cache::Cache;
+use self::listing::Listing;
+pub use self::standard::implied_features;
+use crate::{Gem, Installation};
+
+/// What to read.
+pub struct SourceRequest<'a> {
+    pub gems: Vec<&'a Gem>,
+    pub ruby: &'a Installation,
+    /// What the project requires, but for its own files.
+    pub features: BTreeSet<String>,
+    pub root: &'a Path,
+    /// A gem's file that is among these is the project's, and is left out.
+    pub project_files: FxHashSet<&'a Path>,
+    pub cache_folder: Option<&'a Path>,
+}
+
+/// One gem or standard library, outlined.
+struct Package {
+    name: String,
+    provenance: Provenance,
+    listing: Listing,
+    archive: Archive,
+}
+
+/// The packages of a project, before it is known which of them plugins describe.
+pub struct Packages {
+    packages: Vec<Package>,
+    /// The standard libraries among them, as they are required.
+    pub standard_features: BTreeSet<String>,
+}
+
+#[derive(Default)]
+pub struct GemSources {
+    catalog: Arc<Catalog>,
+    /// In the catalog's order.
+    files: Vec<GemFile>,
+}
+
+struct GemFile {
+    path: PathBuf,
+    trees: Arc<Trees>,
+    extent: archive::Extent,
+    source: OnceLock<Arc<SourceFile>>,
+}
+
+impl SourceRequest<'_> {
+    /// Needs a stack of [`rbkind_syntax::STACK_SIZE`], on the pool too.
+    pub fn read(self) -> Packages {
+        let cache = Cache::open(self.cache_folder, self.root);
+        let gems = self.gems.par_iter().with_max_len(1).map(|gem| self.read_gem(gem, &cache));
+        let mut packages: Vec<Package> = gems.collect();
+        let standard_features = standard::read(&self, &mut packages, &cache);
+        cache.prune();
+        Packages { packages, standard_features }
+    }
+
+    fn read_gem(&self, gem: &Gem, cache: &Cache) -> Package {
+        let listing = Listing::of_gem(gem, |path| !self.project_files.contains(path));
+        let is_partial = gem.is_native || listing.has_binaries();
+        Package {
+            name: gem.name.clone(),
+            provenance: Provenance { is_partial, ..Provenance::default() },
+            archive: cache.archive(&listing, gem.is_released()),
+            listing,
+        }
+    }
+}
+
+impl Packages {
+    /// `described` are the names of the gems that plugins describe.
+    pub fn into_sources(self, described: &[&String]) -> GemSources {
+        let (mut outlines, mut files) = (Vec::new(), Vec::new());
+        for (number, Package { name, mut provenance, listing, archive }) in
+            self.packages.into_iter().enumerate()
+        {
+            provenance.package = number as u16;
+            provenance.is_described |= described.contains(&&name);
+            let trees = Arc::new(archive.trees);
+            for (file, Item { outline, extent }) in listing.files.into_iter().zip(archive.items) {
+                outlines.push((outline, provenance));
+                let (path, trees) = (file.path, trees.clone());
+                files.push(GemFile { path, trees, extent, source: OnceLock::new() });
+            }
+        }
+        GemSources { catalog: Arc::new(Catalog::new(outlines)), files }
+    }
+}
+
+impl GemSources {
+    pub fn catalog(&self) -> &Catalog {
+        &self.catalog
+    }
+
+    /// The files that `project` needs. Each is read once, however often it is selected.
+    pub fn load(
+        &self,
+        project: &[Arc<SourceFile>],
+        library: &Library,
+        id_of: impl Fn(&Path) -> FileId + Sync,
+    ) -> LoadedGems {
+        let selected = self.catalog.select(project, library);
+        let load = |index: usize| {
+            let GemFile { path, trees, extent, source } = &self.files[index];
+            let read = || Arc::new(trees.source(*extent, id_of(path), path));
+            (index, source.get_or_init(read).clone())
+        };
+        LoadedGems {
+            catalog: self.catalog.clone(),
+            files: selected.into_par_iter().map(load).collect(),
+        }
+    }
+}

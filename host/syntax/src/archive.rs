@@ -1,0 +1,48 @@
+//! A parsed file as bytes, which are several times faster to read than its text.
+
+use rbkind_diagnostics::{Diagnostic, FileId, Span};
+
+use crate::{SYNTAX_ERROR, SourceFile};
+
+impl SourceFile {
+    /// For a file that is never reported on: it keeps no comment, and of its errors only that there
+    /// are some. The format holds for one build of rbkind.
+    pub fn to_archive(&self) -> Vec<u8> {
+        let Self { tree, declarations, requires, frozen_string_literal, .. } = self;
+        let parts = (tree, declarations, requires, frozen_string_literal, self.has_errors());
+        // Only a sequence of unknown length can fail, and no bytes are no archive.
+        postcard::to_stdvec(&parts).unwrap_or_default()
+    }
+
+    /// Ids are not checked against the tree, so `bytes` must be known to be intact.
+    pub fn from_archive(id: FileId, bytes: &[u8]) -> Option<Self> {
+        let (tree, declarations, requires, frozen_string_literal, has_errors) =
+            postcard::from_bytes(bytes).ok()?;
+        let error = || Diagnostic::new(&SYNTAX_ERROR, id.at(Span::default()), "it does not parse");
+        Some(Self {
+            id,
+            tree,
+            diagnostics: Vec::from_iter(bool::then(has_errors, error)),
+            declarations,
+            requires,
+            comments: Vec::new(),
+            frozen_string_literal,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_archive_gives_back_the_same_file() {
+        let text = "require 'a'\nclass A < B\n  def c(d = 1.5, *e) = @f = d&.g { |h| h }\nend\n";
+        let file = SourceFile::parse(FileId::new("a.rb"), text);
+        let restored = SourceFile::from_archive(file.id, &file.to_archive()).unwrap();
+        assert_eq!(format!("{restored:?}"), format!("{file:?}"));
+
+        let broken = SourceFile::parse(file.id, "class A");
+        assert!(SourceFile::from_archive(file.id, &broken.to_archive()).unwrap().has_errors());
+    }
+}
