@@ -45,7 +45,10 @@ fn a_gem_that_cannot_be_seen_leaves_only_near_misses_proved() {
         ("app/Gemfile", "gem 'paint'"),
         ("app/b.rb", "require 'paint'"),
     ] {
-        let report = check(&Project::new(&[("app/a.rb", code), evidence]));
+        let project = Project::new(&[("app/a.rb", code), evidence]);
+        assert_eq!(check(&project).findings(), expected[1..]);
+        project.write("app/rbkind.toml", "severity_profile = 'strict'");
+        let report = check(&project);
         assert_eq!(report.findings(), expected);
         assert!(report.stdout.contains("paint"));
     }
@@ -65,7 +68,7 @@ fn an_rbs_collection_is_loaded_and_its_tests_are_not() {
         "module Paint\n  def self.count: () -> Integer\nend\n",
     );
     project.write(format!("{folder}/_test/helper.rbs"), "module Helper\nend\n");
-    assert_eq!(check(&project).findings(), [""; 0]);
+    assert_eq!(check(&project).findings(), ["a.rb:2:24 error constant.undefined"]);
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::support::Project;
 
 #[test]
 fn each_kind_of_change_is_checked_again_until_an_interrupt() {
-    let project = Project::new(&[("a.rb", "Shop.name_of(1).upcaze\n")]);
+    let project = Project::new(&[("a.rb", "Shop.name_of(1).each_pair if defined?(Shop)\n")]);
     let mut command = project.interruptible(&["check", "--watch"]);
     let mut watcher = Running::start(command.stdout(Stdio::null()));
     let (sender, lines) = channel();
