@@ -90,6 +90,19 @@ fn the_root_and_a_file_may_differ_by_a_link() {
 }
 
 #[test]
+fn each_file_has_the_gems_of_its_nearest_gemfile_as_it_is_edited() {
+    let files = [("api/Gemfile", "gem 'rails'"), ("api/a.rb", ""), ("api/b.rb", ""), ("c.rb", "")];
+    let project = Project::new(&files);
+    let mut client = Client::start(&project, "");
+    assert_eq!(client.open(&uri(&project, "api/a.rb"), "def pause = 3.days"), [""; 0]);
+    assert_eq!(client.open(&uri(&project, "c.rb"), "3.days"), ["call.undefined-method"]);
+    let file = uri(&project, "api/b.rb");
+    client.open(&file, "pause");
+    let hover = client.request("textDocument/hover", at(&file, 1)).to_string();
+    assert!(hover.contains("ActiveSupport::Duration"), "{hover}");
+}
+
+#[test]
 fn bad_messages_cost_only_themselves() {
     let project = Project::new(&[("my [app]/[id].rb", "")]);
     let mut client = Client::start(&project, "my [app]");

@@ -76,6 +76,13 @@ pub(crate) fn notices(project: &Project) {
     project.notices().for_each(|it| notice(it));
 }
 
+/// A run that had nothing to look at must not pass for a clean one.
+pub(crate) fn notice_if_empty(project: &Project) {
+    if project.checked_files().is_empty() {
+        notice("no Ruby file was found; check the paths, `exclude` and .gitignore");
+    }
+}
+
 /// For the commands that show no findings: names each of `files` that is unreadable or does not parse.
 pub(crate) fn broken_files(project: &Project, files: &[FileIndex]) {
     for source in files.iter().map(|&file| project.environment().file(file)) {

@@ -35,6 +35,7 @@ pub struct Dependencies {
     /// The gems and features that are not there though `bundle install` has done its work: those
     /// of other platforms, and optional ones.
     pub absent: BTreeSet<String>,
+    pub gemfile: Option<PathBuf>,
     /// Whether a lock lists all the gems that can be required.
     pub is_locked: bool,
     /// The files that decide which gems there are. Some may not exist.
@@ -53,6 +54,7 @@ impl Dependencies {
         let bundle = requirements.bundle;
         let mut found = Self {
             absent: bundle.other_platforms.clone(),
+            gemfile: bundle.gemfile.clone(),
             is_locked: bundle.is_locked,
             inputs: bundle.inputs.clone(),
             notices: bundle.notices.clone(),

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use rbkind_classes::FileIndex;
 use rbkind_diagnostics::FileId;
 use rbkind_project::{Crash, Session};
 use rbkind_types::Type;
@@ -42,7 +43,24 @@ impl Coverage {
 }
 
 pub fn coverage(session: &Session) -> Coverage {
-    let (files, crashes) = session.each_file(&session.project.checked_files(), |index| {
+    let parts =
+        session.project.each_part(|part, files| match std::ptr::eq(part, session.project) {
+            true => of_files(session, files),
+            false => of_files(&part.session(), files),
+        });
+    let (mut files, mut crashes) = (Vec::new(), Vec::<Crash>::new());
+    for part in parts {
+        files.extend(part.files);
+        let new =
+            part.crashes.into_iter().filter(|it| crashes.iter().all(|known| known.file != it.file));
+        crashes.extend(Vec::from_iter(new));
+    }
+    files.sort_by_key(|it| it.file.path());
+    Coverage { files, crashes }
+}
+
+fn of_files(session: &Session, files: &[FileIndex]) -> Coverage {
+    let (files, crashes) = session.each_file(files, |index| {
         let file = session.project.environment().file(index).id;
         let mut tally = FileCoverage { file, calls: 0, typed: 0, untyped_origins: BTreeMap::new() };
         let inspection = session.analysis().inspect(index);

@@ -36,8 +36,7 @@ impl Published {
 
         let mut crashes = Vec::new();
         if let Some(project) = project {
-            let file = document.and_then(|path| project.index_of(path));
-            let mut report = project.session().check_files(file.as_slice());
+            let mut report = project.check_open_file(document);
             workspace.baseline.silence(&mut report.findings);
             let in_files = report.findings.chunk_by(|a, b| a.path == b.path);
             by_file.extend(in_files.filter_map(|findings| in_file(project, findings)));

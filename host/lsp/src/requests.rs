@@ -34,7 +34,7 @@ impl Workspace {
 
     pub(crate) fn hover(&mut self, params: HoverParams) -> Option<Hover> {
         let Cursor { path, text, offset } = self.cursor(&params.text_document_position_params)?;
-        let project = self.project.as_ref()?;
+        let project = self.project.as_ref()?.containing(&path);
         let found = rbkind_ide::type_at(&project.session(), project.index_of(&path)?, offset)?;
         let mut value = format!("```rbs\n{}\n```", found.ty);
         if let Some(reduction) = found.reduction {
@@ -50,7 +50,7 @@ impl Workspace {
         params: GotoDefinitionParams,
     ) -> Option<GotoDefinitionResponse> {
         let Cursor { path, text, offset } = self.cursor(&params.text_document_position_params)?;
-        let project = self.project.as_ref()?;
+        let project = self.project.as_ref()?.containing(&path);
         let session = project.session();
         let locations = match (
             rbkind_ide::uri_definition(&session, &text, offset as usize),
@@ -75,6 +75,7 @@ impl Workspace {
         let project = self.project.as_mut()?;
         project.index_of(&path)?;
         project.edit(&path, Some(site.text.into())).ok()?;
+        let project = project.containing(&path);
         let completions =
             rbkind_ide::completions(&project.session(), project.index_of(&path)?, site.kind);
 

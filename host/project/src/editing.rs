@@ -39,6 +39,7 @@ impl Project {
     /// Puts `text` in place of a file, or with `None` goes back to the disk. After an error the
     /// project is as it was, but keeps the text.
     pub fn edit(&mut self, path: &Path, text: Option<Arc<str>>) -> Result<(), SetupError> {
+        self.subprojects.edit(path, text.as_ref());
         let indexed = self.index_of(path);
         let current = indexed.filter(|it| self.sources.files[it.index()].is_current(self.files()));
         let before = current.and_then(|_| self.files().read(path).ok());
@@ -115,7 +116,7 @@ impl Project {
     /// Whether its findings may differ from a fresh load's: see
     /// [`rbkind_classes::Environment::revise`].
     pub fn is_provisional(&self) -> bool {
-        self.staleness != Staleness::Fresh
+        self.staleness != Staleness::Fresh || self.subprojects.projects().any(Self::is_provisional)
     }
 
     /// The work of building the project as it now stands, which another thread may do.
@@ -123,11 +124,16 @@ impl Project {
         let (options, config) = (self.options.clone(), self.config.clone());
         let (sources, externals, staleness) =
             (self.sources.clone(), self.externals.clone(), self.staleness);
+        let rebuild_subprojects = self.subprojects.rebuild_task();
         move || {
             let reload = || Self::load_reusing(options.clone(), &parsed(&sources), None);
             // While the configuration is broken, the last externals that loaded have to do.
             let reloaded = (staleness == Staleness::Externals).then(reload).and_then(Result::ok);
-            reloaded.unwrap_or_else(|| Self::freeze(options, config, sources, externals))
+            let was_reloaded = reloaded.is_some();
+            let mut project =
+                reloaded.unwrap_or_else(|| Self::freeze(options, config, sources, externals));
+            rebuild_subprojects(&mut project, was_reloaded);
+            project
         }
     }
 }

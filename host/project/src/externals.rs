@@ -115,6 +115,10 @@ impl ExternalsLoader<'_> {
         let requirements = Requirements { root, libraries, bundle: self.bundle, features };
         let mut dependencies = Dependencies::resolve(&requirements, &self.ruby)?;
         for (name, message) in std::mem::take(&mut dependencies.unknown_libraries) {
+            // It may be a gem of another Gemfile.
+            if self.options.subproject.is_some() {
+                break;
+            }
             if !self.config.is_lenient() {
                 return Err(self.config.error_at(&name, message));
             }
@@ -235,6 +239,7 @@ pub(crate) fn freeze_library(
     LibraryBuilder::new()
         .files(signatures.iter().cloned())
         .files(SignatureFile::errata())
+        .files(config.ruby_version.and_then(SignatureFile::additions_of_ruby))
         .overlays(plugins.overlays().iter().cloned())
         .plugins(plugins.clone())
         .settings(Settings { enabled, fuel, prefer })

@@ -7,6 +7,7 @@ use std::time::SystemTime;
 use rbkind_diagnostics::FileId;
 use rbkind_files::paths;
 use rbkind_files::text::{self, Unreadable};
+use rbkind_gems::RubyVersion;
 
 use crate::Options;
 use crate::config::Config;
@@ -16,6 +17,7 @@ use crate::discovery::is_signature;
 pub(crate) struct Files<'a> {
     root: &'a Path,
     pub(crate) options: &'a Options,
+    pub(crate) ruby_version: Option<RubyVersion>,
 }
 
 /// Enough to tell that a file is as it was.
@@ -27,7 +29,7 @@ pub(crate) enum Stamp {
 
 impl<'a> Files<'a> {
     pub(crate) fn new(config: &'a Config, options: &'a Options) -> Self {
-        Self { root: &config.root, options }
+        Self { root: &config.root, options, ruby_version: config.ruby_version }
     }
 
     /// A file of the project is named from the root, so messages read the same from any folder.

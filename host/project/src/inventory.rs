@@ -1,5 +1,6 @@
 //! What `doctor` shows.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use rbkind_signatures::Origin;
@@ -12,6 +13,8 @@ pub struct Inventory<'a> {
     /// The folder above Ruby's `bin/`.
     pub ruby: Option<&'a Path>,
     pub rbs_root: &'a Path,
+    /// The project's own, and then those of the subprojects that have been loaded.
+    pub gemfiles: Vec<&'a Path>,
     pub standard_libraries: Vec<&'a str>,
     pub gems_with_signatures: Vec<&'a str>,
     pub installed_gems: Vec<&'a str>,
@@ -28,15 +31,25 @@ impl Project {
             let of_origin = dependencies.signatures.iter().filter(|(_, it)| it.1 == wanted);
             of_origin.map(|(name, _)| name.as_str()).collect()
         };
+        let nested = || self.subprojects.summaries();
+        let installed =
+            dependencies.installed.keys().chain(nested().flat_map(|it| &it.installed_gems));
+        let unseen = unseen_gems.iter().chain(nested().flat_map(|it| &it.unseen_gems));
+        let gemfiles = dependencies.gemfile.iter().chain(nested().flat_map(|it| &it.gemfile));
         Inventory {
+            gemfiles: gemfiles.map(|it| it.as_path()).collect(),
             ruby: ruby.prefix.as_deref(),
             rbs_root: &ruby.rbs_root,
             standard_libraries: libraries(Origin::Stdlib),
             gems_with_signatures: libraries(Origin::Gem),
-            installed_gems: dependencies.installed.keys().map(String::as_str).collect(),
-            unseen_gems: unseen_gems.iter().map(String::as_str).collect(),
+            installed_gems: distinct(installed),
+            unseen_gems: distinct(unseen),
             ruby_files: self.sources.files.len(),
             signature_files: project_signatures.len(),
         }
     }
+}
+
+fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
+    Vec::from_iter(BTreeSet::from_iter(names.map(String::as_str)))
 }

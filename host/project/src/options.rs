@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::config::{Config, Profile};
-use crate::{Observer, SetupError};
+use crate::{Observer, SetupError, SubprojectScope};
 
 /// All paths are absolute.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +22,8 @@ pub struct Options {
     /// Text that stands in for a Ruby or RBS file, which need not exist.
     pub buffers: BTreeMap<PathBuf, Arc<str>>,
     pub observers: Vec<Arc<dyn Observer>>,
+    /// Set by a project when it loads one of its subprojects.
+    pub subproject: Option<Arc<SubprojectScope>>,
 }
 
 impl Options {

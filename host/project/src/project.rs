@@ -15,6 +15,7 @@ use crate::editing::{EditedSignatures, Staleness};
 use crate::externals::{Externals, ExternalsLoader};
 use crate::files::Files;
 use crate::sources::{Parsed, Sources};
+use crate::subprojects::{self, Subprojects};
 use crate::{Options, Session, SetupError};
 
 pub struct Project {
@@ -25,6 +26,7 @@ pub struct Project {
     pub(crate) environment: Environment,
     pub(crate) staleness: Staleness,
     pub(crate) edited_signatures: Option<EditedSignatures>,
+    pub(crate) subprojects: Subprojects,
 }
 
 impl Project {
@@ -37,16 +39,17 @@ impl Project {
         earlier: &Parsed,
         plugins: Option<&Arc<PluginHost>>,
     ) -> Result<Self, SetupError> {
-        let config = options.config()?;
+        let mut config = options.config()?;
+        let bundle = subprojects::bundle(&config, &options);
+        config.ruby_version = bundle.ruby_version;
         let (sources, installation) = rayon::join(
             || Sources::load(&config, &options, earlier),
             || {
-                let bundle = Machine::CURRENT.bundle(&config.root, &config.root);
                 let rbs_root = config.settings.rbs_root.as_ref().map(|path| config.resolve(path));
-                Machine::CURRENT.find_ruby(rbs_root, &bundle).map(|ruby| (ruby, bundle))
+                Machine::CURRENT.find_ruby(rbs_root, &bundle)
             },
         );
-        let (sources, (ruby, bundle)) = (sources?, installation?);
+        let (sources, ruby) = (sources?, installation?);
         let loader = ExternalsLoader {
             config: &config,
             options: &options,
@@ -56,7 +59,8 @@ impl Project {
             plugins,
         };
         let externals = Arc::new(loader.load()?);
-        Ok(Self::freeze(options, config, sources, externals))
+        let project = Self::freeze(options, config, sources, externals);
+        Ok(Self { subprojects: Subprojects::find(&project, &bundle), ..project })
     }
 
     pub(crate) fn freeze(
@@ -76,6 +80,7 @@ impl Project {
             environment,
             staleness: Staleness::Fresh,
             edited_signatures: None,
+            subprojects: Subprojects::default(),
         }
     }
 
@@ -133,6 +138,7 @@ impl Project {
             .chain(&self.sources.notices)
             .chain(&self.externals.notices)
             .chain(&self.externals.dependencies.notices)
+            .chain(self.subprojects.summaries().flat_map(|it| &it.notices))
             .filter(move |notice| seen.insert(*notice))
     }
 

@@ -31,10 +31,18 @@ impl<'a> Session<'a> {
 
     /// The findings in the files that the run is about, and in the signatures and plugins.
     pub fn check(&self) -> Report {
-        self.check_files(&self.project.checked_files())
+        let reports =
+            self.project.each_part(|part, files| match std::ptr::eq(part, self.project) {
+                true => self.check_files(files),
+                false => part.session().check_files(files),
+            });
+        let mut reports = reports.into_iter();
+        let mut report = reports.next().unwrap_or_default();
+        reports.for_each(|inner| report.absorb(inner, self.project));
+        report
     }
 
-    /// As [`Session::check`], for some of the project's Ruby files.
+    /// As [`Session::check`], for some of the project's Ruby files, and all by its own Gemfile.
     pub fn check_files(&self, files: &[FileIndex]) -> Report {
         let Project { externals, .. } = self.project;
         let environment = self.project.environment();

@@ -23,6 +23,7 @@ pub(crate) struct RubyFile {
     pub(crate) is_checked: bool,
     pub(crate) crash: Option<Crash>,
     stamp: Option<Stamp>,
+    ruby_version: Option<rbkind_gems::RubyVersion>,
 }
 
 /// Files that were parsed before, to be taken over where they have not changed.
@@ -53,8 +54,10 @@ impl Sources {
         checked.retain(|path| !is_signature(path));
 
         let context = walker.walk(&context);
-        let steps = checked.len() * 2 + context.len();
-        options.observers.iter().for_each(|observer| observer.expect(steps));
+        if options.subproject.is_none() {
+            let steps = checked.len() * 2 + context.len();
+            options.observers.iter().for_each(|observer| observer.expect(steps));
+        }
         let mut paths: Vec<_> = checked.into_iter().map(|path| (path, true)).collect();
         paths.extend(context.into_iter().map(|path| (path, false)));
         paths.sort_by(|a, b| a.0.as_os_str().cmp(b.0.as_os_str()));
@@ -100,7 +103,10 @@ fn scope(config: &Config, options: &Options) -> Result<(Vec<PathBuf>, Vec<PathBu
     };
     let mut on_disk = targets.iter().filter(|path| !options.buffers.contains_key(*path));
     on_disk.try_for_each(|path| ensure_reachable(path))?;
-    Ok((targets, project))
+    Ok(match &options.subproject {
+        Some(subproject) => subproject.narrow(targets, project),
+        None => (targets, project),
+    })
 }
 
 impl RubyFile {
@@ -108,13 +114,14 @@ impl RubyFile {
         let id = files.id(&path);
         if let Some(&same) = earlier.get(path.as_path())
             && same.source.id == id
+            && same.ruby_version == files.ruby_version
             && same.is_current(files)
         {
             return same.clone();
         }
         let stamp = files.stamp(&path);
         let parse = || match files.read(&path) {
-            Ok(text) => SourceFile::parse(id, &text),
+            Ok(text) => SourceFile::parse_as(id, &text, files.ruby_version),
             Err(cause) => {
                 let problem =
                     Diagnostic::new(&SYNTAX_ERROR, id.at(Span::default()), cause.to_string());
@@ -125,7 +132,14 @@ impl RubyFile {
             Ok(source) => (source, None),
             Err(crash) => (SourceFile::parse(id, ""), Some(crash)),
         };
-        Self { path, source: Arc::new(source), is_checked: false, crash, stamp }
+        Self {
+            path,
+            source: Arc::new(source),
+            is_checked: false,
+            crash,
+            stamp,
+            ruby_version: files.ruby_version,
+        }
     }
 
     pub(crate) fn checked_if(self, is_checked: bool) -> Self {

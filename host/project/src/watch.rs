@@ -93,8 +93,14 @@ impl Project {
     }
 
     fn other_inputs(&self) -> impl Iterator<Item = PathBuf> {
-        let plugins = self.plugins().watched_files().iter().cloned();
-        let bundle = self.externals.dependencies.inputs.iter().cloned();
+        let plugins = self
+            .subprojects
+            .projects()
+            .chain([self])
+            .flat_map(|it| it.plugins().watched_files())
+            .cloned();
+        let bundle =
+            self.externals.dependencies.inputs.iter().chain(self.subprojects.inputs()).cloned();
         plugins.chain(bundle).chain(self.config.file.clone()).chain(self.config.baseline())
     }
 }

@@ -33,21 +33,48 @@ pub struct SourceFile {
 impl SourceFile {
     /// Needs a stack of [`STACK_SIZE`]. Of a file that is too deep, only the start may be read.
     pub fn parse(id: FileId, text: &str) -> Self {
+        Self::parse_as(id, text, None)
+    }
+
+    /// As the Ruby with this major and minor number reads it, or with `None` as any does.
+    pub fn parse_as(id: FileId, text: &str, ruby: Option<(u32, u32)>) -> Self {
         let lengths =
             PROBED_LENGTHS.into_iter().filter(|length| length * PROBED_SHARE <= text.len());
         lengths
-            .map(|length| Self::parse_whole(id, &text[..text.floor_char_boundary(length)]))
+            .map(|length| Self::parse_whole(id, &text[..text.floor_char_boundary(length)], ruby))
             .find(|start| start.diagnostics.iter().any(|it| it.rule == TOO_DEEP.id))
-            .unwrap_or_else(|| Self::parse_whole(id, text))
+            .unwrap_or_else(|| Self::parse_whole(id, text, ruby))
     }
 
-    fn parse_whole(id: FileId, text: &str) -> Self {
+    fn parse_whole(id: FileId, text: &str, ruby: Option<(u32, u32)>) -> Self {
         // The text is already decoded, so its magic comment no longer describes it.
-        let as_utf8 = prism::Options::default().encoding("UTF-8").encoding_locked(true).build();
-        let mut parsed = prism::parse_with_options(text.as_bytes(), &as_utf8);
+        let as_utf8 = |version| {
+            prism::Options::default()
+                .version(version)
+                .encoding("UTF-8")
+                .encoding_locked(true)
+                .build()
+        };
+        let version = match ruby {
+            Some(ruby) if ruby <= (3, 3) => prism::Version::CRuby3_3,
+            Some((3, 4)) => prism::Version::CRuby3_4,
+            Some((3, _) | (4, 0)) => prism::Version::CRuby4_0,
+            _ => prism::Version::Latest,
+        };
+        let options = as_utf8(version);
+        let (oldest, declared_encoding);
+        let mut parsed = prism::parse_with_options(text.as_bytes(), &options);
+        if parsed.is_failure() && ruby.is_none() {
+            oldest = as_utf8(prism::Version::CRuby3_3);
+            let as_oldest = prism::parse_with_options(text.as_bytes(), &oldest);
+            if as_oldest.is_success() {
+                parsed = as_oldest;
+            }
+        }
         // The comment still decides which escapes are legal: `/\xff/` is, in a binary file.
         if parsed.is_failure() && text.lines().take(2).any(|line| line.contains("coding")) {
-            let as_declared = prism::parse(text.as_bytes());
+            declared_encoding = prism::Options::default().version(version).build();
+            let as_declared = prism::parse_with_options(text.as_bytes(), &declared_encoding);
             if as_declared.is_success() {
                 parsed = as_declared;
             }

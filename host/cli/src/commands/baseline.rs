@@ -41,8 +41,9 @@ impl BaselineCommand {
         let old = matches!(self, Self::Prune(_)).then(|| Baseline::read(&path)).transpose()?;
 
         let project = arguments::load(options)?;
-        console::notices(project);
         let report = arguments::session(project).check();
+        console::notices(project);
+        console::notice_if_empty(project);
         if !report.crashes.is_empty() {
             return Ok(console::crashes(project, &report.crashes));
         }

@@ -84,6 +84,7 @@ impl Check {
         console::notices(project);
         let stats = self.stats.then(|| stats(project, &report, load_time, started.elapsed()));
         let outcome = self.conclude(project, report)?;
+        console::notice_if_empty(project);
         self.print(project, &outcome)?;
         if self.format.is_for_people() {
             console::aside(&output::summary(&outcome.report, outcome.silenced));
@@ -146,6 +147,7 @@ impl Check {
             match checked.and_then(|()| self.conclude(&project, project.session().check())) {
                 Ok(outcome) => {
                     console::notices(&project);
+                    console::notice_if_empty(&project);
                     if !self.print(&project, &outcome)? {
                         return Ok(outcome.status);
                     }

@@ -21,6 +21,7 @@ pub(crate) struct Coverage {
 impl Coverage {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
         let project = common.project(&self.paths)?;
+        console::notice_if_empty(project);
         console::broken_files(project, &project.checked_files());
         let coverage = rbkind_ide::coverage(&arguments::session(project));
         self.presentation.print(|| text(project, &coverage), || json(project, &coverage))?;

@@ -8,7 +8,7 @@ use rbkind_files::paths;
 use serde_json::json;
 
 use crate::Status;
-use crate::arguments::{Common, Presentation};
+use crate::arguments::{self, Common, Presentation};
 use crate::console::{self, counted};
 
 const INSTALL_GEMS: &str = "\nA gem that is not found may add methods to core classes, so fewer \
@@ -22,10 +22,15 @@ pub(crate) struct Doctor {
 
 impl Doctor {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
-        let project = common.project(&[])?;
+        let project = arguments::load(common.options(&[])?)?;
+        // This loads the subprojects, whose gems are listed too.
+        project.each_part(|_, _| ());
+        console::notices(project);
         let (config, options, found) = (project.config(), project.options(), project.inventory());
         let show = |path: &Path| path.display().to_string();
         let config_file = config.file.as_ref().map(|file| paths::relative(&options.folder, file));
+        let gemfiles = found.gemfiles.iter().map(|file| paths::relative(&options.folder, file));
+        let gemfiles = Vec::from_iter(gemfiles);
         let (ruby, cache) = (found.ruby.map(show), options.cache_folder.as_deref().map(show));
         let manifests = project.plugins().plugins().iter().map(|plugin| plugin.manifest());
         let plugins: Vec<_> =
@@ -43,6 +48,7 @@ impl Doctor {
                 ("Ruby", or_none(&ruby)),
                 ("Core signatures", show(found.rbs_root)),
                 ("Standard libraries", list(&found.standard_libraries)),
+                ("Gemfiles", list(&Vec::from_iter(gemfiles.iter().map(String::as_str)))),
                 ("Gems found", list(&found.installed_gems)),
                 ("Gems with signatures", list(&found.gems_with_signatures)),
                 ("Gems not found", list(&found.unseen_gems)),
@@ -62,6 +68,7 @@ impl Doctor {
                 "ruby": ruby,
                 "rbs_root": show(found.rbs_root),
                 "standard_libraries": found.standard_libraries,
+                "gemfiles": gemfiles,
                 "installed_gems": found.installed_gems,
                 "gems_with_signatures": found.gems_with_signatures,
                 "unseen_gems": found.unseen_gems,

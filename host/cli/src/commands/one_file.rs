@@ -25,6 +25,7 @@ pub(super) fn run(
     command: impl FnOnce(OpenFile) -> Result<Status>,
 ) -> Result<Status> {
     let project = common.project(&[path.to_owned()])?;
+    let project = project.containing(&project.options().targets[0]);
     let index = project.index_of(&project.options().targets[0]);
     let index = index.with_context(|| format!("{} is not a Ruby file", path.display()))?;
     let source = project.environment().file(index);

@@ -32,6 +32,7 @@ pub(crate) struct SigGen {
 impl SigGen {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
         let project = common.project(&self.paths)?;
+        console::notice_if_empty(project);
         console::broken_files(project, &project.checked_files());
         let (files, crashes) = rbkind_ide::generate_signatures(&arguments::session(project))?;
         let shown = |file: &Generated| paths::relative(&project.options().folder, &file.path);

@@ -36,7 +36,7 @@ pub struct Bundle {
     pub(crate) install_path: Option<PathBuf>,
     pub(crate) cache_path: PathBuf,
     /// The files that all this comes from. Some may not exist.
-    pub(crate) inputs: Vec<PathBuf>,
+    pub inputs: Vec<PathBuf>,
     pub(crate) notices: Vec<String>,
     has_computed_includes: bool,
 }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 pub use settings::{HktSettings, Level, Profile, Settings};
 
 use rbkind_files::{paths, text, with_suggestion};
+use rbkind_gems::RubyVersion;
 
 use crate::{SetupError, discovery, rules};
 
@@ -25,6 +26,8 @@ pub struct Config {
     pub settings: Settings,
     /// What a Rigor configuration asks for and rbkind lacks.
     pub notice: Option<String>,
+    /// The release that the project's other files ask for. Loading a project fills it in.
+    pub ruby_version: Option<RubyVersion>,
 }
 
 impl Config {
@@ -56,7 +59,14 @@ impl Config {
             (parse_toml(file, &source)?, None)
         };
         let root = file.parent().unwrap_or(file).to_owned();
-        let config = Self { root, file: Some(file.to_owned()), is_project: true, settings, notice };
+        let config = Self {
+            root,
+            file: Some(file.to_owned()),
+            is_project: true,
+            settings,
+            notice,
+            ..Self::default()
+        };
         config.check_exclusions()?;
         Ok(config)
     }

@@ -14,6 +14,7 @@ use ast::Contents;
 pub use scan::MAX_NESTING;
 
 const ERRATA_PATH: &str = "<core>/errata.rbs";
+const RUBY_4_0_PATH: &str = "<core>/ruby-4.0.rbs";
 const CORRECTIONS_PATH: &str = "<core>/corrections.rbs";
 
 /// Where a signature comes from. Of two that declare one method, the later in this list wins.
@@ -60,8 +61,15 @@ impl SignatureFile {
         files.map(|(path, text)| Self::parse(FileId::new(path), text, Origin::Core))
     }
 
+    /// Further errata for a project on this release of Ruby, by its major and minor number.
+    pub fn additions_of_ruby(version: (u32, u32)) -> Option<Self> {
+        let text = include_str!("../ruby-4.0.rbs");
+        (version >= (4, 0)).then(|| Self::parse(FileId::new(RUBY_4_0_PATH), text, Origin::Core))
+    }
+
     pub(crate) fn is_errata(&self) -> bool {
-        self.origin == Origin::Core && matches!(self.id.path(), ERRATA_PATH | CORRECTIONS_PATH)
+        self.origin == Origin::Core
+            && matches!(self.id.path(), ERRATA_PATH | CORRECTIONS_PATH | RUBY_4_0_PATH)
     }
 
     /// Whether its methods replace the installed ones.
