@@ -193,8 +193,7 @@ impl Subproject {
         let (folder, bundle) = (self.folder.clone(), self.bundle.clone());
         let scope = SubprojectScope { folder, visible: Vec::from_iter(visible), bundle };
         let options = Options { subproject: Some(Arc::new(scope)), ..outer.options.clone() };
-        let loaded =
-            Project::load_reusing(options, &parsed(&outer.sources, &outer.externals), None);
+        let loaded = Project::load_reusing(options, &parsed(&outer.sources), None);
         self.summary.get_or_init(|| self.summarize(outer, &loaded));
         loaded
     }
