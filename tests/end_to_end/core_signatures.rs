@@ -1,6 +1,6 @@
 //! The core signatures and their errata, held against the Ruby that is installed.
 
-use crate::support::Project;
+use crate::support::{BINARY, Project, repository, run};
 
 #[test]
 fn no_call_that_ruby_accepts_on_a_value_class_is_refused() {
@@ -16,4 +16,18 @@ fn no_call_that_ruby_accepts_on_a_value_class_is_refused() {
         .map(|it| calls[it["line"].as_u64().expect("a line") as usize - 1])
         .collect();
     assert_eq!(refused, [""; 0]);
+}
+
+#[test]
+fn what_ruby_gives_and_yields_on_a_value_class_is_of_the_inferred_type() {
+    let script = repository().join("tests/end_to_end/core_results.rb");
+    let script = script.to_str().expect("a path in UTF-8");
+    let project = Project::new(&[]);
+    let ruby = run(&mut project.command("ruby", &["-E", "UTF-8", script, BINARY]));
+    assert_eq!(ruby.code, 0, "{}", ruby.stderr);
+
+    let mut contradictions: Vec<&str> = ruby.stdout.lines().collect();
+    let typed: usize = contradictions.pop().and_then(|it| it.parse().ok()).expect("a count");
+    assert_eq!(contradictions, [""; 0]);
+    assert!(typed > 9_000, "only {typed} expressions have a type");
 }

@@ -14,7 +14,7 @@ use crate::inspection::Inspection;
 use crate::locals::LocalUsage;
 use crate::memo::{Memo, Search};
 use crate::summary::{Summary, SummaryKey};
-use crate::walk::{Purpose, Walker, changed_constants};
+use crate::walk::{InPlaceChanges, Purpose, Walker, changed_constants};
 
 /// Gives a file's text, which is needed only to place a finding inside a string.
 pub type SourceText<'a> = &'a dyn Fn(FileId) -> Option<Arc<str>>;
@@ -31,6 +31,7 @@ pub struct Analysis<'a> {
 #[derive(Default)]
 struct TreeScans {
     local_usage: OnceLock<LocalUsage>,
+    in_place_changes: OnceLock<InPlaceChanges>,
     changed_constants: OnceLock<FxHashSet<Name>>,
 }
 
@@ -110,6 +111,11 @@ impl<'a> Analysis<'a> {
     pub(crate) fn local_usage(&self, file: FileIndex) -> &LocalUsage {
         let tree = &self.env.file(file).tree;
         self.scans[file.index()].local_usage.get_or_init(|| LocalUsage::of(tree))
+    }
+
+    pub(crate) fn in_place_changes(&self, file: FileIndex) -> &InPlaceChanges {
+        let tree = &self.env.file(file).tree;
+        self.scans[file.index()].in_place_changes.get_or_init(|| InPlaceChanges::of(tree))
     }
 
     pub(crate) fn changed_constants(&self, file: FileIndex) -> &FxHashSet<Name> {

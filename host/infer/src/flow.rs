@@ -196,6 +196,19 @@ impl Flow {
         self.facts.push(fact);
     }
 
+    /// Stops blaming anything for a `nil` at `place`.
+    pub(crate) fn excuse_nil(&mut self, place: Place) {
+        if let Some(local) = place.as_local() {
+            if let Some(value) = self.local(local).filter(|it| it.ty != Type::NIL) {
+                self.refine_local(local, value.without(Evidence::NIL_PROVED));
+            }
+        } else if let Some(fact) = self.facts.iter_mut().find(|fact| fact.place == place) {
+            fact.value = fact.value.without(Evidence::NIL_PROVED);
+        } else {
+            self.record(PlaceFact { place, value: Value::UNTYPED, is_stale: true });
+        }
+    }
+
     /// Drops the facts about `place` and about whatever is read through it.
     pub(crate) fn forget(&mut self, place: &Place) {
         self.facts.retain(|fact| !fact.place.depends_on(place));

@@ -5,7 +5,7 @@ use rbkind_infer::facts::{ReceiverArm, RefusedCall};
 use rbkind_infer::{Addressing, Evidence, Guards, Refusal, dispatch_class};
 use rbkind_signatures::Origin;
 use rbkind_syntax::{Call, Node};
-use rbkind_types::{Name, Type};
+use rbkind_types::{Name, Side, Type};
 
 use crate::context::Context;
 use crate::unknown_key::{self, FailedLookup};
@@ -67,6 +67,7 @@ fn is_excused(cx: Context<'_>, call: &RefusedCall) -> bool {
         || is_rescued(cx, call)
         || is_receiver_replaceable(cx, call)
         || is_for_another_version(cx, call)
+        || may_be_unseen_matcher(cx, call)
 }
 
 fn is_rescued(cx: Context<'_>, call: &RefusedCall) -> bool {
@@ -98,4 +99,13 @@ fn is_for_another_version(cx: Context<'_>, call: &RefusedCall) -> bool {
     } else {
         cx.is_under(Guards::TESTS_RUBY) && call.arms.iter().any(is_from_library)
     }
+}
+
+/// A gem that is out of sight may name a helper after one of Object's predicates: `kind_of(String)`.
+fn may_be_unseen_matcher(cx: Context<'_>, call: &RefusedCall) -> bool {
+    let predicate = || Name::new(&format!("{}?", call.name));
+    call.receiver_node.is_none()
+        && !cx.env.unseen_gems().is_empty()
+        && call.arms.iter().all(ReceiverArm::lacks_method)
+        && cx.env.method(Name::OBJECT, Side::Instance, predicate()).found().is_some()
 }

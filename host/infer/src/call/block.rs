@@ -227,7 +227,8 @@ impl<'a> Walker<'a> {
         let is_first = !std::mem::replace(&mut all.is_declared, true);
         all.is_result_used |= block.result.has_variable()
             || is_trusted(overload_set.origin)
-            || message.effects.has(MethodEffects::SUMS);
+            || message.effects.has(MethodEffects::SUMS)
+            || block.result.is_dynamic() && overload.callable.result.has_variable();
         all.self_type = block.self_type.map(|ty| fit.solve(overload_set, ty));
 
         let returned = block.result.free_variables();

@@ -1,13 +1,14 @@
 //! What a call may do besides giving a result.
 
 use rbkind_classes::{Method, Source};
+use rbkind_syntax::Node;
 use rbkind_types::{Kind, Name, Side, Type};
 use smallvec::SmallVec;
 
-use super::{Addressing, Message, Plan, Target};
+use super::{Addressing, Argument, BlockArgument, Message, Plan, Target};
 use crate::method_effects::MethodEffects;
 use crate::value::{Evidence, Value};
-use crate::walk::Walker;
+use crate::walk::{Walker, may_store};
 
 impl Walker<'_> {
     /// Ends the facts that the call could break. Gives the receiver afterwards, if it was changed.
@@ -20,7 +21,13 @@ impl Walker<'_> {
         if message.addressing == Addressing::Quiet {
             return None;
         }
-        let effects = message.effects;
+        let mut effects = message.effects;
+        // A Set's `merge`, unlike a Hash's, is in place.
+        if targets.iter().any(|it| it.arm.class() == Some(Name::SET))
+            && message.name.as_str() == "merge"
+        {
+            effects |= MethodEffects::CHANGES_ANYHOW;
+        }
         if let Some(receiver) =
             message.receiver_node.filter(|_| effects.has(MethodEffects::ADDS_METHODS))
         {
@@ -42,6 +49,11 @@ impl Walker<'_> {
         if !is_core || effects.has(MethodEffects::MUTATES) || message.may_have_block() {
             self.hand_over_arguments(targets, message, is_core);
         }
+        let is_changing_block =
+            matches!(message.block, BlockArgument::Symbol(_, name) if may_store(name));
+        if !message.receiver_reads.is_empty() && (may_store(message.name) || is_changing_block) {
+            self.doubt_parsed_data(message.receiver_reads.clone());
+        }
         if !is_core {
             self.escape(message.receiver, message.receiver_reads.clone());
             self.allow_for_unknown_code(targets, message);
@@ -51,6 +63,9 @@ impl Walker<'_> {
             self.flow.make_all_stale();
         }
         let receiver = message.receiver_node.filter(|_| is_verified)?;
+        if effects.has(MethodEffects::MUTATES) {
+            self.record_wrong_elements(message);
+        }
         let arguments = &message.arguments;
         let mut added: SmallVec<[Type; 3]> = arguments.all().map(|it| it.value.ty).collect();
         if arguments.has_splat {
@@ -79,9 +94,43 @@ impl Walker<'_> {
             if !keeps_them_intact {
                 self.escape_with_payloads(argument.value, argument.reads.clone());
             }
+            if !is_core
+                && self.holds_parsed_data(argument.value)
+                && self.may_change_arguments(targets, message)
+            {
+                self.doubt_parsed_data(argument.reads.clone());
+            }
             // The callee may be there to check it.
             if !is_core {
                 self.excuse_nil_in(argument.reads.clone());
+            }
+        }
+        for target in targets.iter().filter(|_| !is_core) {
+            self.widen_collections(target, message);
+        }
+    }
+
+    fn may_change_arguments(&self, targets: &[Target<'_>], message: &Message) -> bool {
+        let changes = |method: Method<'_>| matches!(method.source, Source::Def(body) if self.changes_its_arguments(body));
+        message.name.as_str().ends_with('!')
+            || targets.iter().filter_map(|it| it.method).any(changes)
+    }
+
+    /// A declared collection that is passed for one of wider elements may be given such elements.
+    fn widen_collections(&mut self, target: &Target<'_>, message: &Message) {
+        let Plan::Signature(selection) = &target.plan else { return };
+        for &(param, slot) in selection.fits.iter().flat_map(|fit| &fit.alignment) {
+            if let Some(Argument { node: Some(node), value, .. }) = message.arguments.get(slot)
+                && let Node::Local(local) = self.tree[*node]
+                && let Kind::Instance(class @ (Name::ARRAY | Name::HASH | Name::SET), _) =
+                    value.ty.kind()
+                && value.has(Evidence::DECLARED)
+                && let wider =
+                    self.lattice.expand(param).filter_arms(|arm| arm.class() == Some(class))
+                && !wider.has_variable()
+                && !self.lattice.subtype(wider, value.ty).is_yes()
+            {
+                self.widen_local(local, self.lattice.join(wider, value.ty));
             }
         }
     }

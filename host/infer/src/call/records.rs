@@ -37,7 +37,7 @@ impl Walker<'_> {
             name: message.name,
             name_span: message.name_span,
             addressing: message.addressing,
-            receiver: message.receiver,
+            receiver: self.with_callers_care(message),
             receiver_node: message.receiver_node,
             has_keywords: message.arguments.options.is_some(),
             arms: targets.iter().map(arm).collect(),

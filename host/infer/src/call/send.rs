@@ -1,6 +1,5 @@
 //! The steps of one call, in order.
 
-use rbkind_syntax::Node;
 use rbkind_types::Type;
 use smallvec::SmallVec;
 
@@ -53,12 +52,14 @@ impl<'a> Walker<'a> {
         let block = self.run_block(&mut targets, message);
         let mutated = self.apply_effects(&targets, message, is_verified);
 
+        self.excuse_members(&targets, message);
+
         let mut unreduced = None;
         let results = targets
             .iter()
             .map(|target| {
                 let result = self.result_of(target, message, mutated, &mut unreduced);
-                self.sum(target, message, block.result).unwrap_or(result)
+                self.refined_result(target, message, block.result, result)
             })
             .collect();
         let implications = self.declared_narrowings(&targets, message);
@@ -122,7 +123,7 @@ impl<'a> Walker<'a> {
         else {
             return;
         };
-        if message.receiver.has(Evidence::NIL_PROVED) && matches!(self.tree[node], Node::Local(_)) {
+        if message.receiver.has(Evidence::NIL_PROVED) && !self.may_answer_anew(node) {
             self.assume_from_here(node, Constraint::IsNot(Type::NIL));
         }
     }

@@ -53,7 +53,7 @@ impl Walker<'_> {
     }
 }
 
-fn is_lazy(arm: Type) -> bool {
+pub(super) fn is_lazy(arm: Type) -> bool {
     matches!(arm.kind(), Kind::Instance(class, [_, _]) if class.as_str() == "Enumerator::Lazy")
 }
 

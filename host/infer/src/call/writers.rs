@@ -21,6 +21,7 @@ impl Walker<'_> {
         if name == Name::INDEX {
             let mut stored: Vec<Type> = keys.iter().map(|&key| self.values.get(key).ty).collect();
             stored.push(value.ty);
+            self.doubt_parsed_data(self.reads.since(receiver));
             self.mutate(receiver, self.reads.since(receiver), MethodEffects::STORES, &stored);
         } else {
             self.flow.make_all_stale();

@@ -1,9 +1,12 @@
 //! Conditions: splitting the flow by what a test says.
 
+mod alternatives;
 mod constraint;
+mod members;
 mod predicates;
 mod readers;
 
+pub(crate) use alternatives::Alternatives;
 pub(crate) use constraint::Constraint;
 use rbkind_syntax::{CallFlags, Node, NodeId};
 use rbkind_types::{Kind, Name, Type};
@@ -54,8 +57,14 @@ impl Walker<'_> {
     }
 
     fn both(&mut self, left: NodeId, right: NodeId, usage: Usage) -> Branches {
+        let (first_read, groups) = (self.reads.mark(), self.values.alternatives.count());
         let first = self.condition(left);
         let (second, second_value) = self.second_operand(first.truthy, right, usage);
+        self.note_alternatives(
+            first_read..self.reads.mark(),
+            [&first.falsy, &second.falsy],
+            groups,
+        );
         let value = self.short_circuit(first.value, Constraint::Falsy, &first.falsy, second_value);
         Branches { value, truthy: second.truthy, falsy: self.join_flows(first.falsy, second.falsy) }
     }
@@ -63,8 +72,11 @@ impl Walker<'_> {
     fn either(&mut self, left: NodeId, right: NodeId, usage: Usage) -> Branches {
         let tries_both_spellings = self.are_both_lookups(left, right);
         self.under(Guards::TRIES_BOTH_KEYS, tries_both_spellings, |this| {
+            let (first_read, groups) = (this.reads.mark(), this.values.alternatives.count());
             let first = this.condition(left);
             let (second, second_value) = this.second_operand(first.falsy, right, usage);
+            let reads = first_read..this.reads.mark();
+            this.note_alternatives(reads, [&first.truthy, &second.truthy], groups);
             let value =
                 this.short_circuit(first.value, Constraint::Truthy, &first.truthy, second_value);
 
@@ -115,8 +127,12 @@ impl Walker<'_> {
             [] => !self.is_transparent(node),
             some => some.iter().any(|it| self.is_derived(it.subject)),
         };
-        if is_opaque {
-            self.excuse_nil_in(first_read..self.reads.mark());
+        let reads = first_read..self.reads.mark();
+        if is_opaque || !reads.is_empty() && self.gathers_values(node) {
+            self.excuse_nil_in(reads);
+        }
+        if self.env.library().has_project_signatures() {
+            self.excuse_tested_key(node);
         }
         self.flow.excuse_flow_nil();
 
@@ -165,6 +181,44 @@ impl Walker<'_> {
         })
     }
 
+    /// `flow`, where the condition at `node`, already evaluated, has had `outcome`.
+    pub(crate) fn assuming_outcome(&self, node: NodeId, outcome: bool, mut flow: Flow) -> Flow {
+        let negated =
+            self.tree.call(node).filter(|it| it.name() == Some(Name::NOT) && it.flags.is_empty());
+        with_stack(|| match (self.tree[node], negated.and_then(|it| it.receiver)) {
+            (_, Some(operand)) => self.assuming_outcome(operand, !outcome, flow),
+            (Node::Sequence(statements), _) if !statements.is_empty() => {
+                self.assuming_outcome(self.tree[statements][statements.len() - 1], outcome, flow)
+            }
+            (joint @ (Node::And(left, right) | Node::Or(left, right)), _) => {
+                if outcome == matches!(joint, Node::And(..)) {
+                    return self.assuming_outcome(
+                        right,
+                        outcome,
+                        self.assuming_outcome(left, outcome, flow),
+                    );
+                }
+                let early = self.assuming_outcome(left, outcome, flow.clone());
+                self.join_flows(early, self.assuming_outcome(right, outcome, flow))
+            }
+            _ => {
+                self.assume(
+                    node,
+                    if outcome { Constraint::Truthy } else { Constraint::Falsy },
+                    &mut flow,
+                );
+                for it in self.implications(node) {
+                    self.assume(
+                        it.subject,
+                        if outcome { it.if_truthy } else { it.if_falsy },
+                        &mut flow,
+                    );
+                }
+                flow
+            }
+        })
+    }
+
     pub(crate) fn assume_from_here(&mut self, node: NodeId, constraint: Constraint) {
         let mut flow = self.flow.clone();
         self.assume(node, constraint, &mut flow);
@@ -183,6 +237,9 @@ impl Walker<'_> {
         let after = self.learn(before, constraint);
         if after.ty.is_bot() {
             flow.is_reachable = false;
+        }
+        if let Some(place) = place.as_ref().filter(|_| after.ty == Type::NIL) {
+            self.values.alternatives.pass_over(place, flow);
         }
         match place.filter(|_| after != before) {
             Some(place) if !self.may_answer_anew(node) && !self.changes_state(node) => {
@@ -208,6 +265,12 @@ impl Walker<'_> {
             }
             Node::Update { target, .. } if after != before => {
                 self.place_of(target).into_iter().for_each(|place| flow.refine(place, after));
+                None
+            }
+            Node::Array(items) => {
+                if let Constraint::Exactly(tuples) = constraint {
+                    self.assume_items(&self.tree[items], tuples, flow);
+                }
                 None
             }
             Node::Sequence(statements) => self.tree[statements].last().map(|&it| (it, constraint)),

@@ -147,7 +147,7 @@ impl Walker<'_> {
         if let Some(subject) = subject {
             let first_read = self.reads.mark();
             self.eval(subject);
-            if self.is_derived(subject) {
+            if self.is_derived(subject) || self.gathers_values(subject) {
                 self.excuse_nil_in(first_read..self.reads.mark());
             }
             self.flow.excuse_flow_nil();

@@ -125,6 +125,8 @@ impl Walker<'_> {
     }
 
     pub(super) fn write_instance_variable(&mut self, target: NodeId, name: Name, value: Value) {
+        let is_changed = self.holds_parsed_data(value) && self.is_changed_in_file(target);
+        let value = if is_changed { value.unverified() } else { value };
         let declared = self.declared_instance_variable(self.context.self_value.ty, name);
         if let Some(expected) = declared.filter(|_| self.is_checking() && !value.ty.is_bot())
             && self.lattice.disjoint(value.ty, expected)

@@ -29,13 +29,17 @@ impl Reads {
         self.log.len()
     }
 
+    pub(crate) fn nodes(&self, reads: Range<usize>) -> &[NodeId] {
+        &self.log[reads]
+    }
+
     /// The last read within or before `node`, and all after it.
     pub(crate) fn since(&self, node: NodeId) -> Range<usize> {
         let last_inside = self.log.iter().rposition(|&read| read <= node);
         last_inside.unwrap_or(self.log.len())..self.log.len()
     }
 
-    fn aliases_of(&self, local: LocalId) -> SmallVec<[LocalId; 4]> {
+    pub(super) fn aliases_of(&self, local: LocalId) -> SmallVec<[LocalId; 4]> {
         let mut group = SmallVec::from_elem(local, 1);
         let mut next = 0;
         while let Some(&member) = group.get(next) {
@@ -90,7 +94,7 @@ impl Walker<'_> {
             // A flag computed from a variable may stand in for a nil check of it.
             self.excuse_nil_in(reads.clone());
         }
-        if self.holds_fragile(value) {
+        if self.holds_fragile(value) || self.holds_parsed_data(value) {
             self.alias(local, reads);
         }
     }
@@ -162,9 +166,19 @@ impl Walker<'_> {
         }
     }
 
-    fn change_local(&mut self, local: LocalId, value: Value) {
+    pub(super) fn change_local(&mut self, local: LocalId, value: Value) {
         self.flow.refine_local(local, value);
         self.log_assignment(local, value);
+    }
+
+    /// Notes that the collection in `local` has gone to code that may store any `wider` element.
+    pub(crate) fn widen_local(&mut self, local: LocalId, wider: Type) {
+        let Some(before) = self.flow.local(local) else { return };
+        for member in self.reads.aliases_of(local) {
+            if self.flow.local(member).is_some_and(|it| it.ty == before.ty) {
+                self.change_local(member, Value::of(wider));
+            }
+        }
     }
 
     /// Applies a call to the object that `node` gave from `reads`, and returns what it is

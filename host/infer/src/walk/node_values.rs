@@ -5,6 +5,7 @@ use rbkind_types::{Name, Type};
 use rustc_hash::FxHashMap;
 
 use crate::call::CallTrace;
+use crate::narrow::Alternatives;
 use crate::value::Value;
 
 /// A body's nodes have consecutive ids that end at its root, so they are stored by their distance
@@ -17,6 +18,7 @@ pub(crate) struct NodeValues {
     pub traces: FxHashMap<NodeId, CallTrace>,
     /// What each instance variable of each type holds, once it has been read.
     pub instance_variables: FxHashMap<(Type, Name), Value>,
+    pub alternatives: Alternatives,
 }
 
 impl NodeValues {

@@ -10,7 +10,7 @@ use super::{Usage, Walker, with_stack};
 use crate::facts::{FactKind, MissedArms};
 use crate::flow::{Flow, Root};
 use crate::narrow::{Branches, Constraint};
-use crate::value::{Evidence, Value, untyped_array, untyped_hash};
+use crate::value::{Evidence, Value, untyped_array, untyped_hash, without_exceptions};
 
 /// A product of patterns that would leave more arms than this leaves its subject whole.
 const MAX_LEFT_ARMS: usize = 64;
@@ -85,7 +85,8 @@ impl Walker<'_> {
             // A pattern that takes some Integers leaves it open which ones can occur.
             let is_range = !arm.is_literal() && !arm.int_ranges().is_empty();
             let whole = if is_range { arm.nominal() } else { arm };
-            arm != Type::TOP && matched.iter().all(|&it| self.lattice.disjoint(whole, it))
+            without_exceptions(arm) != Type::TOP
+                && matched.iter().all(|&it| self.lattice.disjoint(whole, it))
         };
         let ty = self.lattice.join_all(self.split_variants(left.ty).into_iter().filter(is_missed));
         if !ty.is_bot() {
@@ -114,6 +115,7 @@ impl Walker<'_> {
     fn eval_subject(&mut self, subject: NodeId) -> (Value, Range<usize>) {
         let first_read = self.reads.mark();
         let value = self.eval(subject);
+        self.excuse_untraced_items(subject, first_read);
         (self.learn(value, Constraint::Anything), first_read..self.reads.mark())
     }
 
@@ -138,13 +140,22 @@ impl Walker<'_> {
     ) -> Split {
         let (split, bound) = self.logging_assignments(|this| this.match_pattern(pattern, value));
         for &(local, part) in &bound {
-            if self.holds_fragile(part) {
+            if self.holds_fragile(part) || self.holds_parsed_data(part) {
                 self.alias(local, reads.clone());
             }
         }
         // In `case x in [x]`, the variable is no longer the subject.
-        let root = self.place_of(subject).map(|place| place.root);
-        if bound.iter().any(|&(local, _)| root == Some(Root::Local(local))) {
+        let items = if let Node::Array(items) = self.tree[subject] {
+            &self.tree[items]
+        } else {
+            &[subject][..]
+        };
+        let is_read = |local| {
+            items
+                .iter()
+                .any(|&it| self.place_of(it).is_some_and(|it| it.root == Root::Local(local)))
+        };
+        if bound.iter().any(|&(local, _)| is_read(local)) {
             self.flow.is_reachable &= !split.matched.is_bot();
         } else {
             self.assume_from_here(subject, Constraint::Exactly(split.matched));

@@ -1,7 +1,7 @@
 //! Reading variables, and whatever else the flow can hold a fact about.
 
 use rbkind_syntax::{CallFlags, ConstantScope, LocalId, Node, NodeId};
-use rbkind_types::{Name, Type};
+use rbkind_types::{Kind, Name, Type};
 
 use super::Walker;
 use crate::flow::{Place, PlaceFact, Root, Step};
@@ -47,6 +47,7 @@ impl Walker<'_> {
             Some(fact) if !fact.is_stale => fact.value,
             Some(fact) => {
                 let declared = declared.without(Evidence::NIL_PROVED);
+                let declared = declared.with(fact.value.evidence & Evidence::FILTERED);
                 let was_present = !has_nil(fact.value.ty) && !fact.value.ty.is_dynamic();
                 let present = without_nil(declared.ty);
                 if was_present && !present.is_bot() && present != declared.ty {
@@ -62,7 +63,11 @@ impl Walker<'_> {
         if !self.flow.is_reachable {
             return value.without(Evidence::NIL_PROVED | Evidence::LITERAL);
         }
-        if !self.proof_of_nil(value).is_empty() || self.holds_fragile(value) {
+        let is_parsed = self.holds_parsed_data(value);
+        if is_parsed && self.is_changed_in_file(node) {
+            return value.unverified();
+        }
+        if is_parsed || !self.proof_of_nil(value).is_empty() || self.holds_fragile(value) {
             self.reads.record(node);
         }
         value
@@ -101,6 +106,11 @@ impl Walker<'_> {
             Some(receiver) => self.place_within(receiver, steps.checked_sub(1)?)?,
             None => Place::new(Root::SelfRef),
         };
+        if let (Root::SelfRef, [], Step::Reader(name)) = (place.root, &place.steps[..], step)
+            && let Some(variable) = self.variable_read_by(name)
+        {
+            return Some(Place::new(Root::InstanceVariable(variable)));
+        }
         place.steps.push(step);
         Some(place)
     }
@@ -141,6 +151,21 @@ impl Walker<'_> {
         }
         if !value.has(Evidence::NIL_PROVED) {
             self.flow.record(PlaceFact { place, value, is_stale: true });
+        }
+    }
+
+    /// After `hash.key?(key)`, a `nil` under that key is no longer proved.
+    pub(crate) fn excuse_tested_key(&mut self, test: NodeId) {
+        let is_key_test =
+            |name: Name| matches!(name.as_str(), "key?" | "has_key?" | "include?" | "member?");
+        if let Some(call) = self.tree.call(test).filter(|it| it.name().is_some_and(is_key_test))
+            && call
+                .receiver
+                .is_some_and(|it| matches!(self.values.get(it).ty.kind(), Kind::Instance(..)))
+            && let Some(step) = self.step(Name::INDEX, &self.tree[call.arguments])
+            && let Some(place) = self.place_through(call.receiver, step, MAX_STEPS)
+        {
+            self.flow.excuse_nil(place);
         }
     }
 

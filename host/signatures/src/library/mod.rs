@@ -111,6 +111,10 @@ impl Library {
         self.overridden_classes.contains(&class)
     }
 
+    pub fn has_project_signatures(&self) -> bool {
+        self.index.files.last().is_some_and(|file| file.origin == Origin::Project)
+    }
+
     /// Whether any class declares an instance variable of this name.
     pub fn declares_variable(&self, name: Name) -> bool {
         let names = self.variable_names.get_or_init(|| {

@@ -3,6 +3,7 @@
 use rbkind_syntax::NodeId;
 use rbkind_types::{Field, Kind, Name, Shape, Type};
 
+use super::filters::compacted;
 use crate::call::{Exception, Message, Plan, Refusal};
 use crate::value::{Evidence, Value};
 use crate::walk::{Walker, shape_of};
@@ -41,6 +42,7 @@ impl<'a> Walker<'a> {
                 receiver.part(Type::tuple(&keys.iter().map(value).collect::<Option<Vec<_>>>()?))
             }
             ("to_h" | "to_hash", []) | ("deconstruct_keys", [_]) => receiver,
+            ("compact", []) => Value { ty: compacted(arm), ..receiver }.without(Evidence::FROZEN),
             ("keys", []) if is_exact => listed(|field| field.key),
             ("values", []) if is_exact => listed(|field| field.value),
             ("size" | "length", []) if is_exact => {

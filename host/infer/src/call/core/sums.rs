@@ -2,23 +2,20 @@
 
 use rbkind_types::{Ancestry, Kind, Name, Type};
 
-use crate::call::{Message, Plan, Target};
+use crate::call::{Message, Target};
 use crate::method_effects::MethodEffects;
 use crate::value::Value;
 use crate::walk::Walker;
 
 impl Walker<'_> {
     /// `None` for any other call.
-    pub(in crate::call) fn sum(
+    pub(super) fn sum(
         &self,
         target: &Target<'_>,
         message: &Message,
         block_result: Option<Type>,
     ) -> Option<Value> {
-        if !message.effects.has(MethodEffects::SUMS | MethodEffects::FOLDS)
-            || !target.is_core()
-            || !matches!(target.plan, Plan::Signature(_))
-        {
+        if !message.effects.has(MethodEffects::SUMS | MethodEffects::FOLDS) {
             return None;
         }
         let Ancestry::Inherits(elements) = self.lattice.view_as(target.arm, Name::ENUMERABLE)

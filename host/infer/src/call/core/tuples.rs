@@ -10,10 +10,20 @@ use crate::walk::Walker;
 
 /// Joining tuples stops being exact beyond this length.
 const MAX_JOINED_LENGTH: usize = 32;
+const MAX_FLATTENED_DEPTH: i64 = 4;
 
 fn element(items: &[Type], index: i64) -> Option<Type> {
     let index = if index < 0 { index.checked_add(items.len() as i64)? } else { index };
     items.get(usize::try_from(index).ok()?).copied()
+}
+
+/// The Hash that `to_h` makes of these elements, if each is a pair.
+pub(super) fn hash_of_pairs(pairs: Type) -> Option<Type> {
+    let is_pair = |arm: &Type| matches!(arm.kind(), Kind::Tuple([_, _]));
+    let part = |index| {
+        pairs.map_arms(|arm| if let Kind::Tuple(pair) = arm.kind() { pair[index] } else { arm })
+    };
+    (!pairs.is_bot() && pairs.arms().iter().all(is_pair)).then(|| Type::hash_of(part(0), part(1)))
 }
 
 impl<'a> Walker<'a> {
@@ -28,6 +38,23 @@ impl<'a> Walker<'a> {
         if name == "compact" && arguments.is_empty() {
             let elements = self.lattice.expand(arm.nominal().argument(0));
             return Some(Plan::Known(receiver.part(Type::array(without_nil(elements)))));
+        }
+        let elements = || self.lattice.expand(arm.nominal().argument(0));
+        let reshaped = match (name, arguments) {
+            ("flatten", []) => {
+                self.flattened(elements(), MAX_FLATTENED_DEPTH, false).map(Type::array)
+            }
+            ("flatten", [depth]) => match depth.kind() {
+                Kind::Integer(depth @ 1..=MAX_FLATTENED_DEPTH) => {
+                    self.flattened(elements(), depth, true).map(Type::array)
+                }
+                _ => None,
+            },
+            ("to_h", []) => hash_of_pairs(elements()),
+            _ => None,
+        };
+        if let Some(ty) = reshaped {
+            return Some(Plan::Known(Value::of(self.lattice.normalize(ty))));
         }
         if let ("grep", &[pattern]) = (name, arguments)
             && let Kind::Singleton(class) = pattern.kind()
@@ -66,6 +93,20 @@ impl<'a> Walker<'a> {
             }
             _ => return None,
         }))
+    }
+
+    /// The elements that are left of `elements` once `depth` levels of Arrays are opened. With
+    /// `stops`, deeper ones stay as they are.
+    fn flattened(&self, elements: Type, depth: i64, stops: bool) -> Option<Type> {
+        let inner = |&arm: &Type| match arm.class()? {
+            Name::ARRAY if depth == 0 => stops.then_some(arm),
+            Name::ARRAY => {
+                self.flattened(self.lattice.expand(arm.nominal().argument(0)), depth - 1, stops)
+            }
+            _ => self.task.lacks_method(arm, Name::new("to_ary")).then_some(arm),
+        };
+        Some(Type::union(elements.arms().iter().map(inner).collect::<Option<Vec<_>>>()?))
+            .filter(|it| !it.is_bot() && !elements.has_reducible())
     }
 
     /// An element or field, opened if it is folded.
