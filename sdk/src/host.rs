@@ -1,6 +1,9 @@
 //! What a hook can ask of rbkind.
 
-use crate::{Result, Type, Value};
+use crate::{
+    Class, ClassFact, Constant, MethodLookup, Node, Origin, Result, RubyError, Statement, Type,
+    Value,
+};
 
 /// The answer to a question about types. Report only what is certain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +17,10 @@ pub enum Verdict {
 }
 
 /// All that a plugin can reach. In a unit test, use [`TestHost`](crate::TestHost).
+///
+/// The prepare hook and the declaration callback run before classes are known, and get no answer
+/// about them. That is also what a method's default gives.
+#[expect(unused_variables, reason = "the names document the methods")]
 pub trait Host {
     /// The `config` table that the project gives the plugin; empty if there is none.
     fn config(&self) -> Value;
@@ -41,6 +48,72 @@ pub trait Host {
 
     /// A line that `rbkind plugin test` shows, as does any command under `RBKIND_PLUGIN_LOG=1`.
     fn log(&self, line: &str);
+
+    /// The tree of the call at hand, if its filter has `"tree"` in `looks_at`.
+    fn call_tree(&self) -> Option<Node> {
+        None
+    }
+
+    /// The file of the call at hand, if its filter has `"path"` in `looks_at`.
+    fn call_path(&self) -> Option<String> {
+        None
+    }
+
+    /// Whether the call's result is at once the receiver of another, with no `&.`, if its filter
+    /// has `"chaining"` in `looks_at`.
+    fn is_chained(&self) -> bool {
+        false
+    }
+
+    /// What the constant `path` means in the body of the class `scope`, or else at the top level.
+    fn resolve(&self, path: &str, scope: Option<&str>) -> Option<Constant> {
+        None
+    }
+
+    /// A class or module, by its full name.
+    fn class(&self, name: &str) -> Option<Class> {
+        None
+    }
+
+    /// What this plugin recorded under `key` on the class, then on its ancestors.
+    fn class_facts(&self, class: &str, key: &str) -> Vec<ClassFact> {
+        Vec::new()
+    }
+
+    /// The calls that this plugin's `[[class_callbacks]]` collected in the class itself.
+    fn statements(&self, class: &str) -> Vec<Statement> {
+        Vec::new()
+    }
+
+    /// The method of an instance type or a class object, of any visibility.
+    fn method(&self, receiver: &Type, name: &str) -> MethodLookup {
+        MethodLookup::Unknown
+    }
+
+    /// What a call of the method gives, inferred from its body if need be. Only the return callback
+    /// gets an answer, eight times at most, and each makes it start again.
+    fn result_of(&self, receiver: &Type, name: &str) -> Type {
+        Type::untyped()
+    }
+
+    /// A type in the grammar of manifests. Names are full names, and are not looked up.
+    fn parse_type(&self, text: &str) -> Result<Type> {
+        Err(format!("this host cannot parse `{text}`").into())
+    }
+
+    /// A Ruby file that the prepare hook may read. Its root's children are its statements.
+    fn read_ruby(&self, path: &str) -> std::result::Result<Node, RubyError> {
+        Err(RubyError { message: format!("cannot read {path}"), origin: Origin::Manifest })
+    }
+
+    /// Adds TOML tables, such as `[[class_callbacks]]`, to the manifest's declarations and filters.
+    /// Only for the prepare hook.
+    fn extend_manifest(&self, tables: &str) {}
+
+    /// The nearest of [`Host::class_facts`].
+    fn class_fact(&self, class: &str, key: &str) -> Option<String> {
+        self.class_facts(class, key).into_iter().next().map(|fact| fact.value)
+    }
 
     /// As [`Host::read`], for UTF-8 text. It drops a byte-order mark.
     fn read_text(&self, path: &str) -> Result<String> {

@@ -26,26 +26,35 @@
 #![deny(missing_docs)]
 
 mod call;
+mod changes;
+mod claim;
 mod declaration;
 #[cfg(target_arch = "wasm32")]
 #[doc(hidden)]
 pub mod glue;
 mod host;
 mod prepare;
+mod program;
+mod stored;
 mod testing;
+mod tree;
 mod types;
 mod value;
 
 pub use call::{
     BlockGiven, Call, ClassFact, Enclosing, Finding, Narrowing, Opinion, Outcome, Place, Severity,
 };
+pub use changes::{Changes, ClassChanges, MethodBody, MethodChange};
+pub use claim::Claim;
 pub use declaration::{AddedMethod, Additions, Declaration, MixinKind};
 pub use host::{Host, Verdict};
 pub use prepare::{
     CallFilter, Contribution, Definition, Diagnostic, Origin, Payload, Registration, Variance,
     word_at,
 };
+pub use program::{Class, Constant, Method, MethodLookup, RubyError, Statement};
 pub use testing::TestHost;
+pub use tree::{HOLE, Node, NodeKind};
 pub use types::{Callable, Field, Parameter, Refinement, Shape, Type};
 pub use value::Value;
 
@@ -78,6 +87,18 @@ pub trait Plugin {
     /// What a class-body call that `[[declaration_callbacks]]` matches adds to its class.
     fn declaration(host: &dyn Host, declaration: &Declaration) -> Result<Additions> {
         Ok(Additions::default())
+    }
+
+    /// What to change about a class that `[[class_callbacks]]` matches. It runs once every class
+    /// body has, and after the class's ancestors. `statements` are the calls that were collected.
+    fn class(host: &dyn Host, class: &Class, statements: &[Statement]) -> Result<Changes> {
+        Ok(Changes::default())
+    }
+
+    /// What the template at `path`, which `[[templates]]` matches, runs in. With `None` it is not
+    /// checked.
+    fn claim(host: &dyn Host, path: &str) -> Result<Option<Claim>> {
+        Ok(None)
     }
 }
 

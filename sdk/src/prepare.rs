@@ -126,7 +126,7 @@ pub struct CallFilter {
     pub methods: Vec<String>,
 }
 
-/// A mistake in the plugin's config, or in a file that it read.
+/// A mistake in the plugin's config, in a file that it read, or in a class body.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     /// Lower-case words and hyphens. It is reported as `plugin.<id>.<rule>`.
@@ -147,7 +147,8 @@ pub enum Origin {
     Manifest,
     /// A key of the plugin's config, in the project's `rbkind.toml`.
     Config(String),
-    /// Bytes of a file that the hook read, as [`Host::read_text`](crate::Host::read_text) gives it.
+    /// Bytes of a file that the prepare hook read, as [`Host::read_text`](crate::Host::read_text)
+    /// gives it, or of one that rbkind has named to the hook at hand.
     File(String, Range<usize>),
 }
 

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Contribution, Host, Plugin, Result, Type, Value, Verdict};
+use crate::{
+    Class, ClassFact, Constant, Contribution, Host, Method, MethodLookup, Plugin, Result, Type,
+    Value, Verdict,
+};
 
 /// A [`Host`] that knows only what the test tells it.
 ///
@@ -20,6 +23,9 @@ pub struct TestHost {
     facts: BTreeMap<String, Vec<u8>>,
     verdicts: Vec<(Type, Type, Verdict)>,
     reductions: Vec<(Type, Type)>,
+    classes: Vec<Class>,
+    class_facts: Vec<ClassFact>,
+    methods: Vec<(Type, String, Method)>,
 }
 
 impl TestHost {
@@ -45,6 +51,25 @@ impl TestHost {
     /// Fixes an answer of [`Host::reduce`]. Otherwise a type reduces to itself.
     pub fn with_reduction(mut self, ty: Type, reduced: Type) -> Self {
         self.reductions.push((ty, reduced));
+        self
+    }
+
+    /// Adds a class, which [`Host::resolve`] finds by its full name.
+    pub fn with_class(mut self, class: Class) -> Self {
+        self.classes.push(class);
+        self
+    }
+
+    /// Records a fact on a class. Its descendants among the added classes have it too.
+    pub fn with_class_fact(mut self, class: &str, key: &str, value: &str) -> Self {
+        let [class, key, value] = [class, key, value].map(str::to_owned);
+        self.class_facts.push(ClassFact { class, key, value });
+        self
+    }
+
+    /// Fixes an answer of [`Host::method`]. Otherwise it is unknown.
+    pub fn with_method(mut self, receiver: Type, name: &str, method: Method) -> Self {
+        self.methods.push((receiver, name.to_owned(), method));
         self
     }
 
@@ -100,5 +125,25 @@ impl Host for TestHost {
 
     fn log(&self, line: &str) {
         eprintln!("{line}");
+    }
+
+    fn resolve(&self, path: &str, _: Option<&str>) -> Option<Constant> {
+        Some(Constant::Class(self.class(path.trim_start_matches("::"))?.name))
+    }
+
+    fn class(&self, name: &str) -> Option<Class> {
+        self.classes.iter().find(|class| class.name == name).cloned()
+    }
+
+    fn class_facts(&self, class: &str, key: &str) -> Vec<ClassFact> {
+        let ancestors = self.class(class).map(|it| it.ancestors).unwrap_or_default();
+        let owners = std::iter::once(class).chain(ancestors.iter().map(String::as_str));
+        let of = |owner| self.class_facts.iter().filter(move |it| it.class == owner);
+        owners.flat_map(of).filter(|it| it.key == key).cloned().collect()
+    }
+
+    fn method(&self, receiver: &Type, name: &str) -> MethodLookup {
+        let known = self.methods.iter().find(|it| it.0 == *receiver && it.1 == name);
+        known.map_or(MethodLookup::Unknown, |it| MethodLookup::Found(it.2.clone()))
     }
 }

@@ -50,17 +50,24 @@ const CODE: Files = template! {
 
 const SDK: Files = sdk! {
     "src/call.rs",
+    "src/changes.rs",
+    "src/claim.rs",
     "src/declaration.rs",
+    "src/glue/classes.rs",
     "src/glue/flat.rs",
     "src/glue/hooks.rs",
     "src/glue/mod.rs",
     "src/host.rs",
     "src/lib.rs",
     "src/prepare.rs",
+    "src/program.rs",
+    "src/stored.rs",
     "src/testing.rs",
+    "src/tree.rs",
     "src/types.rs",
     "src/value.rs",
     "wit/0.1/plugin.wit",
+    "wit/0.2/plugin.wit",
 };
 
 /// Writes a plugin, named for the last part of `folder`, which must be new or empty.

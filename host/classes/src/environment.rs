@@ -66,7 +66,7 @@ impl Environment {
             || Layout::new(&files, own_count, unseen_gems),
         );
         ownership::open_partial_classes(&mut model, &layout);
-        Self {
+        let mut environment = Self {
             indexes: Indexes::new(&model),
             model,
             layout,
@@ -74,7 +74,9 @@ impl Environment {
             has_described_gems: *has_described_gems,
             gem_doubt: gem_doubt(unseen_gems),
             memo: Memo::default(),
-        }
+        };
+        environment.run_plugin_callbacks(Extent::Program);
+        environment
     }
 
     /// Puts in another version of one file, and runs only that file's class bodies again.
@@ -89,8 +91,8 @@ impl Environment {
         let sources = model.files.iter().map(|file| file.source.clone()).collect();
         load::run(model, ProgramSummary::new(sources, &model.library), Extent::File(file));
         ownership::open_partial_classes(model, &self.layout);
-        self.indexes = Indexes::new(model);
-        self.memo = Memo::default();
+        self.forget_derived();
+        self.run_plugin_callbacks(Extent::File(file));
     }
 
     /// The files in which a panic cut a class body short. Their classes count as open.
@@ -112,7 +114,7 @@ impl Environment {
 
     /// A reducer for one call site.
     pub fn reducer(&self) -> Reducer<'_> {
-        self.library().reducer(self).memoised(&self.memo)
+        self.library().reducer(self).memoised(&self.memo).within(self)
     }
 
     pub fn unseen_gems(&self) -> &[String] {
@@ -230,16 +232,12 @@ impl Environment {
     }
 
     /// What the plugin recorded on the class, then on its ancestors.
-    pub fn facts(&self, plugin: Name, class: Name) -> Vec<Fact> {
-        let Some(class) = self.model.class_named(class) else { return Vec::new() };
-        let others = self
-            .model
-            .chain(class.instance())
-            .iter()
-            .map(|link| link.table.class)
-            .filter(|&it| it != class);
-        let recorded = std::iter::once(class).chain(others).flat_map(|it| &self.model[it].facts);
-        recorded.filter(|(by, _)| *by == plugin).map(|&(_, fact)| fact).collect()
+    pub fn facts(&self, plugin: Name, class: Name) -> impl Iterator<Item = Fact> {
+        let class = self.model.class_named(class);
+        let chain = class.map_or(&[][..], |it| self.model.chain(it.instance()));
+        let others = chain.iter().map(|link| link.table.class).filter(move |&it| Some(it) != class);
+        let recorded = class.into_iter().chain(others).flat_map(|it| &self.model[it].facts);
+        recorded.filter(move |(by, _)| *by == plugin).map(|&(_, fact)| fact)
     }
 
     pub(crate) fn table(&self, class: Name, side: Side) -> Option<TableId> {

@@ -3,39 +3,34 @@
 use std::sync::Arc;
 
 use rbkind_classes::{Environment, ExternalCode, Lookup};
-use rbkind_diagnostics::FileId;
+use rbkind_diagnostics::{FileId, Span};
 use rbkind_hooks::{
-    Additions, CallOpinion, CallSite, Declaration, DeclarationFilter, DeclarationReceiver, Oracle,
-    Overlay, Plugins, Source,
+    Additions, Declaration, DeclarationAction, DeclarationFilter, DeclarationReceiver, Filters,
+    Oracle, Overlay, Plugins, Source,
 };
 use rbkind_signatures::LibraryBuilder;
 use rbkind_syntax::SourceFile;
-use rbkind_types::{Name, Side, Type};
+use rbkind_types::{Name, Side};
 
 struct Faulty;
 
 impl Plugins for Faulty {
-    fn body(&self, _: Name, _: Name, _: &[Type], _: &mut dyn Oracle) -> Option<Type> {
-        None
-    }
-
-    fn call(&self, _: Name, _: &CallSite, _: &mut dyn Oracle) -> Option<CallOpinion> {
-        None
-    }
-
-    fn declaration(&self, _: Name, _: &Declaration) -> Option<Additions> {
+    fn declaration(&self, _: Name, _: &Declaration, _: &mut dyn Oracle) -> Option<Additions> {
         panic!("a fault in the host");
     }
 }
 
 #[test]
 fn a_panic_names_its_file_and_opens_its_class() {
+    let filter = DeclarationFilter {
+        receiver: DeclarationReceiver::Descendant(Name::OBJECT),
+        methods: vec!["boom".into()],
+        action: DeclarationAction::Callback { with_tree: false },
+        location: FileId::new("plugin.toml").at(Span::default()),
+    };
     let overlay = Overlay {
         source: Source::Plugin { id: "faulty".into(), version: "1.0.0".into() },
-        declaration_filters: vec![DeclarationFilter {
-            receiver: DeclarationReceiver::Descendant(Name::OBJECT),
-            methods: vec!["boom".into()],
-        }],
+        filters: Filters { declarations: vec![filter], ..Filters::default() },
         ..Overlay::default()
     };
     let library = LibraryBuilder::new().overlays([overlay]).plugins(Arc::new(Faulty)).freeze();

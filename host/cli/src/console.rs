@@ -6,6 +6,7 @@ use std::io::{ErrorKind, IsTerminal, Write};
 use anstyle::{AnsiColor, Style};
 use anyhow::{Context, Result};
 use rbkind_classes::FileIndex;
+use rbkind_diagnostics::is_unprintable;
 use rbkind_project::{Crash, Project};
 
 use crate::Status;
@@ -104,11 +105,11 @@ pub(crate) fn crashes(project: &Project, crashes: &[Crash]) -> Status {
 
 /// The text with its control characters spelled out, so it can neither end a line nor drive a terminal.
 pub(crate) fn one_line(text: &str) -> Cow<'_, str> {
-    if !text.contains(char::is_control) {
+    if !text.contains(is_unprintable) {
         return text.into();
     }
     let escape =
-        |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
+        |c: char| if is_unprintable(c) { c.escape_default().collect() } else { c.to_string() };
     text.chars().map(escape).collect()
 }
 

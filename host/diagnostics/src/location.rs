@@ -35,6 +35,12 @@ impl FileId {
         self.path().rsplit('/').skip(1).any(|folder| folders.contains(&folder))
     }
 
+    /// Whether it ships inside rbkind, and so is not the user's or a plugin author's to mend. What a
+    /// prepare hook writes is under `<id>/prepared`.
+    pub fn is_bundled(self) -> bool {
+        self.path().starts_with('<') && !self.path().contains(">/prepared")
+    }
+
     pub fn at(self, span: Span) -> Location {
         Location { file: self, span }
     }

@@ -1,12 +1,17 @@
 //! The return callback: what it gets and what it gives.
 
-use rbkind_diagnostics::{Severity, Span};
+use rbkind_diagnostics::{FileId, Severity, Span};
 use rbkind_types::{Name, Type};
 
-use crate::Fact;
+use crate::{Fact, SyntaxTree};
 
-/// A call or a `yield`. It holds no position, so equal calls share one answer. Literal values are
-/// literal types.
+/// The method of a [`CallSite`] that is a statement. Its one argument is the value that is dropped.
+pub const STATEMENT: &str = "<statement>";
+/// The method of a [`CallSite`] that is a String literal. Its one argument is the text.
+pub const STRING: &str = "<string>";
+
+/// A call or a `yield`. Short of its details it holds no position, so equal calls share one
+/// answer. Literal values are literal types.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct CallSite {
     /// The arms of the receiver that the plugin's overrides match, together; `self` for a `yield`.
@@ -23,6 +28,16 @@ pub struct CallSite {
     /// What the signatures alone make of the call.
     pub declared_result: Type,
     pub enclosing: Enclosing,
+    pub details: CallDetails,
+}
+
+/// What a callback is told only if its filter asks.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct CallDetails {
+    pub tree: Option<SyntaxTree>,
+    pub file: Option<FileId>,
+    /// Whether its result is at once the receiver of another call, with no `&.`.
+    pub is_chained: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

@@ -2,6 +2,8 @@
 
 use rbkind_types::{Name, Side, Type};
 
+use crate::CallDetails;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Declaration {
     /// The class or module whose body holds the call.
@@ -13,6 +15,19 @@ pub struct Declaration {
     pub keywords: Vec<(Name, Literal)>,
     /// How the call's result is mixed in, if it is the argument of `include` or its kin.
     pub mixed_in: Option<MixinKind>,
+    pub details: CallDetails,
+}
+
+impl Declaration {
+    /// Positional and keyword arguments alike.
+    pub fn all_arguments(&self) -> impl Iterator<Item = Literal> {
+        self.arguments.iter().copied().chain(self.keywords.iter().map(|&(_, ty)| ty))
+    }
+
+    /// The nodes of its arguments' types.
+    pub fn size(&self) -> usize {
+        self.all_arguments().map(|ty| ty.size() as usize).sum()
+    }
 }
 
 /// An argument as a type: a literal, a tuple or shape of them, or a class object. Whatever else is

@@ -6,24 +6,39 @@
 #![forbid(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 
 mod call;
+mod class;
 mod declaration;
+mod filter;
 mod overlay;
+mod query;
+mod syntax;
 
 pub use call::{
-    BlockGiven, CallOpinion, CallSite, Enclosing, Finding, FindingPlace, Narrowing, Outcome,
+    BlockGiven, CallDetails, CallOpinion, CallSite, Enclosing, Finding, FindingPlace, Narrowing,
+    Outcome, STATEMENT, STRING,
+};
+pub use class::{
+    Changes, Claim, ClassChanges, ClassInfo, ClassSite, MethodBody, MethodChange, Statement,
 };
 pub use declaration::{AddedMethod, Additions, Declaration, Fact, Literal, Mixin, MixinKind};
-pub use overlay::{
-    Body, Condition, DeclarationFilter, DeclarationReceiver, Definition, ImplDeclaration, Overlay,
-    OverrideResult, Payload, ProtocolContract, Registration, ReturnOverride, SignatureText, Source,
-    TraitDeclaration,
+pub use filter::{
+    BlockRole, DeclarationAction, DeclarationFilter, DeclarationReceiver, Filters, LooksAt,
 };
-use rbkind_types::{Name, Type, Verdict};
+pub use globset::GlobMatcher;
+pub use overlay::{
+    Body, Condition, Definition, ImplDeclaration, Overlay, OverrideResult, Payload,
+    ProtocolContract, Registration, ReturnOverride, SignatureText, Source, TraitDeclaration,
+};
+pub use query::{EarlyOracle, MethodInfo, Oracle, Program, Query, Reply};
+use rbkind_diagnostics::FileId;
+use rbkind_types::{Name, Type};
+pub use syntax::{INTERPOLATION, ParameterKind, SyntaxKind, SyntaxNode, SyntaxTree};
 
 /// The code of every loaded plugin, each named by its id.
 ///
 /// A hook is a function of its arguments. `None` means that it failed: the caller falls back to
 /// what it knew before, and the implementation reports the failure once.
+#[expect(unused_variables, reason = "the names document the hooks")]
 pub trait Plugins: Send + Sync {
     /// The body of the plugin's `uri`, for reduced `arguments`.
     fn body(
@@ -32,36 +47,37 @@ pub trait Plugins: Send + Sync {
         uri: Name,
         arguments: &[Type],
         oracle: &mut dyn Oracle,
-    ) -> Option<Type>;
+    ) -> Option<Type> {
+        None
+    }
 
     /// The plugin's view of a call or `yield` that one of its return overrides matched.
-    fn call(&self, plugin: Name, call: &CallSite, oracle: &mut dyn Oracle) -> Option<CallOpinion>;
+    fn call(&self, plugin: Name, call: &CallSite, oracle: &mut dyn Oracle) -> Option<CallOpinion> {
+        None
+    }
 
     /// What a class-body call that one of its declaration filters matched adds to the class.
-    fn declaration(&self, plugin: Name, declaration: &Declaration) -> Option<Additions>;
-}
+    fn declaration(
+        &self,
+        plugin: Name,
+        declaration: &Declaration,
+        oracle: &mut dyn Oracle,
+    ) -> Option<Additions> {
+        None
+    }
 
-/// What a running hook may ask of the analysis.
-pub trait Oracle {
-    fn subtype(&mut self, sub: Type, sup: Type) -> Verdict;
+    /// What it makes of a class that one of its filters matched, once every class body has run.
+    fn class(&self, plugin: Name, class: &ClassSite, oracle: &mut dyn Oracle) -> Option<Changes> {
+        None
+    }
 
-    /// Reduces the applications in `ty` on the caller's fuel, and opens a folded alias.
-    fn reduce(&mut self, ty: Type) -> Type;
+    /// What a template runs in. `None` too if the plugin does not claim it.
+    fn claim(&self, plugin: Name, template: FileId, oracle: &mut dyn Oracle) -> Option<Claim> {
+        None
+    }
 }
 
 /// For a project with no plugin code.
 pub struct NoPlugins;
 
-impl Plugins for NoPlugins {
-    fn body(&self, _: Name, _: Name, _: &[Type], _: &mut dyn Oracle) -> Option<Type> {
-        None
-    }
-
-    fn call(&self, _: Name, _: &CallSite, _: &mut dyn Oracle) -> Option<CallOpinion> {
-        None
-    }
-
-    fn declaration(&self, _: Name, _: &Declaration) -> Option<Additions> {
-        None
-    }
-}
+impl Plugins for NoPlugins {}

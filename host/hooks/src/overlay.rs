@@ -3,6 +3,8 @@
 use rbkind_diagnostics::{FileId, Location};
 use rbkind_types::{Name, Type, Variance};
 
+use crate::{Filters, LooksAt};
+
 /// A manifest's declarations, followed by those of its prepare hook.
 #[derive(Clone, Debug, Default)]
 pub struct Overlay {
@@ -12,13 +14,15 @@ pub struct Overlay {
     pub traits: Vec<TraitDeclaration>,
     pub impls: Vec<ImplDeclaration>,
     pub return_overrides: Vec<ReturnOverride>,
-    pub declaration_filters: Vec<DeclarationFilter>,
+    pub filters: Filters,
     pub protocol_contracts: Vec<ProtocolContract>,
     /// Classes whose methods are not a closed set.
     pub open_receivers: Vec<Name>,
     /// Gems whose additions to other classes the signatures declare in full.
     pub gems: Vec<String>,
     pub signatures: Vec<SignatureText>,
+    /// Whether a `nil` in the results that it gives is merely possible, as in a core signature.
+    pub has_unproved_nil: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -126,23 +130,7 @@ pub enum OverrideResult {
     Dynamic,
     /// The call is made on the receiver's first type argument instead.
     Delegate,
-    Callback,
-}
-
-/// Class-body calls that go to the plugin's declaration callback: a statement, or the argument of
-/// `include`, `extend` or `prepend`.
-#[derive(Clone, Debug)]
-pub struct DeclarationFilter {
-    pub receiver: DeclarationReceiver,
-    pub methods: Vec<Name>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DeclarationReceiver {
-    /// The call is on this constant: `Dry::Monads[:result]`.
-    Constant(Name),
-    /// The call has no receiver, in a class that inherits or mixes in this one: `has_many :lines`.
-    Descendant(Name),
+    Callback(LooksAt),
 }
 
 /// Every class under `paths` must define `method`.

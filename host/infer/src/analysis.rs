@@ -5,6 +5,8 @@ use std::sync::{Arc, OnceLock};
 
 use rbkind_classes::{Body, Environment, FileIndex, Lookup};
 use rbkind_diagnostics::FileId;
+use rbkind_hooks::STATEMENT;
+use rbkind_syntax::{CallFlags, Node, NodeId};
 use rbkind_types::{Callable, Name, Side, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -25,6 +27,8 @@ pub struct Analysis<'a> {
     pub env: &'a Environment,
     summaries: Memo<SummaryKey, Arc<Summary>>,
     scans: Box<[TreeScans]>,
+    /// Whether some plugin wants to see the values that statements drop.
+    pub(crate) watches_statements: bool,
 }
 
 /// What has been gathered from one file's whole tree, each part on first use.
@@ -33,6 +37,7 @@ struct TreeScans {
     local_usage: OnceLock<LocalUsage>,
     in_place_changes: OnceLock<InPlaceChanges>,
     changed_constants: OnceLock<FxHashSet<Name>>,
+    receivers: OnceLock<FxHashSet<NodeId>>,
 }
 
 /// One thread's work on an [`Analysis`].
@@ -83,7 +88,8 @@ impl<'a> Task<'a> {
 impl<'a> Analysis<'a> {
     pub fn new(env: &'a Environment) -> Self {
         let scans = (0..env.file_count()).map(|_| TreeScans::default()).collect();
-        Self { env, summaries: Memo::default(), scans }
+        let watches_statements = !env.library().overrides(Name::new(STATEMENT)).is_empty();
+        Self { env, summaries: Memo::default(), scans, watches_statements }
     }
 
     /// The type of every expression in one file.
@@ -121,6 +127,19 @@ impl<'a> Analysis<'a> {
     pub(crate) fn changed_constants(&self, file: FileIndex) -> &FxHashSet<Name> {
         let tree = &self.env.file(file).tree;
         self.scans[file.index()].changed_constants.get_or_init(|| changed_constants(tree))
+    }
+
+    /// Whether `node` is the receiver of a call with no `&.`.
+    pub(crate) fn is_receiver(&self, file: FileIndex, node: NodeId) -> bool {
+        let tree = &self.env.file(file).tree;
+        let receiver = |(_, node)| match node {
+            Node::Call(it) if !tree[it].flags.contains(CallFlags::SAFE_NAVIGATION) => {
+                tree[it].receiver
+            }
+            _ => None,
+        };
+        let all = &self.scans[file.index()].receivers;
+        all.get_or_init(|| tree.nodes().filter_map(receiver).collect()).contains(&node)
     }
 
     pub fn task<'t>(&'t self, text: SourceText<'t>) -> Task<'t> {

@@ -31,4 +31,3 @@ pub use guards::Guards;
 pub use inspection::{CallRecord, Inspection};
 pub use method_effects::{MethodEffects, reader_of};
 pub use value::{Evidence, Value};
-pub use walk::source_params;

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::Located;
+use crate::filters::Detail;
 
 /// Gives a type constructor its URI.
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -76,7 +77,8 @@ pub(crate) struct ImplEntry {
 pub(crate) struct OverrideEntry {
     /// A class, module or `singleton(Class)`, or a list of them. Descendants match too.
     pub receiver: Located<Receivers>,
-    /// `yield` matches a `yield` in a method of the receiver, and `*` any method that it lacks.
+    /// `yield` matches a `yield` in a method of the receiver, `<statement>` a value that one
+    /// drops, and `*` any method that it lacks.
     pub methods: Located<Vec<String>>,
     /// Options that must have these literal values. ":name" is a Symbol.
     #[serde(default)]
@@ -111,6 +113,9 @@ pub(crate) struct OverrideEntry {
     /// Whether the component's return callback decides.
     #[serde(default)]
     pub callback: bool,
+    /// What the callback is told besides the call's types. Calls that agree in these share one
+    /// answer. The default is `["class", "method", "facts"]`.
+    pub looks_at: Option<Vec<Detail>>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -136,17 +141,6 @@ pub(crate) enum Literal {
     Integer(i64),
     Float(f64),
     Text(String),
-}
-
-/// Class-body calls that go to the component's declaration callback.
-#[derive(Debug, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct DeclarationEntry {
-    /// The constant that the call is on, as in `include Mixins[:a]`.
-    pub constant: Option<String>,
-    /// For a call with no receiver: a class or module that the enclosing class descends from.
-    pub descendant_of: Option<String>,
-    pub methods: Located<Vec<String>>,
 }
 
 /// Every class under `paths` must define `method`.

@@ -19,7 +19,7 @@ pub struct Header {
     #[serde(deserialize_with = "version")]
     #[schemars(with = "String")]
     pub version: Version,
-    /// The versions of the plugin interface that it works with, such as "^0.1".
+    /// The versions of the plugin interface that it works with, such as "^0.2".
     #[serde(deserialize_with = "range")]
     #[schemars(with = "String")]
     pub api: Located<VersionReq>,
@@ -48,6 +48,9 @@ pub struct Header {
     /// Classes whose methods are not a closed set.
     #[serde(default)]
     pub open_receivers: Vec<String>,
+    /// Whether a `nil` in the results that it gives is merely possible, as in a core signature.
+    #[serde(default)]
+    pub unproved_nil: bool,
 }
 
 fn version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Version, D::Error> {

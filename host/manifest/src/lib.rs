@@ -2,6 +2,7 @@
 
 mod declarations;
 mod error;
+mod filters;
 mod header;
 mod located;
 mod overlay;
@@ -21,9 +22,9 @@ use serde::Deserialize;
 pub use validate::{GlobError, MAX_GLOBS, is_plugin_id, is_uri, parse_glob, stays_inside};
 
 use crate::declarations::{
-    ContractEntry, DeclarationEntry, DefinitionEntry, ImplEntry, OverrideEntry, RegistrationEntry,
-    TraitEntry,
+    ContractEntry, DefinitionEntry, ImplEntry, OverrideEntry, RegistrationEntry, TraitEntry,
 };
+use crate::filters::{ClassEntry, DeclarationEntry, MacroEntry, StringEntry, TemplateEntry};
 
 /// The name of a manifest in its plugin's folder.
 pub const FILE_NAME: &str = "plugin.toml";
@@ -71,6 +72,14 @@ struct Document {
     #[serde(default)]
     declaration_callbacks: Vec<Located<DeclarationEntry>>,
     #[serde(default)]
+    class_callbacks: Vec<Located<ClassEntry>>,
+    #[serde(default)]
+    macros: Vec<Located<MacroEntry>>,
+    #[serde(default)]
+    string_callbacks: Vec<Located<StringEntry>>,
+    #[serde(default)]
+    templates: Vec<Located<TemplateEntry>>,
+    #[serde(default)]
     protocol_contracts: Vec<ContractEntry>,
 }
 
@@ -101,10 +110,13 @@ pub enum Hook {
     Body,
     Return,
     Declaration,
+    Class,
+    Claim,
 }
 
 impl Hook {
-    pub const ALL: [Self; 4] = [Self::Prepare, Self::Body, Self::Return, Self::Declaration];
+    pub const ALL: [Self; 6] =
+        [Self::Prepare, Self::Body, Self::Return, Self::Declaration, Self::Class, Self::Claim];
 
     pub fn description(self) -> &'static str {
         match self {
@@ -112,6 +124,8 @@ impl Hook {
             Self::Body => "body callback",
             Self::Return => "return callback",
             Self::Declaration => "declaration callback",
+            Self::Class => "class callback",
+            Self::Claim => "claim callback",
         }
     }
 }
@@ -173,8 +187,14 @@ impl Manifest {
         let span = match hook {
             Hook::Prepare => document.plugin.prepare.as_ref().filter(|it| it.value)?.span,
             Hook::Body => document.hkt_definitions.iter().find(|it| it.callback)?.uri.span,
-            Hook::Return => document.return_overrides.iter().find(|it| it.callback)?.span,
+            Hook::Return => {
+                let calls =
+                    document.return_overrides.iter().find(|it| it.callback).map(|it| it.span);
+                calls.or(document.string_callbacks.first().map(|it| it.span))?
+            }
             Hook::Declaration => document.declaration_callbacks.first()?.span,
+            Hook::Class => document.class_callbacks.first()?.span,
+            Hook::Claim => document.templates.first()?.span,
         };
         Some(self.file.at(span))
     }

@@ -2,16 +2,16 @@
 
 use rbkind_diagnostics::Span;
 use rbkind_hooks::{
-    Body, Condition, DeclarationFilter, DeclarationReceiver, Definition, ImplDeclaration, Overlay,
-    OverrideResult, Payload, ProtocolContract, Registration, ReturnOverride, Source,
-    TraitDeclaration,
+    Body, Condition, Definition, ImplDeclaration, Overlay, OverrideResult, Payload,
+    ProtocolContract, Registration, ReturnOverride, Source, TraitDeclaration,
 };
 use rbkind_types::{Name, Type, Variance};
 
 use crate::declarations::{
-    ContractEntry, DeclarationEntry, DefinitionEntry, ImplEntry, Literal, OverrideEntry,
-    RegistrationEntry, TraitEntry, VarianceWord,
+    ContractEntry, DefinitionEntry, ImplEntry, Literal, OverrideEntry, RegistrationEntry,
+    TraitEntry, VarianceWord,
 };
+use crate::filters::looks_at;
 use crate::located::without_quotes;
 use crate::{Located, Manifest};
 
@@ -32,13 +32,12 @@ impl Manifest {
             return_overrides: (document.return_overrides.iter())
                 .flat_map(|it| self.return_overrides(it))
                 .collect(),
-            declaration_filters: (document.declaration_callbacks.iter())
-                .filter_map(|it| declaration_filter(it))
-                .collect(),
+            filters: self.filters(),
             protocol_contracts: each(&document.protocol_contracts, |it| self.contract(it)),
             open_receivers: each(&header.open_receivers, |it| class_name(it)),
             gems: header.gems.clone(),
             signatures: Vec::new(),
+            has_unproved_nil: header.unproved_nil,
         }
     }
 
@@ -96,7 +95,9 @@ impl Manifest {
             Some(ty) => OverrideResult::Type(self.payload(ty)),
             None if entry.dynamic => OverrideResult::Dynamic,
             None if entry.delegate => OverrideResult::Delegate,
-            None => OverrideResult::Callback,
+            None => OverrideResult::Callback(
+                entry.looks_at.as_deref().map(looks_at).unwrap_or_default(),
+            ),
         };
         each(entry.receiver.as_slice(), |receiver| ReturnOverride {
             receiver: self.payload_at(receiver, self.find(receiver, entry.receiver.span)),
@@ -148,14 +149,6 @@ fn literal(value: &Literal) -> Type {
     }
 }
 
-fn declaration_filter(entry: &DeclarationEntry) -> Option<DeclarationFilter> {
-    let receiver = match &entry.constant {
-        Some(constant) => DeclarationReceiver::Constant(class_name(constant)),
-        None => DeclarationReceiver::Descendant(class_name(entry.descendant_of.as_ref()?)),
-    };
-    Some(DeclarationFilter { receiver, methods: names(&entry.methods) })
-}
-
 impl From<VarianceWord> for Variance {
     fn from(word: VarianceWord) -> Self {
         match word {
@@ -166,11 +159,11 @@ impl From<VarianceWord> for Variance {
     }
 }
 
-fn class_name(written: &str) -> Name {
+pub(crate) fn class_name(written: &str) -> Name {
     Name::new(written.trim_start_matches("::"))
 }
 
-fn names(texts: &[String]) -> Vec<Name> {
+pub(crate) fn names(texts: &[String]) -> Vec<Name> {
     each(texts, |text| Name::new(text))
 }
 

@@ -62,10 +62,10 @@ fn filters_reach_the_overlay() {
     let overlay = manifest.overlay();
     let values: Vec<_> = overlay.return_overrides[1].condition.when.iter().map(|it| it.1).collect();
     assert_eq!(values, [Type::symbol("raw"), Type::string("raw"), Type::integer(2)]);
-    let receiver = overlay.declaration_filters[0].receiver;
+    let receiver = overlay.filters.declarations[0].receiver;
     assert_eq!(receiver, DeclarationReceiver::Descendant(Name::new("Model")));
     let promised = Hook::ALL.map(|hook| manifest.promise_of(hook).is_some());
-    assert_eq!(promised, [false, false, true, true]);
+    assert_eq!(promised, [false, false, true, true, false, false]);
 }
 
 #[test]

@@ -3,10 +3,10 @@
 use globset::{Glob, GlobBuilder};
 use rbkind_diagnostics::Span;
 
-use crate::declarations::{DeclarationEntry, DefinitionEntry, OverrideEntry, RegistrationEntry};
+use crate::declarations::{DefinitionEntry, OverrideEntry, RegistrationEntry};
 use crate::{Hook, Located, Manifest, ManifestError};
 
-type Checked = Result<(), ManifestError>;
+pub(crate) type Checked = Result<(), ManifestError>;
 
 /// Whether `text` can name a plugin or one of its rules.
 pub fn is_plugin_id(text: &str) -> bool {
@@ -70,13 +70,14 @@ impl Manifest {
         document.hkt_registrations.iter().try_for_each(|it| self.check_registration(it))?;
         document.hkt_definitions.iter().try_for_each(|it| self.check_definition(it))?;
         document.return_overrides.iter().try_for_each(|it| self.check_override(it))?;
-        document.declaration_callbacks.iter().try_for_each(|it| self.check_declaration(it))?;
+        self.check_filters()?;
         Hook::ALL.into_iter().try_for_each(|hook| self.check_has_code_for(hook))
     }
 
     fn globs(&self) -> impl Iterator<Item = &Located<String>> {
         let contract_paths = self.document.protocol_contracts.iter().flat_map(|it| &it.paths);
-        contract_paths.chain(&self.document.capabilities.read)
+        let template_paths = self.document.templates.iter().flat_map(|it| &it.paths);
+        contract_paths.chain(template_paths).chain(&self.document.capabilities.read)
     }
 
     fn check_sizes(&self) -> Checked {
@@ -98,7 +99,7 @@ impl Manifest {
         Ok(())
     }
 
-    fn require(
+    pub(crate) fn require(
         &self,
         holds: bool,
         span: Span,
@@ -148,6 +149,13 @@ impl Manifest {
 
     fn check_override(&self, entry: &Located<OverrideEntry>) -> Checked {
         self.check_methods(&entry.methods)?;
+        let cause = || "`looks_at` has no effect here".to_owned();
+        self.require(
+            entry.looks_at.is_none() || entry.callback,
+            entry.span,
+            cause,
+            "add `callback = true`",
+        )?;
         let results = [entry.result.is_some(), entry.dynamic, entry.delegate, entry.callback];
         let has_one = results.into_iter().filter(|&given| given).count() == 1;
         let cause = || "a return override needs one result".to_owned();
@@ -155,14 +163,7 @@ impl Manifest {
         self.require(has_one, entry.span, cause, cure)
     }
 
-    fn check_declaration(&self, entry: &Located<DeclarationEntry>) -> Checked {
-        self.check_methods(&entry.methods)?;
-        let has_one = entry.constant.is_some() != entry.descendant_of.is_some();
-        let cause = || "a declaration callback needs one receiver".to_owned();
-        self.require(has_one, entry.span, cause, "give either `constant` or `descendant_of`")
-    }
-
-    fn check_methods(&self, methods: &Located<Vec<String>>) -> Checked {
+    pub(crate) fn check_methods(&self, methods: &Located<Vec<String>>) -> Checked {
         let cause = || "`methods` is empty".to_owned();
         self.require(!methods.is_empty(), methods.span, cause, "name at least one method")
     }

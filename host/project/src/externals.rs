@@ -195,6 +195,7 @@ impl ExternalsLoader<'_> {
             requests: self.config.settings.plugins.clone(),
             gems_in_use: dependencies.gem_names().cloned().collect(),
             cache_dir: self.options.cache_folder.clone(),
+            parsers: crate::plugin_parsers::PARSERS,
         })?))
     }
 

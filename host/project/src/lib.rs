@@ -15,6 +15,7 @@ mod inventory;
 mod levels;
 mod observer;
 mod options;
+mod plugin_parsers;
 mod project;
 mod report;
 pub mod rules;
@@ -22,6 +23,7 @@ mod session;
 mod sources;
 mod subprojects;
 mod suppression;
+mod templates;
 mod watch;
 pub mod workers;
 

@@ -14,8 +14,9 @@ use crate::config::Config;
 use crate::editing::{EditedSignatures, Staleness};
 use crate::externals::{Externals, ExternalsLoader};
 use crate::files::Files;
-use crate::sources::{Parsed, Sources};
+use crate::sources::{Parsed, RubyFile, Sources};
 use crate::subprojects::{self, Subprojects};
+use crate::templates::is_erb;
 use crate::{Options, Session, SetupError};
 
 pub struct Project {
@@ -49,7 +50,7 @@ impl Project {
                 Machine::CURRENT.find_ruby(rbs_root, &bundle)
             },
         );
-        let (sources, ruby) = (sources?, installation?);
+        let (mut sources, ruby) = (sources?, installation?);
         let loader = ExternalsLoader {
             config: &config,
             options: &options,
@@ -59,6 +60,7 @@ impl Project {
             plugins,
         };
         let externals = Arc::new(loader.load()?);
+        sources.add_templates(&config, &options, &externals.plugins, earlier)?;
         let project = Self::freeze(options, config, sources, externals);
         Ok(Self { subprojects: Subprojects::find(&project, &bundle), ..project })
     }
@@ -144,8 +146,13 @@ impl Project {
 
     /// The Ruby files that the run is about.
     pub fn checked_files(&self) -> Vec<FileIndex> {
-        let checked = self.sources.files.iter().enumerate().filter(|(_, file)| file.is_checked);
-        checked.map(|(index, _)| FileIndex::new(index)).collect()
+        let files =
+            self.sources.files.iter().enumerate().map(|(index, it)| (FileIndex::new(index), it));
+        // Nothing is known of what a template runs in unless a plugin says.
+        let is_known = |index, file: &RubyFile| {
+            !is_erb(&file.path) || self.environment.template(index).is_some()
+        };
+        files.filter(|&(index, it)| it.is_checked && is_known(index, it)).map(|it| it.0).collect()
     }
 
     /// All of the project's own Ruby files, checked or not.

@@ -53,6 +53,13 @@ pub(crate) fn findings(project: &Project, mut diagnostics: Vec<Diagnostic>) -> V
     });
     diagnostics.sort_unstable();
     diagnostics.dedup();
+    // A plugin may say one thing of a string by itself and, more surely, where it is used.
+    diagnostics.dedup_by(|later, kept| {
+        let is_same = (later.location, &later.rule, &later.message)
+            == (kept.location, &kept.rule, &kept.message);
+        kept.severity = if is_same { kept.severity.max(later.severity) } else { kept.severity };
+        is_same
+    });
     let by_file = diagnostics.par_chunk_by(|a, b| a.location.file == b.location.file);
     let mut findings: Vec<_> = by_file.flat_map_iter(|it| findings_in_file(project, it)).collect();
     findings.sort_by(|a, b| a.path.cmp(&b.path));

@@ -5,6 +5,7 @@ use rbkind_classes::FileIndex;
 use rbkind_diagnostics::Diagnostic;
 use rbkind_infer::Analysis;
 use rbkind_rules::Checker;
+use rbkind_sandbox::PLUGIN_FAILED;
 use rbkind_signatures::Contract;
 use rustc_hash::FxHashSet;
 
@@ -69,15 +70,18 @@ impl<'a> Session<'a> {
             diagnostics.extend(environment.library().diagnostics().iter().cloned());
             diagnostics.extend(self.checker.check_signatures());
         }
+        diagnostics.extend(environment.plugin_diagnostics().cloned());
         // Last, because hooks fail while files are checked.
         diagnostics.extend(externals.plugins.diagnostics());
+        diagnostics.extend(externals.plugins.unknown_types(environment));
 
         let all = (0..environment.file_count()).map(FileIndex::new);
         let mut unchecked: FxHashSet<_> = all.map(|file| environment.file(file).id).collect();
         for &file in files {
             unchecked.remove(&environment.file(file).id);
         }
-        diagnostics.retain(|diagnostic| !unchecked.contains(&diagnostic.location.file));
+        diagnostics
+            .retain(|it| !unchecked.contains(&it.location.file) || it.rule == PLUGIN_FAILED.id);
         let findings = report::findings(self.project, diagnostics);
         Report { findings, crashes, files_checked: files.len() }
     }

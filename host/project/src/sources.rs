@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use crate::config::Config;
 use crate::discovery::{Exclusions, Walker, ensure_reachable, is_ruby, is_signature};
 use crate::files::{Files, Stamp};
+use crate::templates::is_erb;
 use crate::{Crash, Options, SetupError, Step};
 
 /// A parsed file. Its text is not kept.
@@ -87,7 +88,10 @@ fn unparsed_samples(files: &[RubyFile]) -> Option<String> {
 }
 
 /// What to check, and what else to read.
-fn scope(config: &Config, options: &Options) -> Result<(Vec<PathBuf>, Vec<PathBuf>), SetupError> {
+pub(crate) fn scope(
+    config: &Config,
+    options: &Options,
+) -> Result<(Vec<PathBuf>, Vec<PathBuf>), SetupError> {
     let configured = &config.settings.paths;
     if let Some(missing) = configured.iter().find(|path| !config.resolve(path).exists()) {
         return Err(config.error_at(missing, format!("{missing}: no such file or folder")));
@@ -121,6 +125,7 @@ impl RubyFile {
         }
         let stamp = files.stamp(&path);
         let parse = || match files.read(&path) {
+            Ok(text) if is_erb(&path) => SourceFile::parse_erb(id, &text, files.ruby_version),
             Ok(text) => SourceFile::parse_as(id, &text, files.ruby_version),
             Err(cause) => {
                 let problem =

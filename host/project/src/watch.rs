@@ -83,6 +83,7 @@ impl Project {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         is_ruby(path)
             || is_signature(path)
+            || crate::templates::is_erb(path)
             || config::FILE_NAMES.contains(&&*name)
             || Dependencies::reads(&name)
             || matches!(&*name, ".gitignore" | "plugin.toml")

@@ -2,7 +2,7 @@
 
 use rbkind_classes::{FileIndex, Lookup, Method, Source};
 use rbkind_diagnostics::{Diagnostic, Severity};
-use rbkind_infer::{Task, source_params};
+use rbkind_infer::Task;
 use rbkind_signatures::{Contract, Overload};
 use rbkind_syntax::{NamespaceKind, Node};
 use rbkind_types::{Name, Side, Type};
@@ -69,7 +69,7 @@ fn signature_flaw<'a>(task: &'a Task<'a>, method: Method<'_>, wanted: &Overload)
     let Source::Def(body) = method.source else { return None };
     let tree = &env.file(body.file).tree;
     let count = wanted.params.min_positional();
-    if !source_params(tree, &tree[body.def].params).accepts_count(count)
+    if !tree.accepted_calls(&tree[body.def].params).accepts_count(count)
         && !wanted.params.takes_keywords()
     {
         return Some(format!("takes {}", counted_arguments(count)));

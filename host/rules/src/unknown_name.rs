@@ -3,7 +3,7 @@
 use rbkind_classes::{Body, Constant, NameUsage, Roles, ScopeId};
 use rbkind_diagnostics::{Diagnostic, Rule, Severity, Span};
 use rbkind_infer::facts::{UnresolvedCall, UnresolvedReason};
-use rbkind_infer::{ArityProblem, Guards, reader_of, source_params};
+use rbkind_infer::{ArityProblem, Guards, reader_of};
 use rbkind_syntax::NodeId;
 use rbkind_types::{Kind, Name, Type};
 
@@ -118,7 +118,7 @@ fn check_keyword(
 ) -> Option<Diagnostic> {
     let ArityProblem::UnknownKeyword { key, .. } = problem else { return None };
     let Kind::Symbol(given) = key.kind() else { return None };
-    let params = source_params(&cx.env.file(body.file).tree, &cx.env.def(body).params);
+    let params = cx.env.file(body.file).tree.accepted_calls(&cx.env.def(body).params);
     let meant = slip_among(given, params.keywords.iter().map(|it| it.name))?;
     let text = format!(
         "the only `{}` in sight takes no keyword `{given}:`; did you mean `{meant}:`?",

@@ -59,6 +59,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             block_result: None,
             declared_result: Type::UNTYPED,
             enclosing: Enclosing { class: Some(Name::OBJECT), ..Enclosing::default() },
+            details: Default::default(),
         };
         host.call(sampler, &call, &mut Unasked)
     });

@@ -5,18 +5,22 @@
 //! once, so whether the budget runs out is the same in any order. Which calls were answered before
 //! it ran out is not, so the pipeline then starts again with the callback off.
 
-use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use rbkind_diagnostics::Location;
 use rbkind_hooks::Oracle;
-use rbkind_types::{Type, Verdict};
 use rustc_hash::FxHashMap;
 
 use crate::callback_request::CallbackRequest;
 use crate::failure::Failure;
 use crate::request::Limits;
 use crate::runtime::Finished;
+use crate::transcript::{OracleQuery, Recorder};
 
+/// Each query for a method's result starts the guest again.
+pub(crate) const MAX_RESULT_QUERIES: usize = 8;
+/// A request keeps this many answers, which differ in what the guest was told.
+const MAX_ANSWERS: usize = 8;
 /// What a call may cost without touching the budget, so that the budget fits a project of any size.
 const FREE_FUEL_PER_CALL: u64 = 1_000_000;
 /// What it may cost on top of that for parsing long literals.
@@ -25,18 +29,49 @@ const MAX_FREE_PARSING_FUEL: u64 = 10_000_000;
 const COSTLY_FAILURES: u64 = 4;
 
 pub(crate) struct Callback<Q, A> {
-    memo: Mutex<FxHashMap<Q, Arc<Entry<A>>>>,
+    memo: Mutex<FxHashMap<Q, Answers<A>>>,
     pub fuel_budget: FuelBudget,
 }
 
-struct Entry<A> {
+/// The newest first.
+type Answers<A> = Arc<[Arc<Entry<A>>]>;
+
+pub(crate) struct Entry<A> {
     /// The answer holds wherever the oracle answers these alike.
-    transcript: Vec<OracleQuery>,
-    finished: Finished<A>,
-    charged_in_run: AtomicU64,
+    pub transcript: Vec<OracleQuery>,
+    pub finished: Finished<A>,
+    /// The last run that used it, and the first place in that run that did.
+    last_use: Mutex<Option<(u64, Option<Location>)>>,
 }
 
-impl<Q: CallbackRequest + Clone, A: Clone> Callback<Q, A> {
+impl<A> Entry<A> {
+    /// Runs the guest, and again for each result that it has to wait for.
+    fn compute(
+        mut recorder: Recorder<'_>,
+        mut run: impl FnMut(&mut dyn Oracle) -> Finished<A>,
+    ) -> Self {
+        let mut finished = run(&mut recorder);
+        for _ in 0..MAX_RESULT_QUERIES {
+            if !recorder.answer_deferred() {
+                break;
+            }
+            let again = run(&mut recorder);
+            finished = Finished { cost: finished.cost + again.cost, ..again };
+        }
+        Self { transcript: recorder.transcript, finished, last_use: Mutex::default() }
+    }
+
+    /// Whether this is its first use in the run.
+    fn note_use(&self, run: u64, location: Option<Location>) -> bool {
+        let mut last_use = lock(&self.last_use);
+        let earlier = last_use.filter(|&(of, _)| of == run);
+        let first = earlier.and_then(|(_, first)| first).into_iter().chain(location).min();
+        *last_use = Some((run, first));
+        earlier.is_none()
+    }
+}
+
+impl<Q: CallbackRequest + Clone, A> Callback<Q, A> {
     pub(crate) fn new(budget: u64) -> Self {
         Self {
             memo: Mutex::default(),
@@ -44,38 +79,52 @@ impl<Q: CallbackRequest + Clone, A: Clone> Callback<Q, A> {
         }
     }
 
+    /// `None` if the callback is off. With `is_traced`, the guest runs though its answer is known.
     pub(crate) fn answer(
         &self,
-        question: &Q,
+        request: &Q,
         oracle: &mut dyn Oracle,
-        run: impl FnOnce(&mut dyn Oracle) -> Finished<A>,
-    ) -> Option<A> {
+        is_traced: bool,
+        run: impl FnMut(&mut dyn Oracle) -> Finished<A>,
+    ) -> Option<Arc<Entry<A>>> {
         let run_number = self.fuel_budget.current_run()?;
-        let mut recorder = Recorder { oracle, transcript: Vec::new(), position: 0 };
-        let known = lock(&self.memo).get(question).cloned();
-        let entry = known.filter(|it| recorder.replays(&it.transcript)).unwrap_or_else(|| {
-            let finished = run(&mut recorder);
-            let charged_in_run = AtomicU64::new(u64::MAX);
-            self.store(
-                question,
-                Entry { transcript: recorder.transcript, finished, charged_in_run },
-            )
-        });
-        if entry.charged_in_run.swap(run_number, Ordering::Relaxed) != run_number {
-            self.fuel_budget.charge(&entry.finished, question);
+        let location = oracle.location();
+        let mut recorder = Recorder::new(oracle);
+        let known = lock(&self.memo).get(request).filter(|_| !is_traced).cloned();
+        let valid =
+            known.and_then(|all| all.iter().find(|it| recorder.replays(&it.transcript)).cloned());
+        let entry = valid.unwrap_or_else(|| self.store(request, Entry::compute(recorder, run)));
+        if entry.note_use(run_number, location) {
+            self.fuel_budget.charge(&entry.finished, request);
         }
-        entry.finished.result.as_ref().ok().cloned()
+        Some(entry)
     }
 
     /// Of two threads that make the same call at once, the first to finish speaks for both.
-    fn store(&self, question: &Q, entry: Entry<A>) -> Arc<Entry<A>> {
+    fn store(&self, request: &Q, entry: Entry<A>) -> Arc<Entry<A>> {
         let mut memo = lock(&self.memo);
-        if let Some(twin) = memo.get(question).filter(|it| it.transcript == entry.transcript) {
+        let known = memo.entry(request.clone()).or_default();
+        if let Some(twin) = known.iter().find(|it| it.transcript == entry.transcript) {
             return Arc::clone(twin);
         }
         let entry = Arc::new(entry);
-        memo.insert(question.clone(), Arc::clone(&entry));
+        *known = [&entry].into_iter().chain(known.iter()).take(MAX_ANSWERS).cloned().collect();
         entry
+    }
+
+    /// Each distinct call of this run, in no order, with the first place that made it.
+    pub(crate) fn each_call(
+        &self,
+        mut visit: impl FnMut(&Q, &Result<A, Failure>, Option<Location>),
+    ) {
+        let Some(current) = self.fuel_budget.current_run() else { return };
+        for (request, entries) in lock(&self.memo).iter() {
+            for entry in entries.iter() {
+                if let Some((_, first)) = lock(&entry.last_use).filter(|&(run, _)| run == current) {
+                    visit(request, &entry.finished.result, first);
+                }
+            }
+        }
     }
 }
 
@@ -94,8 +143,8 @@ struct BudgetState {
 }
 
 impl FuelBudget {
-    /// What went wrong in this run, as words that follow the callback's name.
-    pub(crate) fn failure(&self) -> Option<String> {
+    /// Why it is off, as words that follow the callback's name.
+    pub(crate) fn fatal_failure(&self) -> Option<String> {
         lock(&self.account).failure.clone()
     }
 
@@ -112,9 +161,6 @@ impl FuelBudget {
         let mut account = lock(&self.account);
         account.run += 1;
         account.spent = 0;
-        if account.off_since.is_none() {
-            account.failure = None;
-        }
     }
 
     /// `None` if the callback is off.
@@ -123,7 +169,7 @@ impl FuelBudget {
         account.off_since.is_none().then_some(account.run)
     }
 
-    fn charge<A>(&self, finished: &Finished<A>, question: &impl CallbackRequest) {
+    fn charge<A>(&self, finished: &Finished<A>, request: &impl CallbackRequest) {
         let mut account = lock(&self.account);
         if account.off_since.is_some() {
             return;
@@ -131,76 +177,21 @@ impl FuelBudget {
         let failure = finished.result.as_ref().err();
         account.spent += match failure {
             Some(failure) if failure.is_costly() => self.budget / COSTLY_FAILURES,
-            _ => finished.cost.saturating_sub(free_fuel(question)),
+            _ => finished.cost.saturating_sub(free_fuel(request)),
         };
         let overdrawn = (account.spent > self.budget).then_some(&Failure::RunBudget);
         if let Some(fatal) = failure.filter(|it| it.is_fatal()).or(overdrawn) {
             account.failure = Some(format!("was switched off because it {fatal}"));
             account.off_since = Some(account.run);
-        } else if let Some(failure) = failure {
-            let report = format!("for `{}` {failure}", question.subject());
-            account.failure = account.failure.take().into_iter().chain([report]).min();
         }
     }
 }
 
-fn free_fuel(question: &impl CallbackRequest) -> u64 {
-    let parsing = question.literal_bytes() as u64 * Limits::FUEL_PER_INPUT_BYTE;
+fn free_fuel(request: &impl CallbackRequest) -> u64 {
+    let parsing = request.input_bytes() as u64 * Limits::FUEL_PER_INPUT_BYTE;
     FREE_FUEL_PER_CALL + parsing.min(MAX_FREE_PARSING_FUEL)
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum OracleQuery {
-    Subtype(Type, Type, Verdict),
-    Reduce(Type, Type),
-}
-
-/// Notes what a guest asks. Replaying that on a memo hit notices a changed hierarchy, and charges
-/// the caller's reduction fuel just as the first call did.
-struct Recorder<'a> {
-    oracle: &'a mut dyn Oracle,
-    transcript: Vec<OracleQuery>,
-    /// How much of the transcript the guest has asked. After a failed replay it asks the same
-    /// questions first, and they must not be paid for twice.
-    position: usize,
-}
-
-impl Recorder<'_> {
-    fn replays(&mut self, transcript: &[OracleQuery]) -> bool {
-        let agrees = transcript.iter().all(|&exchange| match exchange {
-            OracleQuery::Subtype(sub, sup, verdict) => self.subtype(sub, sup) == verdict,
-            OracleQuery::Reduce(ty, reduced) => self.reduce(ty) == reduced,
-        });
-        self.position = 0;
-        agrees
-    }
-
-    fn next_recorded(&mut self) -> Option<OracleQuery> {
-        self.position += 1;
-        self.transcript.get(self.position - 1).copied()
-    }
-}
-
-impl Oracle for Recorder<'_> {
-    fn subtype(&mut self, sub: Type, sup: Type) -> Verdict {
-        if let Some(OracleQuery::Subtype(.., verdict)) = self.next_recorded() {
-            return verdict;
-        }
-        let verdict = self.oracle.subtype(sub, sup);
-        self.transcript.push(OracleQuery::Subtype(sub, sup, verdict));
-        verdict
-    }
-
-    fn reduce(&mut self, ty: Type) -> Type {
-        if let Some(OracleQuery::Reduce(_, reduced)) = self.next_recorded() {
-            return reduced;
-        }
-        let reduced = self.oracle.reduce(ty);
-        self.transcript.push(OracleQuery::Reduce(ty, reduced));
-        reduced
-    }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -3,6 +3,7 @@
 use rbkind_diagnostics::{Rule, Severity};
 use wasmtime::Trap;
 
+use crate::callback::MAX_RESULT_QUERIES;
 use crate::text::printable;
 
 pub static PLUGIN_FAILED: Rule = Rule {
@@ -56,6 +57,8 @@ pub(crate) enum Failure {
     Time,
     #[error("nested its reductions more than {0} deep")]
     Nesting(usize),
+    #[error("asked for the results of over {MAX_RESULT_QUERIES} methods")]
+    Results,
     #[error("could not start: its component {0}")]
     Unloadable(String),
     #[error("used up the fuel and memory that one run allows it (see `limits.fuel`)")]

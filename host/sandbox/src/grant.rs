@@ -66,6 +66,8 @@ pub(crate) struct Reader {
     /// Each access with the digest of its answer.
     pub observations: BTreeMap<Access, Digest>,
     pub texts: BTreeMap<String, Arc<str>>,
+    /// What the hook has added to its manifest.
+    pub tables: String,
 }
 
 /// The guest is told of a refusal, and may report it or go on.
@@ -80,6 +82,7 @@ impl Reader {
             bytes_left: read_mib << 20,
             observations: BTreeMap::new(),
             texts: BTreeMap::new(),
+            tables: String::new(),
         }
     }
 

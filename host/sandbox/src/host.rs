@@ -1,19 +1,26 @@
 //! All of a project's plugins, as the rest of rbkind sees them.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use rbkind_diagnostics::{Diagnostic, FileId};
-use rbkind_hooks::{Additions, CallOpinion, CallSite, Declaration, Oracle, Overlay, Plugins};
+use rbkind_diagnostics::{Diagnostic, FileId, Location, Span};
+use rbkind_hooks::{
+    Additions, CallOpinion, CallSite, Changes, Claim, ClassSite, Declaration, Oracle, Overlay,
+    Plugins, Program, SyntaxTree,
+};
 use rbkind_manifest::{BUILTINS_TEXT, Hook, builtins, builtins_file};
 use rbkind_types::{Name, Type};
 use rustc_hash::FxHashMap;
 
 use crate::cache::Cache;
+use crate::callback::{FuelBudget, lock};
+use crate::failure::PLUGIN_FAILED;
 use crate::load::{self, LoadError};
 use crate::plugin::Plugin;
 use crate::prepare::{Prepared, prepare};
 use crate::request::PluginRequest;
+use crate::trace::{Trace, TracedCall};
 
 #[derive(Clone, Debug, Default)]
 pub struct LoadOptions {
@@ -25,6 +32,25 @@ pub struct LoadOptions {
     pub gems_in_use: Vec<String>,
     /// `None` turns caching off, as does a folder inside the project.
     pub cache_dir: Option<PathBuf>,
+    pub parsers: Parsers,
+}
+
+/// The parsers that guests may use. The sandbox has none of its own, so the default refuses all.
+#[derive(Clone, Copy, Debug)]
+pub struct Parsers {
+    /// Fails with the file's first syntax error.
+    pub ruby: fn(FileId, &str) -> Result<SyntaxTree, Diagnostic>,
+    pub ty: fn(&str) -> Result<Type, String>,
+}
+
+impl Default for Parsers {
+    fn default() -> Self {
+        const REFUSAL: &str = "there is no parser";
+        Self {
+            ruby: |file, _| Err(Diagnostic::new(&PLUGIN_FAILED, file.at(Span::default()), REFUSAL)),
+            ty: |_| Err(REFUSAL.to_owned()),
+        }
+    }
 }
 
 pub struct PluginHost {
@@ -40,7 +66,8 @@ impl PluginHost {
     pub fn load(options: LoadOptions) -> Result<Self, LoadError> {
         let cache = Cache::new(options.cache_dir.clone(), options.root.clone());
         let selected = load::select(&options)?.into_iter();
-        let plugins: Vec<_> = selected.map(|it| Plugin::new(it, cache.clone())).collect();
+        let plugins: Vec<_> =
+            selected.map(|it| Plugin::new(it, cache.clone(), options.parsers)).collect();
         plugins.iter().try_for_each(Plugin::verify)?;
 
         let mut host = Self {
@@ -57,13 +84,17 @@ impl PluginHost {
     fn add(&mut self, mut plugin: Plugin, root: &Path) {
         let manifest = plugin.manifest();
         let hook = manifest.promise_of(Hook::Prepare).filter(|_| !plugin.lacks_config);
-        let Prepared { additions, facts, diagnostics, texts, watched } =
+        let Prepared { additions, facts, diagnostics, texts, files_read, watched } =
             hook.map(|_| prepare(&plugin, root)).unwrap_or_default();
 
         let mut overlay = manifest.overlay();
         overlay.registrations.extend(additions.registrations);
         overlay.definitions.extend(additions.definitions);
         overlay.return_overrides.extend(additions.return_overrides);
+        overlay.traits.extend(additions.traits);
+        overlay.impls.extend(additions.impls);
+        overlay.protocol_contracts.extend(additions.protocol_contracts);
+        overlay.filters.extend(additions.filters);
         overlay.open_receivers.extend(additions.open_receivers);
         overlay.signatures = [plugin.package.signatures.clone(), additions.signatures].concat();
 
@@ -74,7 +105,7 @@ impl PluginHost {
         self.watched.extend(watched.iter().map(|path| root.join(path)));
         self.prepare_diagnostics.extend(diagnostics);
         self.overlays.push(overlay);
-        plugin.facts = facts;
+        (plugin.facts, plugin.files_read) = (facts, files_read);
         self.plugins.push(plugin);
     }
 
@@ -90,12 +121,7 @@ impl PluginHost {
 
     /// What the prepare hooks reported, and a `plugin.failed` for each hook that failed in this run.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
-        let failures = self.plugins.iter().flat_map(|plugin| {
-            let fuel_budgets = plugin.fuel_budgets().into_iter();
-            fuel_budgets.filter_map(|(hook, fuel_budget)| {
-                Some(plugin.failed(hook, &fuel_budget.failure()?))
-            })
-        });
+        let failures = self.plugins.iter().flat_map(Plugin::failures);
         self.prepare_diagnostics.iter().cloned().chain(failures).collect()
     }
 
@@ -103,16 +129,37 @@ impl PluginHost {
     /// then depends on timing, so the caller must drop all that it derived from this host, the frozen
     /// registry included, call [`PluginHost::start_run`], and start again.
     pub fn must_redo(&self) -> bool {
-        let mut fuel_budgets = self.plugins.iter().flat_map(Plugin::fuel_budgets);
-        fuel_budgets.any(|(_, fuel_budget)| fuel_budget.was_switched_off_in_this_run())
+        self.fuel_budgets().any(FuelBudget::was_switched_off_in_this_run)
     }
 
     /// Renews each callback's budget and forgets its failures, unless it has been switched off.
     pub fn start_run(&self) {
-        self.plugins
-            .iter()
-            .flat_map(Plugin::fuel_budgets)
-            .for_each(|(_, fuel_budget)| fuel_budget.start_run());
+        self.fuel_budgets().for_each(FuelBudget::start_run);
+    }
+
+    fn fuel_budgets(&self) -> impl Iterator<Item = &FuelBudget> {
+        self.plugins.iter().flat_map(|plugin| plugin.callbacks.fuel_budgets())
+    }
+
+    /// Warnings, for the authors of the plugins on disk, of answers in this run that name a class or
+    /// a URI which the program lacks.
+    pub fn unknown_types(&self, program: &dyn Program) -> Vec<Diagnostic> {
+        let on_disk = self.plugins.iter().filter(|plugin| plugin.folder().is_some());
+        on_disk.flat_map(|plugin| plugin.unknown_types(program)).collect()
+    }
+
+    /// From now on, keeps an account of each callback that runs for the code at `target`.
+    pub fn start_trace(&self, target: Location) {
+        for plugin in &self.plugins {
+            plugin.trace.get_or_init(|| Trace { target, calls: Mutex::default() });
+        }
+    }
+
+    /// In the order of their places.
+    pub fn traced_calls(&self) -> Vec<TracedCall> {
+        let traces = self.plugins.iter().filter_map(|plugin| plugin.trace.get());
+        let calls: BTreeSet<_> = traces.flat_map(|it| lock(&it.calls).clone()).collect();
+        calls.into_iter().collect()
     }
 
     /// The text of a manifest, of a plugin's RBS, or of a file that a prepare hook read.
@@ -145,7 +192,20 @@ impl Plugins for PluginHost {
         self.plugin(plugin)?.call(call, oracle)
     }
 
-    fn declaration(&self, plugin: Name, declaration: &Declaration) -> Option<Additions> {
-        self.plugin(plugin)?.declaration(declaration)
+    fn declaration(
+        &self,
+        plugin: Name,
+        declaration: &Declaration,
+        oracle: &mut dyn Oracle,
+    ) -> Option<Additions> {
+        self.plugin(plugin)?.declaration(declaration, oracle)
+    }
+
+    fn class(&self, plugin: Name, class: &ClassSite, oracle: &mut dyn Oracle) -> Option<Changes> {
+        self.plugin(plugin)?.class(class, oracle)
+    }
+
+    fn claim(&self, plugin: Name, template: FileId, oracle: &mut dyn Oracle) -> Option<Claim> {
+        self.plugin(plugin)?.claim(template, oracle)
     }
 }

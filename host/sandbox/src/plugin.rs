@@ -3,22 +3,20 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use rbkind_diagnostics::{Diagnostic, Location};
-use rbkind_hooks::{Additions, CallOpinion, CallSite, Declaration, Oracle};
+use rbkind_diagnostics::{Diagnostic, FileId, Location};
+use rbkind_hooks::{EarlyOracle, Oracle};
 use rbkind_manifest::{Hook, Manifest};
-use rbkind_types::{Name, Type};
+use rbkind_types::Name;
 
 use crate::cache::Cache;
-use crate::callback::{Callback, FuelBudget};
-use crate::callback_request::{Application, CallbackRequest};
+use crate::dispatch::Callbacks;
 use crate::failure::{Failure, PLUGIN_FAILED};
 use crate::grant::Grant;
+use crate::host::Parsers;
 use crate::load::{Entry, LoadError, Package, Selected};
 use crate::request::Limits;
-use crate::runtime::{
-    BodyExport, CallContext, Code, DeclarationExport, Export, Facts, Finished, PrepareOracle,
-    Refusal, ReturnExport,
-};
+use crate::runtime::{CallContext, Code, Export, Facts, Finished, Refusal};
+use crate::trace::Trace;
 use crate::wire::{self, Decoder, FlatValue};
 
 pub struct Plugin {
@@ -33,15 +31,21 @@ pub struct Plugin {
     pub(crate) lacks_config: bool,
     pub(crate) cache: Cache,
     pub(crate) facts: Facts,
+    /// The files that its prepare hook read, in order.
+    pub(crate) files_read: Vec<FileId>,
+    pub(crate) trace: OnceLock<Trace>,
+    parsers: Parsers,
     is_pinned: bool,
     code: OnceLock<Result<Code, Refusal>>,
-    bodies: Callback<Application, Type>,
-    calls: Callback<CallSite, CallOpinion>,
-    declarations: Callback<Declaration, Additions>,
+    pub(crate) callbacks: Callbacks,
 }
 
 impl Plugin {
-    pub(crate) fn new(Selected { package, request, entry }: Selected, cache: Cache) -> Self {
+    pub(crate) fn new(
+        Selected { package, request, entry }: Selected,
+        cache: Cache,
+        parsers: Parsers,
+    ) -> Self {
         let allowed = package.folder.is_some().then_some(request.allow_read);
         let budget = request.limits.run_fuel();
         Self {
@@ -54,11 +58,12 @@ impl Plugin {
             config: wire::encode_config(&request.config),
             cache,
             facts: Facts::default(),
+            files_read: Vec::new(),
+            trace: OnceLock::new(),
+            parsers,
             is_pinned: request.sha256.is_some(),
             code: OnceLock::new(),
-            bodies: Callback::new(budget),
-            calls: Callback::new(budget),
-            declarations: Callback::new(budget),
+            callbacks: Callbacks::new(budget),
         }
     }
 
@@ -100,7 +105,7 @@ impl Plugin {
         };
         let verified = self.code().and_then(|code| {
             self.hooks()
-                .try_for_each(|hook| code.verify(hook, self.call_context(&mut PrepareOracle)))
+                .try_for_each(|hook| code.verify(hook, self.call_context(&mut EarlyOracle(None))))
         });
         verified.map_err(|refusal| {
             let cause = format!("{} {refusal}", path.value);
@@ -108,60 +113,16 @@ impl Plugin {
         })
     }
 
-    pub(crate) fn body(
-        &self,
-        uri: Name,
-        arguments: &[Type],
-        oracle: &mut dyn Oracle,
-    ) -> Option<Type> {
-        let application = Application { uri, arguments: arguments.to_vec() };
-        self.bodies.answer(&application, oracle, |oracle| {
-            let params =
-                (uri.as_str().into(), arguments.iter().copied().map(wire::encode).collect());
-            let call_context =
-                self.call_context_for(&application, &self.bodies.fuel_budget, oracle);
-            self.run::<BodyExport, _>(call_context, params, |decoder, ty| decoder.ty(&ty))
-        })
-    }
-
-    pub(crate) fn call(&self, call: &CallSite, oracle: &mut dyn Oracle) -> Option<CallOpinion> {
-        self.calls.answer(call, oracle, |oracle| {
-            let params = (wire::encode_call(call),);
-            let call_context = self.call_context_for(call, &self.calls.fuel_budget, oracle);
-            self.run::<ReturnExport, _>(call_context, params, |decoder, opinion| {
-                decoder.opinion(&opinion, call)
-            })
-        })
-    }
-
-    pub(crate) fn declaration(&self, declaration: &Declaration) -> Option<Additions> {
-        self.declarations.answer(declaration, &mut PrepareOracle, |oracle| {
-            let params = (wire::encode_declaration(declaration),);
-            let call_context =
-                self.call_context_for(declaration, &self.declarations.fuel_budget, oracle);
-            self.run::<DeclarationExport, _>(call_context, params, |decoder, added| {
-                decoder.additions(&added, declaration.class)
-            })
-        })
-    }
-
-    fn call_context_for<'a>(
-        &'a self,
-        question: &impl CallbackRequest,
-        fuel_budget: &'a FuelBudget,
-        oracle: &'a mut dyn Oracle,
-    ) -> CallContext<'a> {
-        let limits = self.limits.for_callback(question.literal_bytes());
-        CallContext { limits, fuel_budget: Some(fuel_budget), ..self.call_context(oracle) }
-    }
-
     pub(crate) fn call_context<'a>(&'a self, oracle: &'a mut dyn Oracle) -> CallContext<'a> {
         CallContext {
-            plugin: self.id.as_str(),
+            plugin: self.id,
             limits: self.limits,
             config: &self.config,
             facts: &self.facts,
+            parsers: self.parsers,
             oracle,
+            details: None,
+            log: None,
             fuel_budget: None,
             reader: None,
         }
@@ -186,24 +147,24 @@ impl Plugin {
         code.as_ref().map_err(Refusal::clone)
     }
 
-    pub(crate) fn fuel_budgets(&self) -> [(Hook, &FuelBudget); 3] {
-        [
-            (Hook::Body, &self.bodies.fuel_budget),
-            (Hook::Return, &self.calls.fuel_budget),
-            (Hook::Declaration, &self.declarations.fuel_budget),
-        ]
-    }
-
     /// Where the manifest names the plugin.
     pub(crate) fn home(&self) -> Location {
         self.manifest().file().at(self.manifest().header().id.span)
     }
 
-    /// Points at the plugin's table in the configuration, where its limits can be changed or it can
-    /// be turned off.
-    pub(crate) fn failed(&self, hook: Hook, what_happened: &str) -> Diagnostic {
-        let location = self.entry.as_ref().and_then(|it| it.locate(&[])).unwrap_or(self.home());
+    /// The plugin's table in the configuration, where its limits can be changed or it can be turned
+    /// off. It stands in for the place of a failure that has none.
+    pub(crate) fn listing(&self) -> Location {
+        self.entry.as_ref().and_then(|it| it.locate(&[])).unwrap_or(self.home())
+    }
+
+    pub(crate) fn failed(
+        &self,
+        hook: Hook,
+        what_happened: &str,
+        place: Option<Location>,
+    ) -> Diagnostic {
         let message = format!("plugin `{}`: its {} {what_happened}", self.id, hook.description());
-        Diagnostic::new(&PLUGIN_FAILED, location, message)
+        Diagnostic::new(&PLUGIN_FAILED, place.unwrap_or_else(|| self.listing()), message)
     }
 }

@@ -6,18 +6,19 @@ use std::sync::Arc;
 
 use rbkind_diagnostics::{Diagnostic, FileId, Location};
 use rbkind_hooks::{
-    Body, Condition, Definition, Overlay, OverrideResult, Payload, Registration, ReturnOverride,
-    SignatureText,
+    Body, Condition, Definition, EarlyOracle, LooksAt, Overlay, OverrideResult, Payload,
+    Registration, ReturnOverride, SignatureText,
 };
-use rbkind_manifest::{Hook, is_uri, stays_inside};
+use rbkind_manifest::{Hook, Manifest, is_uri, stays_inside};
 use rbkind_types::{Name, Variance};
 
 use crate::cache::Digest;
 use crate::failure::Failure;
 use crate::folder::normalize_path;
 use crate::grant::{Access, Reader};
+use crate::load::MAX_MANIFEST_BYTES;
 use crate::plugin::Plugin;
-use crate::runtime::{CallContext, Facts, PrepareExport, PrepareOracle};
+use crate::runtime::{CallContext, Facts, PrepareExport};
 use crate::text::is_unprintable;
 use crate::wire::{Decoder, wit};
 
@@ -29,12 +30,14 @@ pub(crate) struct Prepared {
     pub diagnostics: Vec<Diagnostic>,
     /// The files that it read, and the text that it wrote.
     pub texts: Vec<(FileId, Arc<str>)>,
+    /// In order.
+    pub files_read: Vec<FileId>,
     /// Relative to the project root.
     pub watched: Vec<String>,
 }
 
 /// A cache entry. It holds while each access gets the answer that it got then.
-type Stored = (BTreeMap<Access, Digest>, wit::Contribution);
+type Stored = (BTreeMap<Access, Digest>, wit::Contribution, String);
 
 pub(crate) fn prepare(plugin: &Plugin, root: &Path) -> Prepared {
     let key = cache_key(plugin, root);
@@ -46,10 +49,11 @@ pub(crate) fn prepare(plugin: &Plugin, root: &Path) -> Prepared {
     });
     let converted = contribution.and_then(|it| Converter::new(plugin, &reader).convert(it));
     let mut prepared = converted.unwrap_or_else(|failure| Prepared {
-        diagnostics: vec![plugin.failed(Hook::Prepare, &failure.to_string())],
+        diagnostics: vec![plugin.failed(Hook::Prepare, &failure.to_string(), None)],
         ..Prepared::default()
     });
     prepared.watched = reader.observations.keys().filter_map(Access::watched_path).collect();
+    prepared.files_read = reader.texts.keys().map(|path| FileId::new(path)).collect();
     prepared.texts.extend(reader.texts.into_iter().map(|(path, text)| (FileId::new(&path), text)));
     prepared
 }
@@ -64,20 +68,22 @@ fn recall(plugin: &Plugin, key: Digest, reader: &mut Reader) -> Option<wit::Cont
     if crate::is_logging() {
         return None;
     }
-    let (observations, contribution): Stored =
+    let (observations, contribution, tables): Stored =
         postcard::from_bytes(&plugin.cache.get(key)?).ok()?;
+    reader.tables = tables;
     reader.confirms(&observations).then_some(contribution)
 }
 
 fn run(plugin: &Plugin, key: Digest, reader: &mut Reader) -> Result<wit::Contribution, Failure> {
-    let mut oracle = PrepareOracle;
+    let mut oracle = EarlyOracle(None);
     let call_context = CallContext {
         limits: plugin.limits.for_prepare(),
         reader: Some(reader),
         ..plugin.call_context(&mut oracle)
     };
     let contribution = plugin.run::<PrepareExport, _>(call_context, (), |_, it| Ok(it)).result?;
-    if let Ok(stored) = postcard::to_stdvec(&(&reader.observations, &contribution)) {
+    if let Ok(stored) = postcard::to_stdvec(&(&reader.observations, &contribution, &reader.tables))
+    {
         plugin.cache.put(key, &stored);
     }
     Ok(contribution)
@@ -98,7 +104,8 @@ impl<'a> Converter<'a> {
     fn convert(mut self, given: wit::Contribution) -> Result<Prepared, Failure> {
         Decoder::check_finding_count(given.diagnostics.len())?;
         let mut decoder = Decoder::new(self.plugin.limits.for_prepare().output_bytes());
-        let additions = Overlay {
+        let extension = self.manifest_extension(&mut decoder)?;
+        let mut additions = Overlay {
             registrations: decoder.each(&given.registrations, |d, it| self.registration(d, it))?,
             definitions: decoder.each(&given.definitions, |d, it| self.definition(d, it))?,
             return_overrides: decoder.each(&given.call_filters, |d, it| self.call_filter(d, it))?,
@@ -106,6 +113,17 @@ impl<'a> Converter<'a> {
             signatures: decoder.each(&given.signatures, |d, it| self.signature(d, it))?,
             ..Overlay::default()
         };
+        let mut texts = Vec::new();
+        if let Some(manifest) = extension {
+            let more = manifest.overlay();
+            additions.registrations.extend(more.registrations);
+            additions.definitions.extend(more.definitions);
+            additions.return_overrides.extend(more.return_overrides);
+            (additions.traits, additions.impls) = (more.traits, more.impls);
+            (additions.protocol_contracts, additions.filters) =
+                (more.protocol_contracts, more.filters);
+            texts.push((manifest.file(), Arc::clone(manifest.text())));
+        }
         let mut files: Vec<_> = additions.signatures.iter().map(|it| it.file).collect();
         files.sort_unstable();
         if let Some(twins) = files.windows(2).find(|pair| pair[0] == pair[1]) {
@@ -115,9 +133,26 @@ impl<'a> Converter<'a> {
             additions,
             facts: given.facts.into_iter().collect(),
             diagnostics: decoder.each(&given.diagnostics, |d, it| self.diagnostic(d, it))?,
-            texts: vec![(self.payloads_file(), self.payloads.into())],
-            watched: Vec::new(),
+            texts: [texts, vec![(self.payloads_file(), self.payloads.into())]].concat(),
+            ..Prepared::default()
         })
+    }
+
+    /// The tables that the hook added, under a header that claims nothing.
+    fn manifest_extension(&self, decoder: &mut Decoder) -> Result<Option<Manifest>, Failure> {
+        let (tables, id) = (&self.reader.tables, self.plugin.id);
+        if tables.is_empty() {
+            return Ok(None);
+        }
+        check_source(decoder, tables)?;
+        if tables.len() as u64 > MAX_MANIFEST_BYTES {
+            return Err(Failure::invalid("more tables than a manifest may hold"));
+        }
+        let text = format!(
+            "{tables}[plugin]\nid = '{id}'\nversion = '0.0.0'\napi = '*'\ncomponent = '.'\n"
+        );
+        let parsed = Manifest::parse(FileId::new(&format!("<{id}>/prepared.toml")), &text);
+        parsed.map(Some).map_err(|error| Failure::invalid(format!("invalid tables: {error}")))
     }
 
     fn registration(
@@ -190,7 +225,7 @@ impl<'a> Converter<'a> {
             methods: decoder.names(&given.methods)?,
             condition: Condition::default(),
             has_other_keys: false,
-            result: OverrideResult::Callback,
+            result: OverrideResult::Callback(LooksAt::default()),
             location: self.plugin.home(),
         })
     }

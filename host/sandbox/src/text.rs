@@ -2,13 +2,9 @@
 
 use std::sync::Arc;
 
-const MAX_LINE_CHARS: usize = 1000;
+pub(crate) use rbkind_diagnostics::is_unprintable;
 
-/// Whether a terminal would act on `c` instead of showing it.
-pub(crate) fn is_unprintable(c: char) -> bool {
-    let reorders_or_breaks = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    c.is_control() || reorders_or_breaks
-}
+const MAX_LINE_CHARS: usize = 1000;
 
 /// One line of bounded length, with control characters spelt out.
 pub(crate) fn printable(text: &str) -> String {

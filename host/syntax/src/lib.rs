@@ -5,8 +5,11 @@
 mod archive;
 mod comments;
 mod declarations;
+mod erb;
 mod errors;
+mod excerpt;
 mod lower;
+mod parameters;
 mod source_file;
 #[cfg(test)]
 mod tests;

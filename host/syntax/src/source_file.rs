@@ -53,6 +53,8 @@ impl SourceFile {
                 .version(version)
                 .encoding("UTF-8")
                 .encoding_locked(true)
+                // A template runs inside a method, and so may `yield`.
+                .partial_script(id.path().ends_with(".erb"))
                 .build()
         };
         let version = match ruby {

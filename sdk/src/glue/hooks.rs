@@ -6,12 +6,12 @@ use super::flat::{flatten, unflatten};
 use super::types::FlatType;
 use super::wit;
 use crate::{
-    Additions, BlockGiven, Call, ClassFact, Contribution, Declaration, Enclosing, MixinKind,
-    Opinion, Origin, Outcome, Payload, Place, Severity, Type, Variance,
+    Additions, BlockGiven, Call, ClassFact, Contribution, Declaration, Diagnostic, Enclosing,
+    MixinKind, Opinion, Origin, Outcome, Payload, Place, Severity, Type, Variance,
 };
 
 /// rbkind fails a hook that reports more.
-const MAX_FINDINGS: usize = 100;
+pub(super) const MAX_FINDINGS: usize = 100;
 
 mirror!(MixinKind = wit::MixinKind { Include, Prepend, Extend });
 mirror!(wit::BlockGiven => BlockGiven { Never, Perhaps, Sometimes });
@@ -34,13 +34,15 @@ impl From<wit::Call> for Call {
                 is_singleton: enclosing.is_singleton,
                 method: enclosing.method,
                 block_given: enclosing.block_given.into(),
-                facts: each(enclosing.facts, |wit::ClassFact { class, key, value }| ClassFact {
-                    class,
-                    key,
-                    value,
-                }),
+                facts: each(enclosing.facts, Into::into),
             },
         }
+    }
+}
+
+impl From<wit::ClassFact> for ClassFact {
+    fn from(wit::ClassFact { class, key, value }: wit::ClassFact) -> Self {
+        Self { class, key, value }
     }
 }
 
@@ -136,12 +138,23 @@ impl From<Contribution> for wit::Contribution {
                 rbs,
             }),
             facts: contribution.facts,
-            diagnostics: each(contribution.diagnostics, |it| wit::Diagnostic {
-                rule: it.rule,
-                severity: it.severity.into(),
-                message: it.message,
-                origin: it.origin.into(),
-            }),
+            diagnostics: each(contribution.diagnostics, Into::into),
+        }
+    }
+}
+
+impl From<Diagnostic> for wit::Diagnostic {
+    fn from(Diagnostic { rule, severity, message, origin }: Diagnostic) -> Self {
+        Self { rule, severity: severity.into(), message, origin: origin.into() }
+    }
+}
+
+impl From<wit::Origin> for Origin {
+    fn from(origin: wit::Origin) -> Self {
+        match origin {
+            wit::Origin::Manifest => Self::Manifest,
+            wit::Origin::Config(key) => Self::Config(key),
+            wit::Origin::File((path, span)) => Self::File(path, bytes(span)),
         }
     }
 }
@@ -169,10 +182,14 @@ fn keyword((name, ty): (String, FlatType)) -> (String, Type) {
     (name, unflatten(&ty))
 }
 
+pub(super) fn bytes(span: wit::Span) -> Range<usize> {
+    span.start as usize..span.end as usize
+}
+
 fn span(bytes: Range<usize>) -> wit::Span {
     wit::Span { start: bytes.start as u32, end: bytes.end as u32 }
 }
 
-fn each<T, U>(items: Vec<T>, convert: impl FnMut(T) -> U) -> Vec<U> {
+pub(super) fn each<T, U>(items: Vec<T>, convert: impl FnMut(T) -> U) -> Vec<U> {
     items.into_iter().map(convert).collect()
 }

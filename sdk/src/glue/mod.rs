@@ -18,20 +18,27 @@ macro_rules! mirror {
     };
 }
 
+mod classes;
 mod flat;
 mod hooks;
 
 use std::marker::PhantomData;
 
-use self::bindings::rbkind::plugin::{hooks as wit, host, types};
+use self::bindings::rbkind::plugin0_1_0::{hooks as wit, host, types};
+use self::bindings::rbkind::plugin0_2_0::{classes as wit_classes, program, syntax};
 use self::flat::{flatten, unflatten};
-use crate::{Host, Plugin, Result, Type, Value, Verdict};
+use self::hooks::each;
+use crate::{
+    Class, ClassFact, Constant, Host, MethodLookup, Node, Plugin, Result, RubyError, Statement,
+    Type, Value, Verdict,
+};
 
 #[expect(clippy::too_many_arguments, reason = "generated")]
 pub mod bindings {
     wit_bindgen::generate!({
-        path: "wit/0.1",
-        world: "plugin",
+        path: ["wit/0.1", "wit/0.2"],
+        world: "rbkind:plugin/plugin@0.2.0",
+        generate_all,
         pub_export_macro: true,
         export_macro_name: "export_bindings",
     });
@@ -60,6 +67,21 @@ impl<P: Plugin> bindings::Guest for Exports<P> {
         declaration: wit::Declaration,
     ) -> std::result::Result<wit::Additions, String> {
         run(|| P::declaration(&Imports, &declaration.into()).map(Into::into))
+    }
+
+    fn class_callback(
+        class: wit_classes::Class,
+        statements: Vec<wit_classes::Statement>,
+    ) -> std::result::Result<wit_classes::Changes, String> {
+        run(|| {
+            let class = class.into();
+            let changes = P::class(&Imports, &class, &each(statements, Into::into))?;
+            Ok(classes::changes_of(class.name, changes))
+        })
+    }
+
+    fn claim_callback(path: String) -> std::result::Result<Option<wit_classes::Claim>, String> {
+        run(|| Ok(P::claim(&Imports, &path)?.map(Into::into)))
     }
 }
 
@@ -110,6 +132,56 @@ impl Host for Imports {
 
     fn log(&self, line: &str) {
         host::log(line);
+    }
+
+    fn call_tree(&self) -> Option<Node> {
+        program::call_tree().map(Into::into)
+    }
+
+    fn call_path(&self) -> Option<String> {
+        program::call_path()
+    }
+
+    fn is_chained(&self) -> bool {
+        program::is_chained()
+    }
+
+    fn resolve(&self, path: &str, scope: Option<&str>) -> Option<Constant> {
+        program::resolve(path, scope).map(Into::into)
+    }
+
+    fn class(&self, name: &str) -> Option<Class> {
+        program::find_class(name).map(Into::into)
+    }
+
+    fn class_facts(&self, class: &str, key: &str) -> Vec<ClassFact> {
+        each(program::class_facts(class, key), Into::into)
+    }
+
+    fn statements(&self, class: &str) -> Vec<Statement> {
+        each(program::statements(class), Into::into)
+    }
+
+    fn method(&self, receiver: &Type, name: &str) -> MethodLookup {
+        program::find_method(&flatten(receiver), name).into()
+    }
+
+    fn result_of(&self, receiver: &Type, name: &str) -> Type {
+        unflatten(&program::result_of(&flatten(receiver), name))
+    }
+
+    fn parse_type(&self, text: &str) -> Result<Type> {
+        Ok(unflatten(&program::parse_type(text)?))
+    }
+
+    fn read_ruby(&self, path: &str) -> std::result::Result<Node, RubyError> {
+        let refusal =
+            |(message, origin): (_, wit::Origin)| RubyError { message, origin: origin.into() };
+        program::read_ruby(path).map(Into::into).map_err(refusal)
+    }
+
+    fn extend_manifest(&self, tables: &str) {
+        program::extend_manifest(tables);
     }
 }
 

@@ -72,6 +72,9 @@ impl Loader<'_> {
             }
             _ => Value::Unknown,
         };
+        if value.as_class().is_none() {
+            self.note_written_ancestor(class, site, true);
+        }
         value.as_class().unwrap_or(ClassId::UNSEEN_CLASS)
     }
 

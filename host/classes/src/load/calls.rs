@@ -83,12 +83,19 @@ impl Loader<'_> {
     fn arguments(&mut self, call: &Call, frame: &mut Frame) -> Vec<Value> {
         let tree = self.tree(frame.file);
         let nodes = &tree[call.arguments];
-        if let &[only] = nodes
+        let (reflection, leading) = match call.name().and_then(Reflection::of) {
+            Some(Reflection::Send) if let Some(&name) = nodes.first() => {
+                (tree.literal_name(name).and_then(Reflection::of), 1)
+            }
+            direct => (direct, 0),
+        };
+        if let Some(kind) = reflection.and_then(super::mixins::kind_of)
+            && let &[only] = &nodes[leading..]
             && let Some(inner) = tree.call(only)
-            && let Some(kind) =
-                call.name().and_then(Reflection::of).and_then(super::mixins::kind_of)
         {
-            return vec![self.call(only, inner, Some(kind), frame)];
+            let mut arguments = self.items(&nodes[..leading], frame);
+            arguments.push(self.call(only, inner, Some(kind), frame));
+            return arguments;
         }
         self.items(nodes, frame)
     }

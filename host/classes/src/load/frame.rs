@@ -3,12 +3,12 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use rbkind_syntax::LocalId;
+use rbkind_syntax::{LocalId, NodeId};
 use rbkind_types::{Side, Visibility};
 
 use super::value::Value;
 use crate::model::{ClassId, TableId};
-use crate::{Body, FileIndex, ScopeId};
+use crate::{Body, FileIndex, ScopeId, Site};
 
 /// More variables than this are not followed, which keeps every branch cheap.
 const MAX_VARIABLES: usize = 64;
@@ -117,6 +117,10 @@ impl Frame {
             variables: Variables::default(),
             activation: None,
         }
+    }
+
+    pub(super) fn site(&self, node: NodeId) -> Site {
+        Site { file: self.file, node, scope: self.scope }
     }
 }
 

@@ -1,7 +1,7 @@
 //! `include`, `prepend` and `extend`, with their hooks.
 
 use rbkind_hooks::MixinKind;
-use rbkind_syntax::{Node, Reflection};
+use rbkind_syntax::{Node, NodeId, Reflection};
 use rbkind_types::{Callable, Name, Params, Side, Type, Visibility};
 use rustc_hash::FxHashSet;
 
@@ -47,6 +47,11 @@ impl Loader<'_> {
         };
         for (index, argument) in message.arguments.iter().enumerate().rev() {
             let written = self.written_name(message, index, frame);
+            if let (Value::Unknown, Some(table), Some(node)) =
+                (argument, target.table(), self.argument_node(message, index, frame))
+            {
+                self.note_written_ancestor(table.class, frame.site(node), false);
+            }
             if self.mix_in_by_convention(kind, written, target, message, frame) {
                 continue;
             }
@@ -90,9 +95,14 @@ impl Loader<'_> {
     /// The last name of the constant that is written as an argument.
     fn written_name(&self, message: &Message, index: usize, frame: &Frame) -> Option<&'static str> {
         let tree = self.tree(frame.file);
+        let node = self.argument_node(message, index, frame)?;
+        if let Node::Constant(_, name) = tree[node] { Some(name.as_str()) } else { None }
+    }
+
+    fn argument_node(&self, message: &Message, index: usize, frame: &Frame) -> Option<NodeId> {
+        let tree = self.tree(frame.file);
         let nodes = &tree[tree.call(message.node)?.arguments];
-        let node = nodes.get((nodes.len() + index).checked_sub(message.arguments.len())?)?;
-        if let Node::Constant(_, name) = tree[*node] { Some(name.as_str()) } else { None }
+        nodes.get((nodes.len() + index).checked_sub(message.arguments.len())?).copied()
     }
 
     /// Deals with the modules whose effect is known by their name. True if nothing is left to do.

@@ -19,6 +19,7 @@ mod folding;
 mod frame;
 mod gem_macros;
 mod invoke;
+mod macro_blocks;
 mod macros;
 mod mixins;
 mod plugins;
@@ -59,7 +60,7 @@ pub(crate) enum Extent {
 }
 
 impl Extent {
-    fn covers(self, file: FileIndex) -> bool {
+    pub(crate) fn covers(self, file: FileIndex) -> bool {
         self == Self::Program || self == Self::File(file)
     }
 }

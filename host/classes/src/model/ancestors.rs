@@ -143,6 +143,13 @@ impl Model {
         true
     }
 
+    /// Puts a module behind all that the table includes.
+    pub(crate) fn add_rearmost_mixin(&mut self, table: TableId, module: ClassId) {
+        if self.add_mixin(table, Mixin { module, is_certain: true }, false) {
+            self[table].ancestry.includes.rotate_right(1);
+        }
+    }
+
     /// A class is nearly always complete before anything inherits from it, so this seldom has to
     /// forget more than one chain.
     fn invalidate(&mut self, table: TableId) {

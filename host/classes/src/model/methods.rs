@@ -141,7 +141,8 @@ impl Model {
             let table = &self[link.table];
             (link.is_universal
                 || table.open_reason != OpenReason::Unseen
-                || link.table.class == ClassId::UNSEEN_MODULE)
+                || link.table.class == ClassId::UNSEEN_MODULE
+                || link.table.class == ClassId::UNSEEN_CLASS && self.has_plugins_superclass(passed))
                 && !table.possible.as_ref().is_some_and(|names| names.lists(name))
         };
         FIXTURES.contains(&name) || name == Name::NEW && passed.iter().all(leaves_new)

@@ -46,6 +46,7 @@ pub(crate) struct Model {
     /// Of the gems and standard libraries, loaded or not.
     pub(crate) gem_words: GemWords,
     cached: ancestors::Cached,
+    pub(crate) plugins: crate::plugins::PluginRecords,
 }
 
 pub(crate) struct File {
@@ -110,6 +111,7 @@ impl Model {
             followed_macros: FxHashSet::default(),
             gem_words: GemWords::new(gems),
             cached: ancestors::Cached::default(),
+            plugins: Default::default(),
         };
         let foreign = gems.files.iter().map(|(at, it)| (it, Some(gems.catalog.provenance(*at))));
         for (source, provenance) in own.iter().map(|source| (source, None)).chain(foreign) {

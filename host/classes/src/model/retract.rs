@@ -14,6 +14,7 @@ impl Model {
     /// removed, since only they are sure to run again; its classes, mixins and gaps all stay.
     pub(crate) fn replace_source(&mut self, file: FileIndex, new: Arc<SourceFile>) {
         let id = self[file].source.id;
+        self.retract_plugin_records(file);
         for class in &mut self.classes {
             class.bodies.retain(|site| site.file != file);
             for table in &mut class.tables {

@@ -119,7 +119,10 @@ impl Hierarchy for Environment {
     }
 
     fn unfold(&self, folded: Type) -> Option<Type> {
-        self.library().unfold_in(self, Some(&self.memo), folded)
+        match folded.kind() {
+            Kind::Alias(..) => self.library().unfold(folded),
+            _ => self.reducer().unfold_application(folded),
+        }
     }
 
     fn bound(&self, uri: Name) -> Type {

@@ -54,6 +54,14 @@ impl TableWrites {
 
 impl Environment {
     pub fn instance_variable(&self, class: Name, side: Side, name: Name) -> InstanceVariable {
+        let variable = self.variable_in_hierarchy(class, side, name);
+        match self.template_of(class) {
+            Some(template) => self.template_variable(template, name, variable),
+            None => variable,
+        }
+    }
+
+    fn variable_in_hierarchy(&self, class: Name, side: Side, name: Name) -> InstanceVariable {
         let model = &self.model;
         let Some(table) = self.table(class, side) else {
             return InstanceVariable { is_opaque: true, ..InstanceVariable::default() };

@@ -11,7 +11,7 @@ mod view;
 use std::cell::RefCell;
 use std::fmt;
 
-use rbkind_hooks::{Oracle, Plugins};
+use rbkind_hooks::{Oracle, Plugins, Program, Query, Reply};
 use rbkind_types::{Hierarchy, Kind, Lattice, Name, Substitution, Type, Verdict};
 use rustc_hash::FxHashMap;
 
@@ -27,6 +27,7 @@ pub struct Reducer<'a> {
     hierarchy: &'a dyn Hierarchy,
     plugins: &'a dyn Plugins,
     memo: Option<&'a Memo>,
+    program: Option<&'a dyn Program>,
     /// Subtyping calls back to unfold, through a shared reference.
     state: RefCell<State>,
 }
@@ -83,13 +84,18 @@ impl<'a> Reducer<'a> {
         hierarchy: &'a dyn Hierarchy,
         plugins: &'a dyn Plugins,
     ) -> Self {
-        Self { registry, hierarchy, plugins, memo: None, state: RefCell::default() }
+        Self { registry, hierarchy, plugins, memo: None, program: None, state: RefCell::default() }
     }
 
     /// Shares results with other reducers. A memo must serve one hierarchy only, so whatever owns
     /// the hierarchy should own the memo.
     pub fn memoised(self, memo: &'a Memo) -> Self {
         Self { memo: Some(memo), ..self }
+    }
+
+    /// Lets body callbacks ask about classes.
+    pub fn within(self, program: &'a dyn Program) -> Self {
+        Self { program: Some(program), ..self }
     }
 
     /// Records each step for [`Reducer::explanation`].
@@ -234,5 +240,9 @@ impl Oracle for ReducerOracle<'_, '_> {
         let has_alias =
             reduced.guess().arms().iter().any(|arm| matches!(arm.kind(), Kind::Alias(..)));
         if has_alias { self.0.lattice().expand(reduced) } else { reduced }
+    }
+
+    fn ask(&mut self, query: Query) -> Reply {
+        self.0.program.map_or(Reply::Unknown, |program| program.answer(query))
     }
 }

@@ -9,7 +9,7 @@ use rbkind_types::{Name, Params, Side, Visibility};
 use super::overloads::OverloadSet;
 use super::{Addressing, ArityProblem, Message, Plan, Refusal};
 use crate::facts::FactKind;
-use crate::walk::{Walker, source_params};
+use crate::walk::Walker;
 
 /// The first way in which a signature differs from its `def`.
 #[derive(Clone, Copy)]
@@ -76,7 +76,7 @@ pub(crate) fn disagreement(overloads: &[Overload], defined: &Params) -> Option<D
 }
 
 pub(super) fn defined_params(env: &Environment, body: Body) -> Params {
-    source_params(&env.file(body.file).tree, &env.def(body).params)
+    env.file(body.file).tree.accepted_calls(&env.def(body).params)
 }
 
 impl<'a> Walker<'a> {

@@ -8,7 +8,7 @@ use rbkind_types::{Callable, Kind, Name, Params, Type};
 use smallvec::SmallVec;
 
 use crate::value::{Value, untyped_hash};
-use crate::walk::{Usage, Walker, source_params};
+use crate::walk::{Usage, Walker};
 
 #[derive(Clone)]
 pub(crate) struct Argument {
@@ -214,7 +214,7 @@ impl Walker<'_> {
                 }
                 _ if arguments.has_splat => arguments.unplaced.push(self.argument(node, usage)),
                 Node::Lambda(block) if usage == Usage::Value => {
-                    let params = source_params(self.tree, &self.tree[block].params);
+                    let params = self.tree.accepted_calls(&self.tree[block].params);
                     let value = Value::exact(Type::proc(&Callable::new(params, Type::UNTYPED)));
                     arguments
                         .positional

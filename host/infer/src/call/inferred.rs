@@ -128,7 +128,7 @@ impl Walker<'_> {
     }
 
     /// The result of a call that a callee makes on its caller's behalf.
-    fn forward(&mut self, mut message: Message) -> Value {
+    pub(super) fn forward(&mut self, mut message: Message) -> Value {
         if self.control.forwardings == MAX_FORWARDINGS {
             return Value::UNTYPED;
         }

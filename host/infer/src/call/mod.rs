@@ -18,6 +18,7 @@ mod overloads;
 mod overrides;
 mod payloads;
 mod plan;
+mod plugin_events;
 mod plugins;
 mod polymorphism;
 mod records;

@@ -26,6 +26,7 @@ pub(super) struct Choice {
     /// It stands in for a method that the receiver lacks, so each arm is asked by itself.
     is_fallback: bool,
     has_other_keys: bool,
+    has_unproved_nil: bool,
 }
 
 /// What a call says of one option.
@@ -102,12 +103,13 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn is_receiver_of(&self, rule: &Override, arm: Type) -> bool {
-        rule.receiver.arms().iter().any(|&wanted| match wanted.kind() {
-            Kind::Instance(class, _) => {
-                self.lattice.subtype(arm, Type::instance(class, &[])).is_yes()
-            }
-            _ => self.lattice.subtype(arm, wanted).is_yes(),
+    pub(super) fn is_receiver_of(&self, rule: &Override, arm: Type) -> bool {
+        rule.receiver.arms().iter().any(|&wanted| {
+            let verdict = match wanted.kind() {
+                Kind::Instance(class, _) => self.lattice.subtype(arm, Type::instance(class, &[])),
+                _ => self.lattice.subtype(arm, wanted),
+            };
+            verdict.is_yes() || verdict == Verdict::Maybe && self.is_written_as(arm, wanted)
         })
     }
 
@@ -127,6 +129,7 @@ impl<'a> Walker<'a> {
             is_uncertain,
             is_fallback: false,
             has_other_keys: rule.has_other_keys,
+            has_unproved_nil: self.env.library().has_unproved_nil_in(rule.location.file),
         };
         for rule in candidates {
             let mut bindings = Substitution::default();
@@ -278,22 +281,25 @@ impl<'a> Walker<'a> {
                     };
                     answer.results[index].evidence.set(Evidence::OTHER_KEYS, choice.has_other_keys);
                 }
-                Some(Resolution::Callback(plugin)) if !asked.contains(&index) => {
+                Some(Resolution::Callback(plugin, looks_at)) if !asked.contains(&index) => {
                     let is_together = |other: &&Choice| {
                         other.target == index
-                            || (other.resolution == choice.resolution
+                            || (matches!(other.resolution, Some(Resolution::Callback(it, _)) if it == plugin)
                                 && !other.is_fallback
                                 && !choice.is_fallback)
                     };
                     let group: Vec<usize> =
                         choices.iter().filter(is_together).map(|it| it.target).collect();
-                    self.ask_plugin(plugin, &group, message, answer);
+                    self.ask_plugin(plugin, looks_at, &group, message, answer);
                     asked.extend(group);
                 }
                 Some(Resolution::Dynamic) => {
                     answer.results[index] = answer.results[index].unverified()
                 }
-                Some(Resolution::Callback(_) | Resolution::Delegate) | None => {}
+                Some(Resolution::Callback(..) | Resolution::Delegate) | None => {}
+            }
+            if choice.has_unproved_nil {
+                answer.results[index] = answer.results[index].without(Evidence::NIL_PROVED);
             }
             if choice.is_uncertain {
                 answer.results[index] = answer.results[index].unverified();

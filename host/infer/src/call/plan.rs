@@ -13,7 +13,7 @@ use super::overloads::{Fit, OverloadSet, Selection};
 use super::{Addressing, ArityProblem, Message};
 use crate::method_effects::MethodEffects;
 use crate::value::{Evidence, Value};
-use crate::walk::{Walker, source_params};
+use crate::walk::Walker;
 
 /// One arm of a receiver, and what a call does on it.
 pub(crate) struct Target<'a> {
@@ -297,9 +297,11 @@ impl<'a> Walker<'a> {
             return plan;
         }
         // Where the project's code replaces a library's method, the code is what runs.
-        let signature = method
-            .signature
-            .filter(|it| it.origin == Origin::Project || matches!(method.source, Source::None));
+        let signature = method.signature.filter(|it| {
+            it.origin == Origin::Project
+                || matches!(method.source, Source::None)
+                || self.env.is_plugins_signature_for(it, method)
+        });
         match (signature, method.source) {
             (Some(signature), _) => {
                 let bindings = match method.side {
@@ -321,6 +323,9 @@ impl<'a> Walker<'a> {
                 }
                 self.select(OverloadSet::new(Cow::Owned(overloads), arm, Origin::Plugin), message)
             }
+            (None, Source::Def(body)) if let Some(given) = self.env.given_signature(body) => {
+                self.select(OverloadSet::new(Cow::Owned(given), arm, Origin::Plugin), message)
+            }
             // One that only raises is a placeholder, often without its parameters.
             (None, Source::Def(body))
                 if self.is_checking()
@@ -329,7 +334,7 @@ impl<'a> Walker<'a> {
             {
                 let tree = &self.env.file(body.file).tree;
                 inferred_unless(
-                    message.arguments.align(&source_params(tree, &tree[body.def].params)).err(),
+                    message.arguments.align(&tree.accepted_calls(&tree[body.def].params)).err(),
                 )
             }
             (None, Source::Block(site)) => {
@@ -337,7 +342,7 @@ impl<'a> Walker<'a> {
                 let Some(block) = tree.closure(site.node) else {
                     return Plan::Unknown;
                 };
-                inferred_unless(message.arguments.align(&source_params(tree, &block.params)).err())
+                inferred_unless(message.arguments.align(&tree.accepted_calls(&block.params)).err())
             }
             (None, Source::Reader(_)) => {
                 inferred_unless(message.arguments.align(&Default::default()).err())

@@ -1,15 +1,21 @@
 //! Asking a plugin about a call, and acting on its answer.
 
+use rbkind_classes::{Site, Source};
 use rbkind_diagnostics::Location;
-use rbkind_hooks::{CallSite, Enclosing, FindingPlace, Narrowing, Outcome};
-use rbkind_types::{Name, Side, Type};
+use rbkind_hkt::Reducer;
+use rbkind_hooks::{
+    CallDetails, CallOpinion, CallSite, Enclosing, FindingPlace, LooksAt, Narrowing, Oracle,
+    Outcome, Program, Query, Reply,
+};
+use rbkind_syntax::NodeId;
+use rbkind_types::{Name, Side, Type, Verdict};
 
 use super::payloads::has_undeclared_detail;
 use super::send::Answer;
-use super::{Addressing, Arguments, Message, Plan, Refusal};
+use super::{Addressing, Arguments, Message, Plan, Refusal, Target, dispatch_class};
 use crate::facts::FactKind;
 use crate::narrow::{Constraint, Implication};
-use crate::value::Value;
+use crate::value::{Evidence, Value};
 use crate::walk::Walker;
 
 impl<'a> Walker<'a> {
@@ -17,6 +23,7 @@ impl<'a> Walker<'a> {
     pub(super) fn ask_plugin(
         &mut self,
         plugin: Name,
+        looks_at: LooksAt,
         group: &[usize],
         message: &Message,
         answer: &mut Answer<'a>,
@@ -31,11 +38,15 @@ impl<'a> Walker<'a> {
             has_splat: arguments.has_splat || arguments.has_hidden_keywords,
             block_result: answer.block_result,
             declared_result: self.lattice.join_all(group.iter().map(|&index| results[index].ty)),
-            enclosing: self.enclosing(plugin),
+            enclosing: self.enclosing(plugin, looks_at),
+            details: self.details(looks_at, message),
         };
-        let library = self.env.library();
-        let mut reducer = self.env.reducer();
-        let Some(opinion) = library.plugins().call(plugin, &site, &mut reducer) else { return };
+        let location =
+            self.is_checking().then(|| self.env.file(self.file).id.at(message.name_span));
+        let (Some(opinion), mut reducer) = self.consult(plugin, &site, message.node, location)
+        else {
+            return;
+        };
         let mut reduce = |ty: Type| self.lattice.expand(reducer.reduce(ty.forget_variables()));
 
         match opinion.outcome {
@@ -74,20 +85,79 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn enclosing(&self, plugin: Name) -> Enclosing {
-        let method = self.method.as_ref();
-        let owner = match method {
+    /// Asks about the code at `node`, and gives the reducer that has paid for the plugin's queries.
+    pub(super) fn consult(
+        &mut self,
+        plugin: Name,
+        site: &CallSite,
+        node: NodeId,
+        location: Option<Location>,
+    ) -> (Option<CallOpinion>, Reducer<'a>) {
+        let env = self.env;
+        let mut oracle = CallOracle { walker: self, reducer: env.reducer(), node, location };
+        (env.library().plugins().call(plugin, site, &mut oracle), oracle.reducer)
+    }
+
+    fn enclosing(&self, plugin: Name, looks_at: LooksAt) -> Enclosing {
+        let owner = match &self.method {
             Some(method) => method.owner,
             None => {
                 self.env.scope_owner(self.context.scope).map(|(class, _)| (class, Side::Singleton))
             }
         };
+        let method = self.method.as_ref().filter(|_| looks_at.contains(LooksAt::METHOD));
+        let with_facts = owner.filter(|_| looks_at.contains(LooksAt::FACTS));
+        let owner = owner.filter(|_| looks_at.contains(LooksAt::CLASS));
         Enclosing {
             class: owner.map(|(class, _)| class),
             is_singleton: owner.is_some_and(|(_, side)| side == Side::Singleton),
             method: method.map(|method| self.tree[method.body.def].name),
             block_given: method.map(|method| self.env.block_given(method.body)).unwrap_or_default(),
-            facts: owner.map(|(class, _)| self.env.facts(plugin, class)).unwrap_or_default(),
+            facts: with_facts
+                .iter()
+                .flat_map(|&(class, _)| self.env.facts(plugin, class))
+                .collect(),
+        }
+    }
+
+    fn details(&self, looks_at: LooksAt, message: &Message) -> CallDetails {
+        let site = Site { file: self.file, node: message.node, scope: self.context.scope };
+        // A call that Ruby makes by itself has no code of its own.
+        let is_written =
+            |detail| looks_at.contains(detail) && message.addressing != Addressing::Quiet;
+        CallDetails {
+            tree: is_written(LooksAt::TREE).then(|| self.env.excerpt(site)),
+            file: looks_at.contains(LooksAt::PATH).then(|| self.env.file(self.file).id),
+            is_chained: is_written(LooksAt::CHAINING)
+                && self.task.analysis.is_receiver(self.file, message.node),
+        }
+    }
+
+    /// Whether the code names `wanted` as an ancestor of `arm`, though it is not in sight.
+    pub(super) fn is_written_as(&self, arm: Type, wanted: Type) -> bool {
+        matches!((dispatch_class(arm), dispatch_class(wanted)), (Some((class, side)), Some((ancestor, its_side)))
+            if side == its_side && !self.env.is_known(ancestor) && self.env.names_as_ancestor(class, ancestor))
+    }
+
+    /// The result of a method whose signature is a plugin's, and by itself gives `declared`.
+    pub(super) fn plugins_result(
+        &mut self,
+        declared: Value,
+        target: &Target<'_>,
+        message: &Message,
+    ) -> Value {
+        match target.method {
+            Some(method)
+                if declared.ty == Type::UNTYPED && matches!(method.source, Source::Def(_)) =>
+            {
+                self.inferred_result(target, message)
+            }
+            Some(method)
+                if declared.has(Evidence::NIL_PROVED) && self.env.has_unproved_nil(method) =>
+            {
+                declared.without(Evidence::NIL_PROVED)
+            }
+            _ => declared,
         }
     }
 
@@ -109,6 +179,35 @@ impl<'a> Walker<'a> {
             }
         };
         self.env.file(self.file).id.at(node.map_or(message.name_span, |node| self.tree.span(node)))
+    }
+}
+
+/// Answers a return callback, by inference if need be.
+struct CallOracle<'w, 'a> {
+    walker: &'w mut Walker<'a>,
+    reducer: Reducer<'a>,
+    node: NodeId,
+    location: Option<Location>,
+}
+
+impl Oracle for CallOracle<'_, '_> {
+    fn subtype(&mut self, sub: Type, sup: Type) -> Verdict {
+        self.reducer.subtype(sub, sup)
+    }
+
+    fn reduce(&mut self, ty: Type) -> Type {
+        Oracle::reduce(&mut self.reducer, ty)
+    }
+
+    fn ask(&mut self, query: Query) -> Reply {
+        let Query::Result { receiver, name } = query else { return self.walker.env.answer(query) };
+        let mut message = self.walker.message(self.node, Value::of(receiver), name, &[]);
+        message.arguments = Arguments::unknown();
+        Reply::Type(self.walker.forward(message).ty)
+    }
+
+    fn location(&self) -> Option<Location> {
+        self.location
     }
 }
 

@@ -9,7 +9,7 @@ use super::payloads::has_undeclared_detail;
 use super::{Argument, Arguments, BlockArgument, Message, Plan, Target};
 use crate::facts::{FactKind, Mismatch, PolymorphicTrial, Typed};
 use crate::value::{Evidence, Value, without_nil};
-use crate::walk::{BlockSelf, ClosureRun, Purpose, Timing, Usage, Walker, source_params};
+use crate::walk::{BlockSelf, ClosureRun, Purpose, Timing, Usage, Walker};
 
 /// A `forall` with its variables held fixed, so that code can be checked for all of them at once.
 struct Fixed {
@@ -165,17 +165,34 @@ impl<'a> Walker<'a> {
                 None => expected,
             };
         }
-        let (Some(argument), Node::Lambda(block)) = (pending, self.tree[node]) else {
-            return self.as_function(node, expected);
-        };
-        let given = expected.arms().iter().find_map(|arm| match arm.kind() {
-            Kind::Proc(callable) => Some(arguments_of(callable)),
+        let wanted = expected.arms().iter().find_map(|arm| match arm.kind() {
+            Kind::Proc(callable) => Some(callable),
             _ => None,
         });
-        argument.value = self.lambda(node, &self.tree[block], given.as_deref());
+        let (given, this) = (wanted.map(arguments_of), wanted.and_then(|it| it.self_type));
+        let self_is = this.map_or(BlockSelf::Presumed, BlockSelf::Is);
+        let (argument, block) = match (pending, self.tree[node]) {
+            (Some(argument), Node::Lambda(block)) => (argument, block),
+            (None, Node::Lambda(block)) if this.is_some() => {
+                self.forget_calls_in(node);
+                return self.lambda_on(self_is, node, &self.tree[block], given.as_deref()).ty;
+            }
+            _ => return self.as_function(node, expected),
+        };
+        argument.value = self.lambda_on(self_is, node, &self.tree[block], given.as_deref());
         argument.is_pending = false;
         self.note(node, argument.value);
         argument.value.ty
+    }
+
+    /// A keyword's lambda has been walked once already, under the wrong `self`.
+    fn forget_calls_in(&mut self, lambda: NodeId) {
+        let (file, span) = (self.file, self.tree.span(lambda));
+        self.output.facts.retain(|fact| match &fact.kind {
+            FactKind::RefusedCall(call) => fact.file != file || !span.covers(call.name_span),
+            FactKind::UnresolvedCall(call) => fact.file != file || !span.covers(call.name_span),
+            _ => true,
+        });
     }
 
     pub(super) fn check_polymorphic_block(&mut self, expected: Type, message: &Message) {
@@ -235,7 +252,7 @@ impl<'a> Walker<'a> {
         if let Some((block, is_lambda)) = self.closure_at(node) {
             let plain = self.plain_run(Timing::AnyTime, BlockSelf::Presumed, Usage::Value);
             let run = ClosureRun { arguments: Some(arguments), is_lambda, ..plain };
-            let params = source_params(self.tree, &block.params);
+            let params = self.tree.accepted_calls(&block.params);
             if is_lambda {
                 self.record_lambda_arity(node, &params, arguments.len());
             }

@@ -37,7 +37,12 @@ impl Walker<'_> {
                         self.declared_result(target, selection, fit, message, mutated, unreduced)
                     })
                     .collect();
-                self.merge_overloads(&results, message)
+                let declared = self.merge_overloads(&results, message);
+                if target.is_declared_by_plugin() {
+                    self.plugins_result(declared, target, message)
+                } else {
+                    declared
+                }
             }
         };
         // A method that is named after a class, as `Integer()` is, is not one that a stranger

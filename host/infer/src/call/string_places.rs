@@ -1,7 +1,11 @@
 //! Finding the place in the source of a part of a string argument.
 
+use std::iter::Peekable;
+use std::str::CharIndices;
+
 use rbkind_classes::{Constant, FileIndex};
 use rbkind_diagnostics::{Location, Span};
+use rbkind_hooks::INTERPOLATION;
 use rbkind_syntax::{Node, NodeId};
 use rbkind_types::{Kind, Name};
 
@@ -13,10 +17,22 @@ const MAX_HOPS: usize = 8;
 impl Walker<'_> {
     /// `inner` counts bytes of the string's value.
     pub(super) fn locate_in_string(&self, argument: NodeId, inner: Span) -> Option<Location> {
-        let Kind::String(value) = self.values.get(argument).ty.kind() else { return None };
-        let (file, literal) = self.string_literal(argument, value)?;
+        let (file, literal) = match self.values.get(argument).ty.kind() {
+            Kind::String(value) => self.string_literal(argument, value)?,
+            _ => (self.file, argument),
+        };
+        self.locate_in_literal(file, literal, inner)
+    }
+
+    /// `inner` counts bytes of the literal's text, in which each `#{…}` is one character.
+    pub(super) fn locate_in_literal(
+        &self,
+        file: FileIndex,
+        literal: NodeId,
+        inner: Span,
+    ) -> Option<Location> {
         let source = self.env.file(file);
-        let text = (self.task.text)(source.id)?;
+        let (value, text) = (source.tree.string_text(literal)?, (self.task.text)(source.id)?);
         let content = content_start(&text, source.tree.span(literal))?;
         let offset = |inner: u32| {
             Some(content + source_offset(&text[content..], value.as_str(), inner as usize)?)
@@ -80,6 +96,10 @@ fn source_offset(source: &str, value: &str, wanted: usize) -> Option<usize> {
     for (_, character) in value.char_indices().take_while(|&(offset, _)| offset <= wanted) {
         found = Some(loop {
             let (offset, next) = remaining.next()?;
+            if character == INTERPOLATION && next == '#' {
+                skip_braces(&mut remaining);
+                break offset;
+            }
             let is_escape = next == '\\'
                 && character.is_control()
                 && remaining.next_if(|it| it.1.is_alphabetic()).is_some();
@@ -89,6 +109,18 @@ fn source_offset(source: &str, value: &str, wanted: usize) -> Option<usize> {
         });
     }
     found
+}
+
+/// Moves past a `{…}`, if that is what comes next.
+fn skip_braces(source: &mut Peekable<CharIndices<'_>>) {
+    let mut depth = usize::from(source.next_if(|it| it.1 == '{').is_some());
+    while depth > 0 {
+        match source.next() {
+            Some((_, '{')) => depth += 1,
+            Some((_, '}')) | None => depth -= 1,
+            Some(_) => {}
+        }
+    }
 }
 
 #[cfg(test)]
@@ -101,5 +133,7 @@ mod tests {
         assert_eq!(source_offset(source, "{\n  name\n}\n", 4), source.find("name"));
         let source = r#"a(b: \"c\")\n d""#;
         assert_eq!(source_offset(source, "a(b: \"c\")\n d", 11), source.find('d'));
+        let source = "a(#{ {b: 1} }) b";
+        assert_eq!(source_offset(source, "a(\u{fffc}) b", 7), source.rfind('b'));
     }
 }

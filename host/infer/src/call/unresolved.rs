@@ -5,7 +5,7 @@ use rbkind_types::{Name, Type};
 
 use super::{Addressing, Message, Plan, Target};
 use crate::facts::{FactKind, UnresolvedCall, UnresolvedReason};
-use crate::walk::{Walker, source_params};
+use crate::walk::Walker;
 
 impl Walker<'_> {
     pub(super) fn record_unresolved(
@@ -44,7 +44,7 @@ impl Walker<'_> {
                 .then_some(UnresolvedReason::NoSuchName);
         }
         let body = usage.sole_definition().filter(|_| message.name != Name::NEW)?;
-        let params = source_params(&self.env.file(body.file).tree, &self.env.def(body).params);
+        let params = self.env.file(body.file).tree.accepted_calls(&self.env.def(body).params);
         let problem = message.arguments.align(&params).err()?;
         Some(UnresolvedReason::Misfit { body, problem })
     }

@@ -4,7 +4,7 @@ use rbkind_syntax::{Block, LocalId, NodeId};
 use rbkind_types::{Callable, Name, Type};
 
 use super::loops::FrameKind;
-use super::{Context, Usage, Walker, source_params};
+use super::{Context, Usage, Walker};
 use crate::flow::Flow;
 use crate::guards::Guards;
 use crate::value::{Evidence, Value};
@@ -57,10 +57,20 @@ impl Walker<'_> {
         block: &Block,
         arguments: Option<&[Value]>,
     ) -> Value {
-        let plain = self.plain_run(Timing::AnyTime, BlockSelf::Presumed, Usage::Value);
+        self.lambda_on(BlockSelf::Presumed, node, block, arguments)
+    }
+
+    pub(crate) fn lambda_on(
+        &mut self,
+        self_is: BlockSelf,
+        node: NodeId,
+        block: &Block,
+        arguments: Option<&[Value]>,
+    ) -> Value {
+        let plain = self.plain_run(Timing::AnyTime, self_is, Usage::Value);
         let run = ClosureRun { arguments, is_lambda: true, ..plain };
         let result = self.run_closure(node, block, &run).result.or_untyped().ty;
-        let mut params = source_params(self.tree, &block.params);
+        let mut params = self.tree.accepted_calls(&block.params);
         for (param, given) in params.required.iter_mut().zip(arguments.unwrap_or_default()) {
             *param = given.ty;
         }
@@ -149,6 +159,7 @@ impl Walker<'_> {
         if let Some(scope) = self.env.body_scope(self.file, node) {
             return self.context_of_scope(scope);
         }
+        let self_is = self.env.block_self(self.file, node).map_or(self_is, BlockSelf::Is);
         let outer = self.context;
         let unknown = Context { self_value: Value::UNTYPED, ..outer };
         match self_is {

@@ -9,7 +9,7 @@ use rbkind_types::{Callable, Kind, Name, Side, Substitution, Type};
 use smallvec::SmallVec;
 
 use super::liveness::UnseenReads;
-use super::{Context, Purpose, Usage, Walker, source_params};
+use super::{Context, Purpose, Usage, Walker};
 use crate::call::{Disagreement, disagreement};
 use crate::value::{Evidence, Value};
 
@@ -68,7 +68,11 @@ impl<'a> Walker<'a> {
         let overloads = signature.map_or(&[][..], |signature| &signature.overloads);
         let callables: Vec<Callable> = match called_as {
             Some(callable) => vec![callable.clone()],
-            None => overloads.iter().map(|overload| self.seen_from_inside(overload)).collect(),
+            None => {
+                let given = self.env.given_signature(body).filter(|_| overloads.is_empty());
+                let all = given.as_deref().unwrap_or(overloads);
+                all.iter().map(|overload| self.seen_from_inside(overload)).collect()
+            }
         };
         let result = self.lattice.join_all(callables.iter().map(|callable| callable.result));
         let says_something = !callables.is_empty() && result.guess() != Type::TOP;
@@ -87,7 +91,7 @@ impl<'a> Walker<'a> {
         // Where the counts differ, no declared type can be told to be a given parameter's.
         let is_misaligned = !overloads.is_empty()
             && matches!(
-                disagreement(overloads, &source_params(self.tree, &def.params)),
+                disagreement(overloads, &self.tree.accepted_calls(&def.params)),
                 Some(Disagreement::Count { declared, defined }) if declared.0 > defined.1.unwrap_or(usize::MAX)
             );
         self.bind_method_params(&def.params, if is_misaligned { &[] } else { &callables });
@@ -101,11 +105,14 @@ impl<'a> Walker<'a> {
         self.result_with_candidates()
     }
 
-    /// The class's own method of that name, if the project has a signature for it.
+    /// The class's own method of that name, if the project or a plugin has a signature for it.
     fn declared_method(&self, (class, side): (Name, Side), name: Name) -> Option<Method<'a>> {
         self.env.library().class(class)?;
         let method = self.env.method(class, side, name).found()?;
-        (method.owner == class && method.signature?.origin == Origin::Project).then_some(method)
+        let signature = method.signature.filter(|_| method.owner == class)?;
+        (signature.origin == Origin::Project
+            || self.env.is_plugins_signature_for(signature, method))
+        .then_some(method)
     }
 
     /// Variables are held fixed where the signature is about constructors or `forall`. Elsewhere

@@ -84,8 +84,9 @@ impl Walker<'_> {
     }
 
     fn declared_instance_variable(&mut self, owner: Type, name: Name) -> Option<Type> {
-        let (class, side) =
-            dispatch_class(owner).filter(|_| self.env.library().declares_variable(name))?;
+        let (class, side) = dispatch_class(owner).filter(|&(class, _)| {
+            self.env.library().declares_variable(name) || self.env.template_of(class).is_some()
+        })?;
         let (ty, origin) = self.env.instance_variable(class, side, name).declared?;
         let ty = self.class_bindings(owner, class).apply(ty).on_receiver(owner).forget_variables();
         is_trusted(origin).then(|| self.lattice.expand(ty))

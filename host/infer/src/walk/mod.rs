@@ -26,7 +26,6 @@ pub(crate) use constants::changed_constants;
 pub(crate) use definitions::MethodContext;
 pub(crate) use literals::shape_of;
 pub(crate) use mutation::Reads;
-pub use parameters::source_params;
 pub(crate) use parsed_data::{InPlaceChanges, may_store};
 use rbkind_classes::{Environment, FileIndex, ScopeId};
 use rbkind_syntax::{LocalId, Node, NodeId, Tree};
@@ -152,7 +151,11 @@ impl<'a> Walker<'a> {
         let mut walker = Self::new(task, file, purpose);
         if let Some(root) = walker.tree.root() {
             walker.values.start_at(root);
+            walker.enter_template();
             walker.eval_for(root, Usage::Effect);
+        }
+        if walker.is_checking() {
+            walker.show_strings_to_plugins();
         }
         walker.output
     }
@@ -255,7 +258,7 @@ impl<'a> Walker<'a> {
     fn sequence(&mut self, statements: &[NodeId], usage: Usage) -> Value {
         let Some((&last, leading)) = statements.split_last() else { return Value::UNPROVED_NIL };
         for (index, &statement) in leading.iter().enumerate() {
-            self.with_probes_scoped(|this| this.eval_for(statement, Usage::Effect));
+            self.with_probes_scoped(|this| this.eval_statement(statement));
             self.record_dead_assignment(statement, &statements[index + 1..]);
             let (analysis, file) = (self.task.analysis, self.file);
             self.flow.thin_out(|local| analysis.local_usage(file).last_mention(local));

@@ -1,35 +1,10 @@
 //! Giving parameters their values.
 
-use rbkind_syntax::{Param, ParamKind, Tree};
-use rbkind_types::{Callable, Keyword, Name, Params, Type};
+use rbkind_syntax::{Param, ParamKind};
+use rbkind_types::{Callable, Name, Type};
 
 use super::{ClosureRun, Purpose, Usage, Walker};
 use crate::value::{Evidence, Value, untyped_array, untyped_hash};
-
-/// The calls that a Ruby parameter list accepts.
-pub fn source_params(tree: &Tree, list: &[Param]) -> Params {
-    let mut params = Params::default();
-    for param in list {
-        match param.kind {
-            ParamKind::Required | ParamKind::Destructured(_) => {
-                let is_trailing = params.rest.is_some() || !params.optional.is_empty();
-                let group = if is_trailing { &mut params.trailing } else { &mut params.required };
-                group.push(Type::UNTYPED);
-            }
-            ParamKind::Optional(_) => params.optional.push(Type::UNTYPED),
-            ParamKind::Rest => params.rest = Some(Type::UNTYPED),
-            ParamKind::Keyword(default) => params.keywords.extend(param.local.map(|local| {
-                Keyword { name: tree[local], ty: Type::UNTYPED, required: default.is_none() }
-            })),
-            ParamKind::KeywordRest => params.keyword_rest = Some(Type::UNTYPED),
-            ParamKind::Forwarding => {
-                (params.rest, params.keyword_rest) = (Some(Type::UNTYPED), Some(Type::UNTYPED));
-            }
-            ParamKind::NoKeywords | ParamKind::Block => {}
-        }
-    }
-    params
-}
 
 fn is_positional(param: &Param) -> bool {
     matches!(

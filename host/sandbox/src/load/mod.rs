@@ -16,8 +16,8 @@ pub use self::bundled::{bundled_manifests, bundled_names};
 use self::entry::ConfigFile;
 pub(crate) use self::entry::Entry;
 pub use self::error::LoadError;
-pub(crate) use self::package::Package;
 pub use self::package::digest_of;
+pub(crate) use self::package::{MAX_MANIFEST_BYTES, Package};
 use crate::{LoadOptions, PluginRequest};
 
 pub(crate) struct Selected {

@@ -17,7 +17,7 @@ use crate::cache::Digest;
 use crate::folder::{Folder, cause, normalize_path};
 use crate::{INTERFACE_VERSIONS, LoadOptions, PluginRequest, text};
 
-const MAX_MANIFEST_BYTES: u64 = 1 << 20;
+pub(crate) const MAX_MANIFEST_BYTES: u64 = 1 << 20;
 const MAX_FILE_BYTES: u64 = 16 << 20;
 /// A file that is only digested, such as a source or a fixture.
 const MAX_PINNED_FILE_BYTES: u64 = 64 << 20;

@@ -10,8 +10,8 @@ use wasmtime::component::Component;
 
 use super::engine::ENGINE;
 use super::{
-    BodyExport, CallContext, Code, DeclarationExport, Export, PrepareExport, ReturnExport,
-    export_name, imports, with_store,
+    BodyExport, CallContext, ClaimExport, ClassExport, Code, DeclarationExport, Export,
+    PrepareExport, ReturnExport, export_name, imports, with_store,
 };
 use crate::cache::{Cache, Digest};
 use crate::text::printable;
@@ -85,6 +85,8 @@ impl Code {
             Hook::Body => self.verify_export::<BodyExport>(call_context),
             Hook::Return => self.verify_export::<ReturnExport>(call_context),
             Hook::Declaration => self.verify_export::<DeclarationExport>(call_context),
+            Hook::Class => self.verify_export::<ClassExport>(call_context),
+            Hook::Claim => self.verify_export::<ClaimExport>(call_context),
         }
     }
 

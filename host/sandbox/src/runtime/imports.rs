@@ -6,7 +6,7 @@ use rbkind_types::Verdict;
 use wasmtime::component::Linker;
 use wasmtime::{Engine, Result, StoreContextMut};
 
-use super::State;
+use super::{State, queries};
 use crate::failure::Failure;
 use crate::folder::normalize_path;
 use crate::grant::Answer;
@@ -14,12 +14,20 @@ use crate::request::Limits;
 use crate::text::printable;
 use crate::wire::{self, FlatType, FlatValue, encode};
 
-/// The two others hold only types.
-pub(super) const INTERFACES: [&str; 3] =
-    ["rbkind:plugin/host@0.1.0", "rbkind:plugin/types@0.1.0", "rbkind:plugin/hooks@0.1.0"];
+const HOST: &str = "rbkind:plugin/host@0.1.0";
+const PROGRAM: &str = "rbkind:plugin/program@0.2.0";
+/// All but the first two hold only types.
+pub(super) const INTERFACES: [&str; 6] = [
+    HOST,
+    PROGRAM,
+    "rbkind:plugin/types@0.1.0",
+    "rbkind:plugin/hooks@0.1.0",
+    "rbkind:plugin/syntax@0.2.0",
+    "rbkind:plugin/classes@0.2.0",
+];
 
 const CALL_FUEL: u64 = 2_000;
-const NODE_FUEL: u64 = 200;
+pub(super) const NODE_FUEL: u64 = 200;
 const READ_FUEL: u64 = 100_000;
 const LIST_FUEL: u64 = 10_000_000;
 const DISPLAY_BYTE_FUEL: u64 = 10;
@@ -27,11 +35,12 @@ const MAX_PATH_BYTES: usize = 1024;
 const MAX_LOG_LINES: usize = 1000;
 const NOT_PREPARE: &str = "only the prepare hook can read files";
 
-type Context<'a> = StoreContextMut<'a, State>;
+pub(super) type Context<'a> = StoreContextMut<'a, State>;
 
 pub(super) fn linker(engine: &Engine) -> Result<Linker<State>> {
     let mut linker = Linker::new(engine);
-    let mut host = linker.instance(INTERFACES[0])?;
+    queries::link(linker.instance(PROGRAM)?)?;
+    let mut host = linker.instance(HOST)?;
     host.func_wrap("config", config)?;
     host.func_wrap("fact", fact)?;
     host.func_wrap("subtype", subtype)?;
@@ -44,12 +53,12 @@ pub(super) fn linker(engine: &Engine) -> Result<Linker<State>> {
     Ok(linker)
 }
 
-fn charge(store: &mut Context<'_>, fuel: u64) -> Result<()> {
+pub(super) fn charge(store: &mut Context<'_>, fuel: u64) -> Result<()> {
     let left = store.get_fuel()?.checked_sub(CALL_FUEL + fuel).ok_or(Failure::Fuel)?;
     store.set_fuel(left)
 }
 
-fn receive(store: &mut Context<'_>, flat: &FlatType) -> Result<rbkind_types::Type> {
+pub(super) fn receive(store: &mut Context<'_>, flat: &FlatType) -> Result<rbkind_types::Type> {
     let ty = store.data_mut().decoder.ty(flat)?;
     charge(store, u64::from(ty.size()) * NODE_FUEL)?;
     Ok(ty)
@@ -90,15 +99,19 @@ fn display(mut store: Context<'_>, (ty,): (FlatType,)) -> Result<(String,)> {
 }
 
 fn read_file(mut store: Context<'_>, (path,): (String,)) -> Result<(Answer<Vec<u8>>,)> {
-    check_path(&path)?;
-    charge(&mut store, READ_FUEL)?;
+    Ok((read_granted(&mut store, &path)?,))
+}
+
+pub(super) fn read_granted(store: &mut Context<'_>, path: &str) -> Result<Answer<Vec<u8>>> {
+    check_path(path)?;
+    charge(store, READ_FUEL)?;
     let Some(reader) = &mut store.data_mut().call_context.reader else {
-        return Ok((Err(NOT_PREPARE.to_owned()),));
+        return Ok(Err(NOT_PREPARE.to_owned()));
     };
-    let answer = reader.read(&path)?;
+    let answer = reader.read(path)?;
     let earned = answer.as_ref().map_or(0, Vec::len) as u64 * Limits::FUEL_PER_INPUT_BYTE;
     store.set_fuel(store.get_fuel()? + earned)?;
-    Ok((answer,))
+    Ok(answer)
 }
 
 fn list_files(mut store: Context<'_>, (pattern,): (String,)) -> Result<(Answer<Vec<String>>,)> {
@@ -123,7 +136,12 @@ fn log(mut store: Context<'_>, (line,): (String,)) -> Result<()> {
     charge(&mut store, line.len() as u64)?;
     let state = store.data_mut();
     state.lines_logged += 1;
-    if state.lines_logged <= MAX_LOG_LINES && crate::is_logging() {
+    if state.lines_logged > MAX_LOG_LINES {
+        return Ok(());
+    }
+    if let Some(log) = &mut state.call_context.log {
+        log.push(printable(&line));
+    } else if crate::is_logging() {
         // Nobody may be reading.
         writeln!(std::io::stderr(), "[{}] {}", state.call_context.plugin, printable(&line)).ok();
     }

@@ -5,12 +5,13 @@ mod engine;
 mod imports;
 mod memory;
 mod meter;
+mod queries;
 
 use std::time::Duration;
 
-use rbkind_hooks::Oracle;
+use rbkind_hooks::{CallDetails, Oracle};
 use rbkind_manifest::Hook;
-use rbkind_types::{Type, Verdict};
+use rbkind_types::Name;
 use rustc_hash::FxHashMap;
 use wasmtime::component::{ComponentExportIndex, ComponentNamedList, InstancePre, Lift, Lower};
 use wasmtime::{Store, UpdateDeadline};
@@ -20,9 +21,10 @@ use self::meter::Meter;
 use crate::callback::FuelBudget;
 use crate::failure::Failure;
 use crate::grant::Reader;
+use crate::host::Parsers;
 use crate::request::Limits;
 use crate::text::printable;
-use crate::wire::{Decoder, FlatType, FlatValue, wit};
+use crate::wire::{Decoder, FlatType, FlatValue, wit, wit_classes};
 
 /// Fuel for each byte that a guest makes the host keep, which bounds a run's total.
 const FUEL_PER_OUTPUT_BYTE: u64 = 32;
@@ -55,6 +57,8 @@ exports! {
     BodyExport: Body (String, Vec<FlatType>) => FlatType;
     ReturnExport: Return (wit::Call,) => wit::Opinion;
     DeclarationExport: Declaration (wit::Declaration,) => wit::Additions;
+    ClassExport: Class (wit_classes::Class, Vec<wit_classes::Statement>) => wit_classes::Changes;
+    ClaimExport: Claim (String,) => Option<wit_classes::Claim>;
 }
 
 fn export_name(hook: Hook) -> &'static str {
@@ -63,33 +67,26 @@ fn export_name(hook: Hook) -> &'static str {
         Hook::Body => "body-callback",
         Hook::Return => "return-callback",
         Hook::Declaration => "declaration-callback",
+        Hook::Class => "class-callback",
+        Hook::Claim => "claim-callback",
     }
 }
 
 /// All that one call can reach.
 pub(crate) struct CallContext<'a> {
-    pub plugin: &'a str,
+    pub plugin: Name,
     pub limits: Limits,
     pub config: &'a FlatValue,
     pub facts: &'a Facts,
+    pub parsers: Parsers,
     pub oracle: &'a mut dyn Oracle,
+    pub details: Option<&'a CallDetails>,
+    /// Takes the log lines of a call that is being traced.
+    pub log: Option<&'a mut Vec<String>>,
     /// Only a callback has one.
     pub fuel_budget: Option<&'a FuelBudget>,
     /// Only the prepare hook has one.
     pub reader: Option<&'a mut Reader>,
-}
-
-/// The oracle of the hooks that run before classes are known.
-pub(crate) struct PrepareOracle;
-
-impl Oracle for PrepareOracle {
-    fn subtype(&mut self, _: Type, _: Type) -> Verdict {
-        Verdict::Maybe
-    }
-
-    fn reduce(&mut self, ty: Type) -> Type {
-        ty
-    }
 }
 
 struct State {

@@ -1,6 +1,6 @@
 //! A plugin's `config` table, flat.
 
-use super::bindings::rbkind::plugin::host::{FlatValue, ValueNode};
+use super::bindings::rbkind::plugin0_1_0::host::{FlatValue, ValueNode};
 
 pub(crate) fn encode_config(config: &toml::Table) -> FlatValue {
     let mut nodes = Vec::new();

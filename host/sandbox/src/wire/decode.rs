@@ -1,11 +1,12 @@
 //! A guest's names and types, checked and counted before they are interned.
 
+use rbkind_diagnostics::FileId;
 use rbkind_types::{
     BlockParam, Callable, Field, IntRange, Keyword, Name, Params, Quantified, Refinement, Type,
 };
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::bindings::rbkind::plugin::types::{self as wit, Node, Parameter};
+use super::bindings::rbkind::plugin0_1_0::types::{self as wit, Node, Parameter};
 use crate::failure::Failure;
 use crate::text::is_unprintable;
 
@@ -19,11 +20,22 @@ pub(crate) type Decoded<T> = Result<T, Failure>;
 pub(crate) struct Decoder {
     limit: usize,
     spent: usize,
+    /// The files that the host has named to the guest in this call, by their paths.
+    shown_files: FxHashMap<&'static str, FileId>,
 }
 
 impl Decoder {
     pub(crate) fn new(limit: usize) -> Self {
-        Self { limit, spent: 0 }
+        Self { limit, spent: 0, shown_files: FxHashMap::default() }
+    }
+
+    /// Lets the guest point into these files.
+    pub(crate) fn show(&mut self, files: impl IntoIterator<Item = FileId>) {
+        self.shown_files.extend(files.into_iter().map(|file| (file.path(), file)));
+    }
+
+    pub(super) fn shown_file(&self, path: &str) -> Option<FileId> {
+        self.shown_files.get(path).copied()
     }
 
     pub(crate) fn spent(&self) -> usize {

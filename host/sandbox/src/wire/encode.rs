@@ -3,7 +3,7 @@
 use rbkind_types::{Callable, Kind, Name, Refinement, Shape, Term, Type};
 use rustc_hash::FxHashMap;
 
-use super::bindings::rbkind::plugin::types::{self as wit, FlatType, Node, Parameter};
+use super::bindings::rbkind::plugin0_1_0::types::{self as wit, FlatType, Node, Parameter};
 
 pub(crate) fn encode(ty: Type) -> FlatType {
     let mut table = Table::default();

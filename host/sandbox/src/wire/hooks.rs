@@ -29,12 +29,16 @@ pub(crate) fn encode_call(call: &CallSite) -> wit::Call {
     }
 }
 
-fn encode_enclosing(enclosing: &Enclosing) -> wit::Enclosing {
-    let facts = enclosing.facts.iter().map(|fact| wit::ClassFact {
+pub(crate) fn encode_facts(facts: &[Fact]) -> Vec<wit::ClassFact> {
+    let encode = |fact: &Fact| wit::ClassFact {
         class: owned(fact.class),
         key: owned(fact.key),
         value: owned(fact.value),
-    });
+    };
+    facts.iter().map(encode).collect()
+}
+
+fn encode_enclosing(enclosing: &Enclosing) -> wit::Enclosing {
     wit::Enclosing {
         class: enclosing.class.map(owned),
         is_singleton: enclosing.is_singleton,
@@ -44,7 +48,7 @@ fn encode_enclosing(enclosing: &Enclosing) -> wit::Enclosing {
             BlockGiven::Perhaps => wit::BlockGiven::Perhaps,
             BlockGiven::Sometimes => wit::BlockGiven::Sometimes,
         },
-        facts: facts.collect(),
+        facts: encode_facts(&enclosing.facts),
     }
 }
 
@@ -88,19 +92,21 @@ impl Decoder {
 
     pub(crate) fn additions(&mut self, added: &wit::Additions, class: Name) -> Decoded<Additions> {
         Ok(Additions {
-            mixins: self.each(&added.mixins, |this, (kind, module)| {
-                let kind = match kind {
-                    wit::MixinKind::Include => MixinKind::Include,
-                    wit::MixinKind::Prepend => MixinKind::Prepend,
-                    wit::MixinKind::Extend => MixinKind::Extend,
-                };
-                Ok(Mixin { kind, module: this.class(module)? })
-            })?,
+            mixins: self.each(&added.mixins, Self::mixin)?,
             methods: self.each(&added.methods, Self::added_method)?,
             facts: self.each(&added.facts, |this, (key, value)| {
                 Ok(Fact { class, key: this.literal(key)?, value: this.literal(value)? })
             })?,
         })
+    }
+
+    pub(super) fn mixin(&mut self, (kind, module): &(wit::MixinKind, String)) -> Decoded<Mixin> {
+        let kind = match kind {
+            wit::MixinKind::Include => MixinKind::Include,
+            wit::MixinKind::Prepend => MixinKind::Prepend,
+            wit::MixinKind::Extend => MixinKind::Extend,
+        };
+        Ok(Mixin { kind, module: self.class(module)? })
     }
 
     pub(crate) fn each<T, U>(
@@ -190,6 +196,10 @@ fn inside_argument(position: u32, span: wit::Span, call: &CallSite) -> Decoded<F
     };
     Ok(match ty.guess().kind() {
         Kind::String(text) => FindingPlace::InsideArgument(index, span.inside(text.as_str())),
+        // Only the tree shows the text of an interpolated string.
+        _ if call.details.tree.is_some() => {
+            FindingPlace::InsideArgument(index, Span { start: span.start, end: span.end })
+        }
         _ => whole,
     })
 }

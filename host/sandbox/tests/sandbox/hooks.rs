@@ -173,8 +173,11 @@ fn a_declaration_callback_adds_to_its_class() {
             arguments: vec![Type::symbol("age"), Type::singleton(Name::INTEGER)],
             keywords: vec![(Name::new("optional"), Type::TRUE)],
             mixed_in: None,
+            details: Default::default(),
         };
-        let added = host.declaration(Name::new("sampler"), &declaration).unwrap();
+        let added = host
+            .declaration(Name::new("sampler"), &declaration, &mut rbkind_hooks::EarlyOracle(None))
+            .unwrap();
         let methods: Vec<_> =
             added.methods.iter().map(|it| (it.side, format!("{}: {}", it.name, it.ty))).collect();
         let expected = [

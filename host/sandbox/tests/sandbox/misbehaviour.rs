@@ -96,9 +96,13 @@ fn in_a_declaration_callback() {
         arguments: Vec::new(),
         keywords: Vec::new(),
         mixed_in: None,
+        details: Default::default(),
     };
     let host = unruly("");
-    assert_eq!(host.declaration(Name::new("unruly"), &declaration), None);
+    assert_eq!(
+        host.declaration(Name::new("unruly"), &declaration, &mut rbkind_hooks::EarlyOracle(None)),
+        None
+    );
     assert!(messages(&host)[0].ends_with("gave the method `added` a type that is no proc"));
 }
 

@@ -68,6 +68,7 @@ impl Project {
             config_file: Some(self.path("rbkind.toml")),
             gems_in_use: Vec::new(),
             cache_dir: self.cache_dir.clone(),
+            parsers: Default::default(),
         }
     }
 
@@ -145,5 +146,6 @@ pub(crate) fn call_site(method: &str, arguments: &[Type]) -> CallSite {
         block_result: None,
         declared_result: Type::UNTYPED,
         enclosing: Enclosing::default(),
+        details: Default::default(),
     }
 }

@@ -17,7 +17,7 @@ impl Library {
             let is_foreign = |origin| !matches!(origin, Origin::Project | Origin::Plugin);
             let foreign: FxHashSet<_> =
                 files.filter(|it| is_foreign(it.origin)).map(|it| it.id).collect();
-            self.faults_in(|file| !foreign.contains(&file) && !file.path().starts_with('<'))
+            self.faults_in(|file| !foreign.contains(&file) && !file.is_bundled())
         })
     }
 
@@ -55,7 +55,7 @@ impl Library {
         }
         let result_of = |it: &Override| match it.result {
             Resolution::Type(ty) => Some(ty),
-            Resolution::Dynamic | Resolution::Delegate | Resolution::Callback(_) => None,
+            Resolution::Dynamic | Resolution::Delegate | Resolution::Callback(..) => None,
         };
         for class in self.owners.values() {
             if class.parts.iter().all(|&part| self.index.origin(part) <= Origin::Stdlib) {

@@ -1,8 +1,10 @@
 //! The overlays' return overrides and protocol contracts, with their types resolved.
 
-use rbkind_diagnostics::{Diagnostic, Location};
+use rbkind_diagnostics::{Diagnostic, FileId, Location};
 use rbkind_hkt::{Overload, Resolver, Scope, Written};
-use rbkind_hooks::{Condition, OverrideResult, Payload, ProtocolContract, ReturnOverride, Source};
+use rbkind_hooks::{
+    Condition, LooksAt, Overlay, OverrideResult, Payload, ProtocolContract, ReturnOverride, Source,
+};
 use rbkind_types::{Kind, Name, Substitution, Type};
 
 use super::Library;
@@ -30,7 +32,7 @@ pub enum Resolution {
     /// The call is made on the receiver's first type argument instead.
     Delegate,
     /// This plugin's return callback decides.
-    Callback(Name),
+    Callback(Name, LooksAt),
 }
 
 /// Every class under `paths` must define `method`.
@@ -56,6 +58,24 @@ struct Reader<'a> {
 }
 
 impl Library {
+    /// Whether a `nil` in the results that the plugin gives is merely possible.
+    pub fn has_unproved_nil(&self, plugin: Name) -> bool {
+        self.with_unproved_nil()
+            .any(|it| matches!(it.source, Source::Plugin { id, .. } if id == plugin))
+    }
+
+    /// Whether the file holds the signatures or the overrides of such a plugin.
+    pub fn has_unproved_nil_in(&self, file: FileId) -> bool {
+        self.with_unproved_nil().any(|overlay| {
+            overlay.return_overrides.iter().any(|it| it.location.file == file)
+                || overlay.signatures.iter().any(|it| it.file == file)
+        })
+    }
+
+    fn with_unproved_nil(&self) -> impl Iterator<Item = &Overlay> {
+        self.overlays.iter().filter(|overlay| overlay.has_unproved_nil)
+    }
+
     pub(super) fn resolve_overlays(&mut self) {
         let mut reader = Reader { library: self, faults: Vec::new() };
         let (mut overrides, mut contracts) = (Vec::new(), Vec::new());
@@ -123,7 +143,7 @@ impl<'a> Reader<'a> {
             }
             OverrideResult::Dynamic => Resolution::Dynamic,
             OverrideResult::Delegate => Resolution::Delegate,
-            OverrideResult::Callback => Resolution::Callback(plugin?),
+            OverrideResult::Callback(looks_at) => Resolution::Callback(plugin?, *looks_at),
         };
         let origin = if plugin.is_some() { Origin::Plugin } else { Origin::Core };
         let (condition, has_other_keys) = (written.condition.clone(), written.has_other_keys);

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use rbkind_hkt::Settings;
-use rbkind_hooks::{Additions, CallOpinion, CallSite, Declaration, Oracle, Plugins};
+use rbkind_hooks::{Oracle, Plugins};
 use rbkind_signatures::Library;
 use rbkind_types::{Name, Substitution, Type};
 
@@ -271,14 +271,6 @@ impl Plugins for Guest {
             "guest::spin" => Some(oracle.reduce(Type::app(uri, &[wrapped]))),
             _ => None,
         }
-    }
-
-    fn call(&self, _: Name, _: &CallSite, _: &mut dyn Oracle) -> Option<CallOpinion> {
-        None
-    }
-
-    fn declaration(&self, _: Name, _: &Declaration) -> Option<Additions> {
-        None
     }
 }
 

@@ -122,6 +122,11 @@ impl Tree {
         &self.local_names
     }
 
+    /// Every local variable with its name.
+    pub fn locals(&self) -> impl Iterator<Item = (LocalId, rbkind_types::Name)> + '_ {
+        self.local_names.iter().enumerate().map(|(index, &name)| (LocalId::at(index), name))
+    }
+
     /// Every node, children before their parents.
     pub fn nodes(
         &self,

@@ -1,0 +1,122 @@
+//! What plugins watch besides calls: dropped values, String literals, and their templates.
+
+use rbkind_hooks::{CallDetails, CallSite, Enclosing, FindingPlace, STATEMENT, STRING, Source};
+use rbkind_syntax::{CallFlags, Interpolation, Node, NodeId};
+use rbkind_types::{Name, Type};
+use rustc_hash::FxHashSet;
+
+use super::Addressing;
+use crate::facts::{Fact, FactKind};
+use crate::value::Value;
+use crate::walk::{Usage, Walker};
+
+impl Walker<'_> {
+    /// Runs a statement whose value is dropped.
+    pub(crate) fn eval_statement(&mut self, node: NodeId) {
+        if !(self.task.analysis.watches_statements && self.is_watched_statement(node)) {
+            self.eval_for(node, Usage::Effect);
+            return;
+        }
+        let dropped = self.eval(node);
+        if dropped.ty != Type::UNTYPED && !dropped.ty.is_bot() {
+            let mut message =
+                self.message(node, self.read_self(), Name::new(STATEMENT), &[dropped]);
+            message.addressing = Addressing::OnSelf;
+            self.overridden_yield(&message, Value::UNTYPED);
+        }
+    }
+
+    fn is_watched_statement(&self, node: NodeId) -> bool {
+        let is_call =
+            self.tree.call(node).is_some_and(|it| !it.flags.contains(CallFlags::ASSIGNMENT));
+        is_call && self.is_checking() && {
+            let this = self.read_self().ty.guess();
+            let overrides = self.env.library().overrides(Name::new(STATEMENT));
+            overrides.iter().any(|it| self.is_receiver_of(it, this))
+        }
+    }
+
+    /// Shows each plugin the file's String literals that it watches. What it says of one counts only
+    /// if it has not said the same of a call that takes the string, where it knew more.
+    pub(crate) fn show_strings_to_plugins(&mut self) {
+        for overlay in self.env.library().overlays() {
+            let prefixes = &overlay.filters.string_prefixes;
+            if let (Source::Plugin { id, .. }, false) = (&overlay.source, prefixes.is_empty()) {
+                let is_watched =
+                    |text: &str| prefixes.iter().any(|it| text.trim_start().starts_with(&it.0));
+                for node in self.strings_that(is_watched) {
+                    self.show_string(*id, node);
+                }
+            }
+        }
+    }
+
+    fn strings_that(&self, is_watched: impl Fn(&str) -> bool) -> Vec<NodeId> {
+        let tree = self.tree;
+        let starts_well =
+            |node: NodeId| matches!(tree[node], Node::String(text) if is_watched(text.as_str()));
+        let (mut found, mut pieces) = (Vec::new(), FxHashSet::<NodeId>::default());
+        for (id, node) in tree.nodes() {
+            match node {
+                Node::String(_) if starts_well(id) => found.push(id),
+                Node::Interpolated(kind, parts) => {
+                    pieces.extend(tree[parts].iter().filter(|&&it| starts_well(it)));
+                    let is_wanted = tree[parts].first().is_some_and(|&it| starts_well(it));
+                    found.extend((kind == Interpolation::String && is_wanted).then_some(id));
+                }
+                _ => {}
+            }
+        }
+        found.retain(|node| !pieces.contains(node));
+        found
+    }
+
+    fn show_string(&mut self, plugin: Name, node: NodeId) {
+        let (Some(text), file) = (self.tree.string_text(node), self.env.file(self.file).id) else {
+            return;
+        };
+        let site = CallSite {
+            receiver: Type::NIL,
+            method: Name::new(STRING),
+            arguments: vec![Type::string(text)],
+            keywords: Vec::new(),
+            has_splat: false,
+            block_result: None,
+            declared_result: Type::STRING,
+            enclosing: Enclosing::default(),
+            details: CallDetails { file: Some(file), ..CallDetails::default() },
+        };
+        let whole = file.at(self.tree.span(node));
+        let (opinion, _) = self.consult(plugin, &site, node, Some(whole));
+        for finding in opinion.into_iter().flat_map(|it| it.findings) {
+            let inside = match finding.place {
+                FindingPlace::InsideArgument(_, inner) => {
+                    self.locate_in_literal(self.file, node, inner)
+                }
+                _ => None,
+            };
+            let location = inside.unwrap_or(whole);
+            let is_same = |it: &Fact| {
+                matches!(&it.kind, FactKind::PluginFinding { finding: said, location: at, .. }
+                    if *at == location && said.rule == finding.rule)
+            };
+            if !self.output.facts.iter().any(is_same) {
+                self.record(FactKind::PluginFinding { plugin, finding, location });
+            }
+        }
+    }
+
+    /// Gives a template its `self`, and those of its locals that it also assigns.
+    pub(crate) fn enter_template(&mut self) {
+        let Some(template) = self.env.template(self.file) else { return };
+        self.context.self_value = Value::exact(Type::instance(template.class, &[]));
+        let claim = &template.claim;
+        for (local, name) in self.tree.locals() {
+            let stated =
+                claim.variables.iter().find(|it| it.0 == name).map(|it| Value::declared(it.1));
+            if let Some(value) = stated.or(claim.has_other_locals.then_some(Value::UNTYPED)) {
+                self.flow.assign_local(local, value);
+            }
+        }
+    }
+}

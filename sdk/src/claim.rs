@@ -1,0 +1,33 @@
+//! The claim callback: what it gives.
+
+use crate::Type;
+
+/// What a template runs in.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Claim {
+    /// `self` is an instance of a class of its own, with this superclass.
+    pub superclass: String,
+    /// The modules that its class includes.
+    pub modules: Vec<String>,
+    /// Locals, and instance variables with their `@`.
+    pub variables: Vec<(String, Type)>,
+    /// Classes whose instance variables it has, each with the methods that run before it. A
+    /// variable that none of those writes has what the class's other methods write.
+    pub variables_from: Vec<(String, Vec<String>)>,
+    /// Whether any bare name may be a local.
+    pub has_other_locals: bool,
+}
+
+impl Claim {
+    /// A template with no variables.
+    pub fn new(superclass: impl Into<String>) -> Self {
+        Self {
+            superclass: superclass.into(),
+            modules: Vec::new(),
+            variables: Vec::new(),
+            variables_from: Vec::new(),
+            has_other_locals: false,
+        }
+    }
+}
