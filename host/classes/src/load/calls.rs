@@ -288,9 +288,9 @@ impl Loader<'_> {
         let tree = self.tree(body.file);
         chain.iter().any(|link| link.table.class.is_unseen() && !link.is_universal)
             && tree.nodes_in(body.def).any(|(node, _)| {
-                let name =
-                    tree.call(node).filter(|call| call.receiver.is_none()).and_then(Call::name);
-                name.is_some_and(|name| self.model.search(chain, name).found().is_none())
+                let call = tree.call(node).filter(|call| call.receiver.is_none());
+                let is_unseen = |name| self.model.search(chain, name).found().is_none();
+                call.is_some_and(|call| call.name().is_none_or(is_unseen))
             })
     }
 

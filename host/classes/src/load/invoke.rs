@@ -101,13 +101,24 @@ impl Loader<'_> {
         block: Value,
         frame: &Frame,
     ) -> Value {
+        let mut is_unseen = false;
         let next = frame.activation.as_ref().and_then(|activation| {
             let name = self.tree(activation.body.file)[activation.body.def].name;
             let chain = self.model.chain(table_answering(&frame.this)?);
             let position = chain.iter().position(|link| Some(link.table) == activation.owner)?;
-            let method = self.model.search(&chain[position + 1..], name).found()?;
+            let rest = &chain[position + 1..];
+            let Some(method) = self.model.search(rest, name).found() else {
+                is_unseen = rest.iter().any(|it| it.table.class.is_unseen() && !it.is_universal);
+                return None;
+            };
             Some((activation, self.def_of(method).filter(|&(body, _)| self.macros.contains(body))?))
         });
+        // A macro that wraps one of an unseen ancestor's is no better known than that one.
+        if let Some(class) = frame.this.as_class().filter(|&it| self.run.client == Some(it))
+            && is_unseen
+        {
+            self.open_by_macro(class.instance(), frame);
+        }
         let literal = block.closure().cloned();
         let result = next.map(|(activation, (body, owner))| {
             let arguments = arguments.unwrap_or_else(|| activation.arguments.clone());

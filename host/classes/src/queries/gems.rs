@@ -8,15 +8,17 @@ use rustc_hash::FxHashSet;
 
 use crate::catalog::Usage;
 use crate::model::{ClassId, Link, Method, OpenReason, TableId};
+use crate::ownership::key;
 use crate::{Environment, FileIndex, Roles};
 
 /// How the methods that libraries give to every object or class are named: conversions, questions,
 /// the words of tests, and a few well-known helpers.
-const UNIVERSAL_PREFIXES: [&str; 14] = [
+const UNIVERSAL_PREFIXES: &[&str] = &[
     "any_instance",
     "as_",
     "class_",
     "deep_",
+    "delay",
     "expects",
     "instance_",
     "must_",
@@ -28,11 +30,10 @@ const UNIVERSAL_PREFIXES: [&str; 14] = [
     "with",
     "wont_",
 ];
-const UNIVERSAL_NAMES: [&str; 14] = [
+const UNIVERSAL_NAMES: &[&str] = &[
     "acts_like?",
     "blank?",
     "debugger",
-    "delay",
     "descendants",
     "duplicable?",
     "html_safe?",
@@ -149,12 +150,18 @@ impl Environment {
     /// anything to a library's class, but reaches the project's own only through Object and its kin.
     pub(super) fn unseen_gem_may_add(&self, table: TableId, name: Name) -> bool {
         let model = &self.model;
+        let is_the_projects = |id: ClassId| {
+            let class = &model[id];
+            let root = key(class.name.as_str().split("::").next().unwrap_or_default());
+            let is_named_after_it = |gem: &String| key(gem) == root;
+            (class.is_anonymous || !class.bodies.is_empty())
+                && !class.is_from_library()
+                && !model.is_foreign_class(id)
+                && !self.unseen_gems().iter().any(is_named_after_it)
+        };
         let is_within_reach = |link: &Link| match link.is_universal {
             true => link.table == table || model[link.table].open_reason != OpenReason::None,
-            false => {
-                model[link.table.class].is_from_library()
-                    || model.is_foreign_class(link.table.class)
-            }
+            false => !is_the_projects(link.table.class),
         };
         model.chain(table).iter().any(is_within_reach)
             || suits_every_object(name.as_str(), table.side)

@@ -54,6 +54,12 @@ impl Environment {
                 if is_mixin && !class.is_from_library() && model.is_from_object(method) {
                     method.is_certain &= method.name != Name::INITIALIZE;
                 }
+                // So it does before a module that some script includes into Object.
+                let is_in_object =
+                    |link: &Link| link.is_universal && model[link.table.class].name == method.owner;
+                if is_mixin && !model.is_from_object(method) && method.owner != class.name {
+                    method.is_certain &= !chain.iter().any(is_in_object);
+                }
                 Lookup::Found(method)
             }
             Lookup::Missing if is_mixin => match self.self_type_method(table.class, name) {
