@@ -31,13 +31,14 @@ end
 pub(crate) fn check(cx: Context<'_>, read: UnassignedRead) -> Option<Diagnostic> {
     let UnassignedRead { node, name, has_unseen_writers } = read;
     let vocabulary = cx.env.vocabulary();
-    let written = vocabulary.usage(name);
+    let written = cx.env.name_usage(name);
     if written.is(Roles::QUOTED | Roles::PROBED) {
         return None;
     }
     let meant = if has_unseen_writers || cx.is_under(Guards::SELF_PRESUMED) {
         let stem = Name::new(name.as_str().trim_start_matches('@'));
-        if written.is(Roles::ASSIGNED) || vocabulary.usage(stem).is(Roles::QUOTED | Roles::METHOD) {
+        if written.is(Roles::ASSIGNED) || cx.env.name_usage(stem).is(Roles::QUOTED | Roles::METHOD)
+        {
             return None;
         }
         let fits = |_, usage: NameUsage| usage.is(Roles::ASSIGNED) || is_commoner(usage, written);

@@ -11,15 +11,12 @@ use crate::context::Context;
 use crate::unknown_key::{self, FailedLookup};
 use crate::{
     always_raises, argument_type_mismatch, method_visibility_mismatch, possible_nil_receiver,
-    unchecked_arm, undefined_method, unknown_name, wrong_arity,
+    unchecked_arm, undefined_method, wrong_arity,
 };
 
 pub(crate) fn check(cx: Context<'_>, call: &RefusedCall) -> Option<Diagnostic> {
     if call.arms.iter().all(ReceiverArm::accepts) {
         return unchecked_arm::check(cx, call);
-    }
-    if cx.is_under(Guards::SELF_PRESUMED) && call.receiver.has(Evidence::LIKE_SELF) {
-        return unknown_name::check_name(cx, call.node, call.name, call.name_span);
     }
     if is_excused(cx, call) {
         return None;
@@ -64,6 +61,7 @@ fn breaks_only_a_signature(call: &RefusedCall, arm: &ReceiverArm) -> bool {
 
 fn is_excused(cx: Context<'_>, call: &RefusedCall) -> bool {
     cx.is_under(Guards::EXPECTS_FAILURE | Guards::PROBED)
+        || (cx.is_under(Guards::SELF_PRESUMED) && call.receiver.has(Evidence::LIKE_SELF))
         || is_rescued(cx, call)
         || is_receiver_replaceable(cx, call)
         || is_for_another_version(cx, call)

@@ -95,7 +95,10 @@ fn slip(written: &str, meant: &str) -> Option<Edit> {
     let edit = Edit::between(written, meant)?;
     let is_slip = match edit {
         Edit::Swapped(_) => true,
-        Edit::Added(at) => !is_ending(written, at),
+        // Libraries often end a known word in one more letter, as in `jsonb` and `putc`.
+        Edit::Added(at) => {
+            !is_last_letter(written, at) || (at > 0 && written[at] == written[at - 1])
+        }
         Edit::Dropped(at) => !is_ending(meant, at),
         Edit::Replaced(at) => {
             let is_case = written[at].eq_ignore_ascii_case(&meant[at]);
@@ -154,6 +157,7 @@ mod tests {
             ("DEFAULT_PORTS", "DEFAULT_PORT"),
             ("UserController", "UsersController"),
             ("get_total", "set_total"),
+            ("jsonb", "json"),
             ("valid?", "valid"),
             ("sha256", "sha255"),
             ("firstname", "first_name"),

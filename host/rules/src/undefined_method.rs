@@ -4,7 +4,8 @@ use rbkind_classes::{Doubt, Roles};
 use rbkind_diagnostics::{Diagnostic, Rule, Severity, is_one_slip, nearest, slips};
 use rbkind_infer::facts::{ReceiverArm, RefusedCall};
 use rbkind_infer::{Addressing, Evidence, Refusal, dispatch_class, reader_of};
-use rbkind_types::{Kind, Name, Type};
+use rbkind_syntax::Node;
+use rbkind_types::{Kind, Name, Side, Type};
 
 use crate::context::Context;
 use crate::unknown_name;
@@ -29,6 +30,8 @@ otherwise a doubt, which the `strict` profile shows as info.",
 "#,
 };
 
+/// A mistake is seldom made more often than this.
+const MAX_REPEATS: u32 = 2;
 const MIN_MISSPELT_LENGTH: usize = 5;
 /// A file gets no more suggestions once this many names have been weighed for it.
 const MAX_NAMES_WEIGHED: usize = 1_000_000;
@@ -38,7 +41,7 @@ pub(crate) fn check(cx: Context<'_>, call: &RefusedCall) -> Option<Diagnostic> {
         return None;
     }
     let by_name = || unknown_name::check_name(cx, call.node, call.name, call.name_span);
-    if !is_proved(call) {
+    if !is_proved(cx, call) {
         return by_name();
     }
     if let Addressing::Super(class) = call.addressing {
@@ -92,7 +95,7 @@ fn looks_misspelt(cx: Context<'_>, name: Name, near: &str, doubt: Doubt) -> bool
         && !cx.env.vocabulary().usage(name).is(Roles::METHOD)
 }
 
-fn is_proved(call: &RefusedCall) -> bool {
+fn is_proved(cx: Context<'_>, call: &RefusedCall) -> bool {
     // A value that is only ever seen to be nil or false is usually set out of sight.
     if call.arms.iter().all(|it| it.ty == Type::NIL || it.ty == Type::FALSE) {
         return call.receiver.has(Evidence::NIL_PROVED | Evidence::LITERAL);
@@ -100,10 +103,34 @@ fn is_proved(call: &RefusedCall) -> bool {
     match call.addressing {
         Addressing::Explicit => true,
         // A script may count on whatever loads it.
-        Addressing::OnSelf => call.receiver.ty != Type::OBJECT,
+        Addressing::OnSelf => {
+            call.receiver.ty != Type::OBJECT
+                && !may_be_left_to_subclass(cx, call)
+                && !may_come_from_gem(cx, call.name)
+        }
         Addressing::Super(_) => doubt_of(call).is_none() && !is_hook(call.name),
         Addressing::Quiet => false,
     }
+}
+
+/// A gem out of sight may generate a method from a Symbol in this file. And a name that is called
+/// again and again, though nothing has it, is most likely a gem's.
+fn may_come_from_gem(cx: Context<'_>, name: Name) -> bool {
+    let usage = cx.env.name_usage(name);
+    let is_habit = usage.uses > MAX_REPEATS && !usage.is(Roles::METHOD | Roles::LOCAL);
+    !cx.env.every_gem_is_in_sight()
+        && (is_habit || cx.tree.nodes().any(|(_, node)| node == Node::Symbol(name)))
+}
+
+/// A class may count on subclasses out of sight. It shows that by asking whether the method is
+/// there, or by watching for them with an `inherited` of its own.
+fn may_be_left_to_subclass(cx: Context<'_>, call: &RefusedCall) -> bool {
+    let watches = |(class, _)| {
+        let hook = cx.env.method(class, Side::Singleton, Name::new("inherited")).found();
+        hook.is_some_and(|it| it.owner == class) && !cx.env.has_descendants(class)
+    };
+    cx.env.name_usage(call.name).is(Roles::PROBED)
+        || dispatch_class(call.receiver.ty).is_some_and(watches)
 }
 
 /// Whether Ruby has a private default for it, which signatures tend to leave out.

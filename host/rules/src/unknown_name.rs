@@ -1,9 +1,9 @@
 //! `call.unknown-name`
 
-use rbkind_classes::{Body, Constant, NameUsage, Roles, ScopeId};
+use rbkind_classes::{Body, Constant, NameUsage, Roles, ScopeId, words_of};
 use rbkind_diagnostics::{Diagnostic, Rule, Severity, Span};
 use rbkind_infer::facts::{UnresolvedCall, UnresolvedReason};
-use rbkind_infer::{ArityProblem, Guards, reader_of};
+use rbkind_infer::{Addressing, ArityProblem, Guards, dispatch_class, reader_of};
 use rbkind_syntax::NodeId;
 use rbkind_types::{Kind, Name, Type};
 
@@ -42,7 +42,9 @@ const ALLOWED_FOR: Guards = Guards::EXPECTS_FAILURE
 
 pub(crate) fn check(cx: Context<'_>, call: &UnresolvedCall) -> Option<Diagnostic> {
     match call.reason {
-        UnresolvedReason::NoSuchName => check_name(cx, call.node, call.name, call.name_span),
+        UnresolvedReason::NoSuchName => {
+            check_name(cx, call.node, call.name, call.name_span).or_else(|| check_bare(cx, call))
+        }
         UnresolvedReason::Misfit { .. } if cx.is_under(ALLOWED_FOR) => None,
         UnresolvedReason::Misfit { body, problem } => check_keyword(cx, call, body, problem)
             .or_else(|| wrong_arity::check_by_name(cx, call, body, problem)),
@@ -64,6 +66,8 @@ pub(crate) fn check_name(
         format!("`{name}` is a class, but is called as a method here; is a comma missing after it?")
     } else if may_exist(cx, name) {
         return None;
+    } else if looks_like_variable && is_out_of_scope(cx, name) {
+        format!("nothing in sight defines `{name}`; the variable of that name is in another scope")
     } else {
         let meant = looks_like_variable
             .then(|| variables_in_scope::variable_meant(cx, name, span))
@@ -78,6 +82,23 @@ pub(crate) fn check_name(
     Some(cx.finding(&RULE, span, text))
 }
 
+/// With every gem in sight, a bare name that is no method, word or piece of one is a mistake.
+fn check_bare(cx: Context<'_>, call: &UnresolvedCall) -> Option<Diagnostic> {
+    let (class, side) = dispatch_class(call.receiver.ty)?;
+    let is_unknown = call.addressing == Addressing::OnSelf
+        && cx.env.every_gem_is_in_sight()
+        && !cx.is_under(ALLOWED_FOR | Guards::SELF_PRESUMED)
+        && variables_in_scope::def_around(cx.tree, call.name_span).is_some()
+        && !may_exist(cx, call.name)
+        && !cx.env.may_be_composed(call.name)
+        && cx.env.has_only_defined_methods(class, side)
+        && !cx.env.is_defined_anywhere(call.name);
+    is_unknown.then(|| {
+        let text = format!("nothing in the project or its gems defines `{}`", call.name);
+        cx.finding(&RULE, call.name_span, text)
+    })
+}
+
 /// `raise ArgumentError "text"` calls a method of the class's name.
 fn is_exception_class(cx: Context<'_>, name: Name) -> bool {
     let is_exception = |class| {
@@ -88,9 +109,17 @@ fn is_exception_class(cx: Context<'_>, name: Name) -> bool {
         && !cx.env.is_defined_anywhere(name)
 }
 
+/// Whether a long name is a local elsewhere in this file, and is hardly ever called.
+fn is_out_of_scope(cx: Context<'_>, name: Name) -> bool {
+    words_of(name.as_str()).nth(1).is_some()
+        && cx.env.name_usage(name).uses == 1
+        && cx.tree.local_names().contains(&name)
+        && !cx.env.is_defined_anywhere(name)
+}
+
 /// A writer or a predicate is usually generated along with its reader.
 fn may_exist(cx: Context<'_>, name: Name) -> bool {
-    let has = |name, roles| cx.env.vocabulary().usage(name).is(roles);
+    let has = |name, roles| cx.env.name_usage(name).is(roles);
     let stem = name.as_str().strip_suffix(['?', '!']).map(Name::new).or_else(|| reader_of(name));
     has(name, Roles::METHOD | Roles::QUOTED | Roles::PROBED)
         || stem.is_some_and(|it| has(it, Roles::METHOD | Roles::QUOTED))

@@ -10,7 +10,9 @@ use crate::spelling::slip_among;
 
 /// The local or instance variable that a bare `name` at `span` is a slip for.
 pub(crate) fn variable_meant(cx: Context<'_>, name: Name, span: Span) -> Option<Name> {
-    slip_among(name, locals_at(cx.tree, span)).or_else(|| without_sigil(cx, name))
+    // A gem may well supply the reader of a variable that the project sets.
+    let variable = || without_sigil(cx, name).filter(|_| cx.env.every_gem_is_in_sight());
+    slip_among(name, locals_at(cx.tree, span)).or_else(variable)
 }
 
 /// The instance variable of this file that `name` lacks only the `@` of.
@@ -40,6 +42,6 @@ pub(crate) fn locals_at(tree: &Tree, span: Span) -> Vec<Name> {
     tree[def].params.iter().filter_map(|it| it.local).chain(inner).map(|it| tree[it]).collect()
 }
 
-fn def_around(tree: &Tree, span: Span) -> Option<DefId> {
+pub(crate) fn def_around(tree: &Tree, span: Span) -> Option<DefId> {
     tree.defs().find(|&(_, node)| tree.span(node).covers(span)).map(|(def, _)| def)
 }

@@ -3,7 +3,7 @@
 use rbkind_classes::{Body, Roles, words_of};
 use rbkind_diagnostics::{Diagnostic, Rule, Severity};
 use rbkind_infer::facts::{ReceiverArm, RefusedCall, UnresolvedCall};
-use rbkind_infer::{ArityProblem, Guards};
+use rbkind_infer::{Addressing, ArityProblem, Guards};
 use rbkind_types::{Kind, Side, Type};
 
 use crate::context::Context;
@@ -45,14 +45,22 @@ pub(crate) fn check_by_name(
     body: Body,
     problem: ArityProblem,
 ) -> Option<Diagnostic> {
-    let is_distinctive = cx.env.unseen_gems().is_empty()
+    let usage = cx.env.name_usage(call.name);
+    let is_distinctive = cx.env.every_gem_is_in_sight()
         && words_of(call.name.as_str()).nth(1).is_some()
-        && !cx.env.vocabulary().usage(call.name).is(Roles::QUOTED)
+        && !usage.is(Roles::QUOTED)
+        && usage.sole_definition().is_some()
         && !cx.env.def(body).never_returns;
     let (class, side) = cx.env.def_context(body.file, body.def).owner?;
     let receiver =
         if side == Side::Singleton { Type::singleton(class) } else { Type::instance(class, &[]) };
-    let may_reach_it = !cx.env.lattice().disjoint(call.receiver.ty.guess(), receiver);
+    let (lattice, actual) = (cx.env.lattice(), call.receiver.ty.guess());
+    // A module's `self` could be of any class, but one that is meant would include the module.
+    let may_reach_it = if call.addressing == Addressing::OnSelf && !cx.env.is_module(class) {
+        lattice.subtype(actual, receiver).is_yes() || lattice.subtype(receiver, actual).is_yes()
+    } else {
+        !lattice.disjoint(actual, receiver)
+    };
     (is_distinctive && may_reach_it && !cx.is_under(Guards::RESCUES_ARITY | Guards::RETRIED)).then(
         || {
             let text = describe(&method_label(receiver, call.name), problem)

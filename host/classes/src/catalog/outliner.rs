@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::outline::{Definition, Outline, Reference};
 use super::words::{Usage, Word};
+use crate::queries::affixes_of;
 
 /// How many full names are tried for one `class A::B`.
 const MAX_CANDIDATES: usize = 8;
@@ -389,6 +390,7 @@ impl<'a> Outliner<'a> {
 
     /// Text with a `def` in it is most likely evaluated.
     fn code_string(&mut self, text: &str) {
+        affixes_of(text).for_each(|affix| self.note(affix, Usage::AFFIX));
         for (position, _) in text.match_indices("def ") {
             let rest = text[position + "def ".len()..].trim_start_matches("self.");
             let name = rest.split(['(', ' ', ';', '\n']).next().unwrap_or(rest);

@@ -40,6 +40,8 @@ bitflags::bitflags! {
         const VARIABLE = 1 << 5;
         /// Somehow, in a compiled extension or in a file that does not parse.
         const UNREAD = 1 << 6;
+        /// As `_path` or `build_`, from which names are put together.
+        const AFFIX = 1 << 7;
     }
 }
 

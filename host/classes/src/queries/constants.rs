@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{NameUsage, Roles};
 use crate::model::{ClassId, Link, Model, OpenReason};
 use crate::ownership::key;
-use crate::{Constant, Environment, ScopeId};
+use crate::{Body, Constant, Environment, ScopeId};
 
 /// Ruby's own constants that come with a `require`, a later release or another platform. Any file
 /// may have them, since a library loads what it needs.
@@ -80,7 +80,8 @@ impl Environment {
             },
         };
         let innermost = nesting.first().copied().unwrap_or(ClassId::OBJECT);
-        if self.has_const_missing(innermost)
+        let hook = self.const_missing(innermost);
+        if hook.is_some_and(|link| !link.is_universal)
             || self.has_namesake(name)
             || (reaches_top && is_standard(name))
         {
@@ -102,7 +103,8 @@ impl Environment {
             let mut scattered = model.class_ids().filter(|&it| model[it].is_scattered);
             scattered.any(|it| model.constants.contains_key(&(it, name)))
         };
-        let is_open = searched.any(may_have_it)
+        let is_open = hook.is_some()
+            || searched.any(may_have_it)
             || model[ClassId::UNSEEN_CLASS].has_computed_constants
             || (reaches_top && !self.is_top_level_closed())
             || (!reaches_top && self.may_be_extended(innermost, name))
@@ -121,7 +123,7 @@ impl Environment {
         let mut ancestors = model.chain(class.instance()).iter().map(|link| link.table.class);
         let owner = ancestors.find(|&it| model.constants.contains_key(&(it, name)));
         owner.is_some_and(|it| model.private_constants.get(&(it, name)) == Some(&true))
-            && !self.has_const_missing(class)
+            && self.const_missing(class).is_none()
     }
 
     /// Gems put their classes into others' namespaces, but seldom a plain value.
@@ -159,12 +161,13 @@ impl Environment {
         foreign.any(|(index, (_, usage))| index == MAX_STRAY_CONSTANTS || usage.is(Roles::PARENT))
     }
 
-    /// A gem's hook on every module is an autoloader, which finds only what files define.
-    fn has_const_missing(&self, class: ClassId) -> bool {
+    /// The nearest table that gives the class a `const_missing`. A gem's hook on every module is an
+    /// autoloader, which finds only what files define.
+    fn const_missing(&self, class: ClassId) -> Option<&Link> {
         let (model, hook) = (&self.model, Name::new("const_missing"));
-        model.chain(class.singleton()).iter().any(|link| {
+        model.chain(class.singleton()).iter().find(|link| {
             let table = &model[link.table];
-            let is_own = |body: crate::Body| !model[body.file].is_foreign;
+            let is_own = |body: Body| !model[body.file].is_foreign;
             match table.methods.get(&hook) {
                 Some(entry) => !link.is_universal || entry.body().is_some_and(is_own),
                 None => {

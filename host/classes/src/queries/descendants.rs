@@ -24,6 +24,8 @@ pub(super) struct DescendantTables {
     possible: Names,
     is_open: bool,
     pub(super) has_unseen: bool,
+    /// Whether none has `method_missing`, or a part that is out of sight.
+    is_plain: OnceLock<bool>,
     pub(super) writes: OnceLock<TableWrites>,
 }
 
@@ -89,6 +91,31 @@ impl Environment {
     ) -> impl Iterator<Item = TableId> {
         let index = self.indexes.holders.get_or_init(|| index_holders(&self.model));
         intersection(index.get(&name).map_or(&[], |tables| tables), &below.tables)
+    }
+
+    /// Whether every class that a `self` of this type may have is in sight, and none answers to
+    /// unknown names through `method_missing`.
+    pub fn has_only_defined_methods(&self, class: Name, side: Side) -> bool {
+        let model = &self.model;
+        let Some(table) = self.table(class, side) else { return false };
+        let is_plain = |table: TableId| {
+            let chain = model.chain(table);
+            let is_unseen = |link: &Link| match model[link.table].open_reason {
+                _ if link.is_universal => false,
+                // A library's class is open where it has compiled methods.
+                OpenReason::Computed => model[link.table.class].is_from_library(),
+                reason => reason != OpenReason::None,
+            };
+            !model.catches_all(chain) && !chain.iter().any(is_unseen)
+        };
+        let is_mixin = model[table.class].is_module && side == Side::Instance;
+        let below = self.below(table);
+        !table.class.is_universal()
+            && is_plain(table)
+            && !(is_mixin && (below.is_none() || model[table.class].is_scattered))
+            && below.is_none_or(|it| {
+                *it.is_plain.get_or_init(|| it.tables.iter().copied().all(is_plain))
+            })
     }
 
     pub fn has_descendants(&self, class: Name) -> bool {
@@ -178,6 +205,7 @@ impl Environment {
             possible,
             is_open: open_reason != OpenReason::None || model.catches_all(&project_links),
             has_unseen: open_reason == OpenReason::Unseen,
+            is_plain: OnceLock::new(),
             writes: OnceLock::new(),
         };
         surveyed.into_iter().fold(own, DescendantTables::merge)

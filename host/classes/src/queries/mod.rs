@@ -15,6 +15,7 @@ pub use constants::{Absence, ConstantPlace};
 use rbkind_types::Name;
 use rustc_hash::FxHashSet;
 pub use variables::{InstanceVariable, Writer};
+pub(crate) use vocabulary::affixes_of;
 pub use vocabulary::{NameUsage, Roles, Vocabulary, words_of};
 
 use crate::model::{Model, Names, TableId};

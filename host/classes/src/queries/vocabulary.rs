@@ -6,6 +6,7 @@ use rbkind_syntax::{Call, ConstantScope, Node, NodeId, Reflection, Tree};
 use rbkind_types::Name;
 use rustc_hash::FxHashMap;
 
+use crate::catalog::Usage;
 use crate::model::{Definition, Model, Source};
 use crate::{Body, Environment};
 
@@ -24,10 +25,12 @@ bitflags::bitflags! {
         const LOCAL = 1 << 3;
         /// It occurs as a Symbol, a key or a String, from which anything may be generated.
         const QUOTED = 1 << 4;
-        /// It is in the operand of a `defined?`.
+        /// It is in the operand of a `defined?`, or is what a `respond_to?` asks for.
         const PROBED = 1 << 5;
         /// A constant that is written as a namespace, a superclass or a mixin.
         const PARENT = 1 << 6;
+        /// A piece such as `_path` or `build_`, from which names are put together.
+        const AFFIX = 1 << 7;
     }
 }
 
@@ -66,6 +69,30 @@ struct SpellingIndex {
 impl Environment {
     pub fn vocabulary(&self) -> &Vocabulary {
         self.indexes.vocabulary.get_or_init(|| Vocabulary::gather(&self.model))
+    }
+
+    /// As [`Vocabulary::usage`], with the roles that the name plays in gems, loaded or not.
+    pub fn name_usage(&self, name: Name) -> NameUsage {
+        let mut usage = self.vocabulary().usage(name);
+        if self.gems_define_method(name) {
+            usage.roles |= Roles::METHOD;
+            usage.definitions = Definitions::Other;
+        }
+        usage.roles.set(Roles::QUOTED, usage.is(Roles::QUOTED) || self.gems_mention(name));
+        usage
+            .roles
+            .set(Roles::ASSIGNED, usage.is(Roles::ASSIGNED) || self.gems_write_variable(name));
+        usage
+    }
+
+    /// Whether some code puts names together from a start or an end of this one.
+    pub fn may_be_composed(&self, name: Name) -> bool {
+        let text = name.as_str();
+        let mut affixes = text.match_indices('_').flat_map(|(at, _)| [&text[..=at], &text[at..]]);
+        affixes.any(|affix| {
+            self.model.gem_words.has(affix, Usage::AFFIX)
+                || self.vocabulary().usage(Name::new(affix)).is(Roles::AFFIX)
+        })
     }
 }
 
@@ -158,6 +185,7 @@ impl Vocabulary {
     }
 
     fn read(&mut self, tree: &Tree) {
+        let respond_to = Name::new("respond_to?");
         tree.local_names().iter().for_each(|&name| self.add(name, Roles::LOCAL));
         for (_, node) in tree.nodes() {
             if let Some(Node::Constant(ConstantScope::Lexical | ConstantScope::Root, name)) =
@@ -166,7 +194,17 @@ impl Vocabulary {
                 self.add(name, Roles::PARENT);
             }
             match node {
-                Node::Call(call) => tree[call].name().into_iter().for_each(|it| self.count(it)),
+                Node::Call(call) => {
+                    let Some(name) = tree[call].name() else { continue };
+                    self.count(name);
+                    if name == respond_to
+                        && let Some(&asked) = tree[tree[call].arguments].first()
+                    {
+                        tree.literal_name(asked)
+                            .into_iter()
+                            .for_each(|it| self.add(it, Roles::PROBED));
+                    }
+                }
                 Node::Constant(_, name) | Node::InstanceVariable(name) => self.count(name),
                 Node::Symbol(text) | Node::String(text) => self.quote(text),
                 Node::Defined(operand) => self.probe(tree, operand),
@@ -177,6 +215,7 @@ impl Vocabulary {
 
     fn quote(&mut self, name: Name) {
         let text = name.as_str();
+        affixes_of(text).for_each(|affix| self.add(Name::new(affix), Roles::AFFIX));
         let is_code = || ["def ", "class ", "module ", " = "].iter().any(|it| text.contains(it));
         let is_path = |text: &str| text.bytes().all(|it| is_name_byte(it) || it == b':');
         if text.len() <= MAX_NAME_BYTES && text.bytes().all(is_name_byte) {
@@ -240,6 +279,14 @@ fn parent_in(tree: &Tree, node: Node) -> Option<NodeId> {
         }
         _ => None,
     }
+}
+
+/// What a piece of an interpolated string would add to the name before it, and to the one after.
+pub(crate) fn affixes_of(text: &str) -> impl Iterator<Item = &str> {
+    let is_apart = |it: char| u8::try_from(it).is_ok_and(|it| !is_name_byte(it));
+    let suffix = text.starts_with('_').then(|| text.split(is_apart).next());
+    let prefix = text.ends_with('_').then(|| text.rsplit(is_apart).next());
+    suffix.into_iter().chain(prefix).flatten().filter(|it| it.len() > 1)
 }
 
 fn is_name_byte(byte: u8) -> bool {

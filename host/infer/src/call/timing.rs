@@ -24,6 +24,8 @@ impl Walker<'_> {
                 if lets_errors_through { Timing::DuringCall } else { Timing::Interruptibly },
                 BlockSelf::Same,
             )
+        } else if targets.iter().any(|it| it.arm == Type::singleton(Name::PROC)) {
+            (Timing::AnyTime, BlockSelf::Presumed)
         } else if is_core || targets.iter().all(Target::is_declared_by_plugin) {
             // A plugin knows its library, and would have declared another `self`.
             (Timing::AnyTime, BlockSelf::Same)

@@ -5,6 +5,7 @@ use rbkind_types::{Name, Type};
 
 use super::{Addressing, Message, Plan, Target};
 use crate::facts::{FactKind, UnresolvedCall, UnresolvedReason};
+use crate::value::Evidence;
 use crate::walk::Walker;
 
 impl Walker<'_> {
@@ -15,10 +16,11 @@ impl Walker<'_> {
         is_verified: bool,
     ) {
         let is_written = matches!(message.addressing, Addressing::Explicit | Addressing::OnSelf);
+        let is_guess = !is_verified
+            || (self.context.is_self_presumed && message.receiver.has(Evidence::LIKE_SELF));
         let is_open = |it: &Target<'_>| match it.plan {
             Plan::Unknown => it.constructs.is_none(),
-            // On a receiver that is only a guess, a refusal has not been recorded.
-            Plan::Refused(_) if !is_verified => true,
+            Plan::Refused(_) if is_guess => true,
             // The `nil` beside an untyped or open arm settles nothing.
             _ => it.arm == Type::NIL && it.is_missing() && targets.len() > 1,
         };
