@@ -28,7 +28,7 @@ impl FileId {
 
     /// Whether it is a template or a fixture, which need not be Ruby that runs.
     pub fn is_sample(self) -> bool {
-        self.is_under(&["templates", "fixtures"])
+        self.is_under(&["templates", "fixtures"]) || self.path().ends_with("_template.rb")
     }
 
     fn is_under(self, folders: &[&str]) -> bool {

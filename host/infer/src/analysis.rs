@@ -114,6 +114,12 @@ impl<'a> Analysis<'a> {
         names
     }
 
+    /// Those that are no gem's.
+    pub fn project_files(&self) -> impl Iterator<Item = FileIndex> + use<'a> {
+        let env = self.env;
+        (0..env.file_count()).map(FileIndex::new).filter(move |&it| !env.is_foreign(it))
+    }
+
     pub(crate) fn local_usage(&self, file: FileIndex) -> &LocalUsage {
         let tree = &self.env.file(file).tree;
         self.scans[file.index()].local_usage.get_or_init(|| LocalUsage::of(tree))

@@ -69,7 +69,7 @@ pub(crate) fn check(
     let (expected, actual) = cx.contrasted(expected, actual);
     let finding =
         cx.finding(&RULE, span, format!("`{method}` expects {expected} here, but gets {actual}"));
-    Some(signature_trust::weigh(finding, call, arm))
+    Some(signature_trust::weigh(cx, finding, call, arm))
 }
 
 fn is_convertible(cx: Context<'_>, actual: Type, expected: Type) -> bool {

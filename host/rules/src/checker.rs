@@ -7,11 +7,11 @@ use rbkind_classes::{Environment, FileIndex};
 use rbkind_diagnostics::{Diagnostic, Rule, Severity};
 use rbkind_infer::{Analysis, Guards, SourceText};
 use rbkind_signatures::Contract;
-use rbkind_types::Type;
+use rbkind_types::{Name, Type};
 use rustc_hash::FxHashSet;
 
 use crate::context::Context;
-use crate::{RULES, dispatch, protocol, unknown_key, unsatisfied_conformance};
+use crate::{RULES, dispatch, protocol, signature_trust, unknown_key, unsatisfied_conformance};
 
 /// The rules over one environment. Any number of threads may check files through it at once.
 pub struct Checker<'a> {
@@ -19,6 +19,7 @@ pub struct Checker<'a> {
     /// The ids of the rules that are off by default but wanted here.
     opted_in: Vec<&'static str>,
     stored_keys: Box<[OnceLock<FxHashSet<Type>>]>,
+    defs_in_strings: OnceLock<FxHashSet<Name>>,
 }
 
 impl<'a> Checker<'a> {
@@ -28,6 +29,7 @@ impl<'a> Checker<'a> {
         Self {
             analysis: Analysis::new(env),
             opted_in: optional.filter(|rule| is_enabled(rule)).map(|rule| rule.id).collect(),
+            defs_in_strings: OnceLock::new(),
             stored_keys: (0..env.file_count()).map(|_| OnceLock::new()).collect(),
         }
     }
@@ -63,6 +65,17 @@ impl<'a> Checker<'a> {
 
     pub(crate) fn wants(&self, rule: &Rule) -> bool {
         self.opted_in.contains(&rule.id)
+    }
+
+    /// Whether a string of the project's, outside its tests, holds a `def` of this name.
+    pub(crate) fn is_defined_in_a_string(&self, name: Name) -> bool {
+        let env = self.analysis.env;
+        let names = self.defs_in_strings.get_or_init(|| {
+            let files =
+                self.analysis.project_files().map(|it| env.file(it)).filter(|it| !it.id.is_test());
+            files.flat_map(|it| signature_trust::defs_in_strings(&it.tree)).collect()
+        });
+        names.contains(&name)
     }
 
     /// The literal keys that `file` stores under, in any hash.

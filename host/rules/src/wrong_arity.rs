@@ -34,7 +34,7 @@ pub(crate) fn report(
     problem: ArityProblem,
 ) -> Diagnostic {
     let text = describe(&method_label(arm.ty, call.name), problem);
-    signature_trust::weigh(cx.finding(&RULE, call.name_span, text), call, arm)
+    signature_trust::weigh(cx, cx.finding(&RULE, call.name_span, text), call, arm)
 }
 
 /// For a call whose receiver does not show its method. A name of several words is seldom also that

@@ -88,7 +88,7 @@ impl Walker<'_> {
             Some(Lookup::Missing) if !self.context.is_self_presumed => true,
             _ => {
                 !self.env.is_defined_anywhere(name)
-                    || !(0..self.env.file_count()).map(FileIndex::new).any(is_defined_in)
+                    || !self.task.analysis.project_files().any(is_defined_in)
             }
         }
     }

@@ -219,8 +219,20 @@ impl<'a> Walker<'a> {
                 None if param.arity > 0 => Type::UNTYPED,
                 None => Type::TOP,
             };
-            let bounds: Substitution =
+            let mut bounds: Substitution =
                 overload.type_params.iter().map(|it| (it.name, widest(it))).collect();
+            let made =
+                overload_set.receiver.class().filter(|_| !overload_set.class_variables.is_empty());
+            for param in made
+                .and_then(|it| self.env.library().class(it))
+                .iter()
+                .flat_map(|it| &it.type_params)
+            {
+                param
+                    .bound
+                    .into_iter()
+                    .for_each(|it| bounds.bind(param.name, it.forget_variables()));
+            }
             bounds.apply(ty).forget_variables()
         } else {
             ty

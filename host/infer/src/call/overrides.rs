@@ -1,6 +1,6 @@
 //! Results chosen by the call site: the builtin call table, plugins' overrides and RBS directives.
 
-use rbkind_classes::{FileIndex, Method};
+use rbkind_classes::Method;
 use rbkind_hooks::Condition;
 use rbkind_signatures::{Origin, Override, Resolution};
 use rbkind_syntax::Node;
@@ -194,7 +194,7 @@ impl<'a> Walker<'a> {
     }
 
     fn is_project_as_asked(&self, Condition { any_required, any_defined, .. }: &Condition) -> bool {
-        let files = || (0..self.env.file_count()).map(|it| self.env.file(FileIndex::new(it)));
+        let files = || self.task.analysis.project_files().map(|it| self.env.file(it));
         let is_required = |wanted: &Name| {
             let covers = |feature: &Name| {
                 let rest = feature.as_str().strip_prefix(wanted.as_str());

@@ -247,9 +247,9 @@ impl<'a> Walker<'a> {
                     None => self.target_of_method(arm, method, message),
                 };
                 // A module's includer may put its own method before Object's.
-                let may_be_shadowed =
-                    is_mixin && matches!(method.owner, Name::KERNEL | Name::OBJECT);
-                if target.refusal().is_some() && may_be_shadowed {
+                let is_objects =
+                    || self.lattice.hierarchy.ancestors(Name::OBJECT).contains(&method.owner);
+                if target.refusal().is_some() && is_mixin && method.owner != class && is_objects() {
                     target.plan = Plan::Unknown;
                 }
                 return target;

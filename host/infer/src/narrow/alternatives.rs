@@ -23,7 +23,7 @@ impl Alternatives {
     }
 
     /// Where `place` is nil, it is the turn of the others.
-    pub(super) fn pass_over(&self, place: &Place, flow: &mut Flow) {
+    pub(crate) fn pass_over(&self, place: &Place, flow: &mut Flow) {
         let others = self.0.iter().filter(|group| group.contains(place)).flatten();
         others.filter(|&other| other != place).for_each(|other| flow.excuse_nil(other.clone()));
     }

@@ -2,14 +2,14 @@
 
 use rbkind_classes::{Body, Source};
 use rbkind_signatures::Origin;
-use rbkind_syntax::Node;
+use rbkind_syntax::{Node, NodeId, Tree};
 use rbkind_types::{Name, Side, Type, Visibility};
 use smallvec::SmallVec;
 
 use crate::call::{Message, Target, dispatch_class};
-use crate::flow::{Place, Root, Step};
+use crate::flow::{Flow, Place, Root, Step};
 use crate::value::{Evidence, Value, has_nil};
-use crate::walk::Walker;
+use crate::walk::{Walker, with_stack};
 
 /// How many methods of `self` are followed from the one that is called, and how much of each is read.
 const MAX_METHODS: usize = 8;
@@ -151,26 +151,80 @@ impl Walker<'_> {
     /// After a call that may have tested or set some of its receiver's members, their `nil` is no
     /// longer proved.
     pub(crate) fn excuse_members(&mut self, targets: &[Target<'_>], message: &Message) {
-        let has_body =
-            |it: &&Target<'_>| it.method.is_some_and(|it| matches!(it.source, Source::Def(_)));
-        if !self.is_checking() || !self.env.library().has_project_signatures() {
+        let is_tested = self.values.tested == Some(message.node);
+        if !self.is_checking() || is_tested || !self.env.library().has_project_signatures() {
             return;
         }
-        for target in targets.iter().filter(has_body) {
-            let owner = message
-                .receiver_node
-                .map_or(Some(Place::new(Root::SelfRef)), |it| self.place_of(it));
-            let Some(owner) = owner else { return };
+        for target in targets
+            .iter()
+            .filter(|it| it.method.is_some_and(|it| matches!(it.source, Source::Def(_))))
+        {
             let members = self.optional_members_behind(target.arm, message.name);
             for member in members.into_iter().filter(|&it| it != message.name) {
-                if owner == Place::new(Root::SelfRef) {
-                    let variable = Root::InstanceVariable(Name::new(&format!("@{member}")));
-                    self.flow.excuse_nil(Place::new(variable));
-                }
-                let mut reader = owner.clone();
-                reader.steps.push(Step::Reader(member));
-                self.flow.excuse_nil(reader);
+                self.places_of_member(message.receiver_node, member)
+                    .for_each(|it| self.flow.excuse_nil(it));
             }
         }
     }
+
+    /// As [`Walker::excuse_members`], for a call that is a condition, and its truthy and falsy
+    /// flows. An outcome that shows a member to be nil does not excuse it.
+    pub(super) fn excuse_tested_members(&self, test: NodeId, [truthy, falsy]: [&mut Flow; 2]) {
+        let Some((call, name)) = self.tree.call(test).and_then(|it| Some((it, it.name()?))) else {
+            return;
+        };
+        let owner = call.receiver.map_or(self.read_self(), |it| self.values.get(it)).ty;
+        for &arm in owner.arms().iter().take(MAX_METHODS) {
+            let Some(Source::Def(body)) = self.method_of(arm, name).map(|it| it.source) else {
+                continue;
+            };
+            let (tree, code) = (&self.env.file(body.file).tree, self.env.def(body).body);
+            let members = self.optional_members(arm, name, true, name);
+            for member in members.into_iter().filter(|&it| it != name) {
+                for (flow, outcome) in [(&mut *truthy, true), (&mut *falsy, false)] {
+                    if !code.is_some_and(|it| shows_nil(tree, it, outcome, member)) {
+                        self.places_of_member(call.receiver, member)
+                            .for_each(|it| flow.excuse_nil(it));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The reader of `member` on `owner`, and if that is `self`, its instance variable too.
+    fn places_of_member(
+        &self,
+        owner: Option<NodeId>,
+        member: Name,
+    ) -> impl Iterator<Item = Place> + use<> {
+        let owner = owner.map_or(Some(Place::new(Root::SelfRef)), |it| self.place_of(it));
+        let variable = (owner == Some(Place::new(Root::SelfRef)))
+            .then(|| Place::new(Root::InstanceVariable(Name::new(&format!("@{member}")))));
+        let reader = owner.map(|mut place| {
+            place.steps.push(Step::Reader(member));
+            place
+        });
+        variable.into_iter().chain(reader)
+    }
+}
+
+/// Whether `member` of `self` must be nil or false where the condition at `node` has `outcome`.
+fn shows_nil(tree: &Tree, node: NodeId, outcome: bool, member: Name) -> bool {
+    let either = |left, right| [left, right].iter().any(|&it| shows_nil(tree, it, outcome, member));
+    with_stack(|| match tree[node] {
+        Node::InstanceVariable(variable) => !outcome && variable.as_str()[1..] == *member.as_str(),
+        Node::And(left, right) => outcome && either(left, right),
+        Node::Or(left, right) => !outcome && either(left, right),
+        Node::Call(call) => match (tree[call].receiver, tree[call].name()) {
+            (None, name) => !outcome && name == Some(member),
+            (Some(operand), Some(name)) if name == Name::NOT => {
+                shows_nil(tree, operand, !outcome, member)
+            }
+            (Some(operand), Some(name)) if name.as_str() == "nil?" => {
+                outcome && shows_nil(tree, operand, false, member)
+            }
+            _ => false,
+        },
+        _ => false,
+    })
 }

@@ -121,6 +121,7 @@ impl Walker<'_> {
 
     fn test(&mut self, node: NodeId, usage: Usage) -> Branches {
         let first_read = self.reads.mark();
+        self.values.tested = Some(node);
         let value = self.eval_for(node, usage);
         let implications = self.implications(node);
         let is_opaque = match &implications[..] {
@@ -131,12 +132,17 @@ impl Walker<'_> {
         if is_opaque || !reads.is_empty() && self.gathers_values(node) {
             self.excuse_nil_in(reads);
         }
-        if self.env.library().has_project_signatures() {
+        let may_have_declared_nil =
+            self.is_checking() && self.env.library().has_project_signatures();
+        if may_have_declared_nil {
             self.excuse_tested_key(node);
         }
         self.flow.excuse_flow_nil();
 
         let (mut truthy, mut falsy) = (self.flow.clone(), self.flow.clone());
+        if may_have_declared_nil {
+            self.excuse_tested_members(node, [&mut truthy, &mut falsy]);
+        }
         self.assume(node, Constraint::Truthy, &mut truthy);
         self.assume(node, Constraint::Falsy, &mut falsy);
         for implication in implications {

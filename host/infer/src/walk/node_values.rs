@@ -19,6 +19,8 @@ pub(crate) struct NodeValues {
     /// What each instance variable of each type holds, once it has been read.
     pub instance_variables: FxHashMap<(Type, Name), Value>,
     pub alternatives: Alternatives,
+    /// The latest expression to be evaluated as a condition.
+    pub tested: Option<NodeId>,
 }
 
 impl NodeValues {

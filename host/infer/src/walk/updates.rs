@@ -75,6 +75,9 @@ impl Walker<'_> {
         if is_local && is_always_kept {
             self.flow.is_reachable = false;
         }
+        if let Some(place) = self.place_of(target).filter(|_| keeps == Constraint::Truthy) {
+            self.values.alternatives.pass_over(&place, &mut self.flow);
+        }
         let new = self.nested(|this| {
             let new = this.eval(source);
             // A writer that is never called cannot fail.

@@ -34,7 +34,9 @@ impl Filter {
             ) => Self::Keeps(true),
             ("delete_if" | "reject" | "reject!", true) => Self::Keeps(false),
             ("detect" | "find", true) => Self::Finds,
-            ("chunk" | "drop_while" | "filter_map" | "group_by" | "partition", true) => Self::Sorts,
+            ("chunk" | "drop_while" | "filter_map" | "group_by" | "partition" | "tap", true) => {
+                Self::Sorts
+            }
             ("all?", _) | ("any?" | "count" | "none?", true) => Self::Asks,
             (
                 "any?" | "count" | "delete" | "has_value?" | "include?" | "none?" | "value?",
@@ -53,7 +55,11 @@ impl Walker<'_> {
             return result;
         };
         let Some(elements) = elements_of(arm).map(|it| self.lattice.expand(it)) else {
-            return result.with(Evidence::FILTERED);
+            return if message.name.as_str() == "tap" {
+                result
+            } else {
+                result.with(Evidence::FILTERED)
+            };
         };
         let kept = match filter {
             _ if elements.is_dynamic() => elements,
@@ -93,6 +99,8 @@ impl Walker<'_> {
                 Value { ty: kept.or_nil(), ..result }.with(mark)
             }
             Filter::Finds | Filter::Sorts => result.with(mark),
+            // A Set's `delete` gives the Set.
+            Filter::Asks if result.ty.class() == arm.class() => result.with(mark),
             Filter::Asks => result,
         }
     }
