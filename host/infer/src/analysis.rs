@@ -11,12 +11,13 @@ use rbkind_types::{Callable, Name, Side, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::call::dispatch_class;
+use crate::changes::InPlaceChanges;
 use crate::facts::Fact;
 use crate::inspection::Inspection;
 use crate::locals::LocalUsage;
 use crate::memo::{Memo, Search};
 use crate::summary::{Summary, SummaryKey};
-use crate::walk::{InPlaceChanges, Purpose, Walker, changed_constants};
+use crate::walk::{Purpose, Walker, changed_constants};
 
 /// Gives a file's text, which is needed only to place a finding inside a string.
 pub type SourceText<'a> = &'a dyn Fn(FileId) -> Option<Arc<str>>;

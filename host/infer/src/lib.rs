@@ -9,6 +9,7 @@
 
 mod analysis;
 mod call;
+mod changes;
 pub mod facts;
 mod flow;
 mod guards;

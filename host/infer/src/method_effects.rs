@@ -98,7 +98,7 @@ const TABLE: &[(MethodEffects, &str)] = &[
     ),
     (
         MethodEffects::RUNS_OTHER_CODE,
-        "read… …_set …_eval …_exec __send__ bind_call call eval new pack pread public_send resume \
+        "read… …variable_set const_set …_eval …_exec __send__ bind_call call eval new pack pread public_send resume \
          send sysread throw yield",
     ),
     (MethodEffects::EVALUATES, "class_eval instance_eval module_eval"),

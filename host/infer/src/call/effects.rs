@@ -6,9 +6,10 @@ use rbkind_types::{Kind, Name, Side, Type};
 use smallvec::SmallVec;
 
 use super::{Addressing, Argument, BlockArgument, Message, Plan, Target};
+use crate::changes::may_store;
 use crate::method_effects::MethodEffects;
 use crate::value::{Evidence, Value};
-use crate::walk::{Walker, may_store};
+use crate::walk::Walker;
 
 impl Walker<'_> {
     /// Ends the facts that the call could break. Gives the receiver afterwards, if it was changed.

@@ -109,9 +109,11 @@ impl<'a> Target<'a> {
     }
 }
 
+/// Set counts, though older releases have it in the standard library.
 fn is_core(method: Method<'_>) -> bool {
-    matches!(method.source, Source::None)
-        && method.signature.is_some_and(|it| it.origin == Origin::Core)
+    let is_rubys =
+        |origin| origin == Origin::Core || origin == Origin::Stdlib && method.owner == Name::SET;
+    matches!(method.source, Source::None) && method.signature.is_some_and(|it| is_rubys(it.origin))
 }
 
 /// The table that holds the methods of `ty`.

@@ -97,7 +97,7 @@ impl<'a> Walker<'a> {
             self.flow.is_reachable = false;
             return result;
         }
-        let result = result.derived_from(message.receiver);
+        let result = self.after_changes(message, result.derived_from(message.receiver));
         if is_verified { result } else { result.or_untyped().unverified() }
     }
 

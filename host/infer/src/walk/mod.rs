@@ -26,7 +26,6 @@ pub(crate) use constants::changed_constants;
 pub(crate) use definitions::MethodContext;
 pub(crate) use literals::shape_of;
 pub(crate) use mutation::Reads;
-pub(crate) use parsed_data::{InPlaceChanges, may_store};
 use rbkind_classes::{Environment, FileIndex, ScopeId};
 use rbkind_syntax::{LocalId, Node, NodeId, Tree};
 use rbkind_types::{Lattice, Name, Type};

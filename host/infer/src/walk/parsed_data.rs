@@ -4,124 +4,17 @@ use std::ops::Range;
 
 use rbkind_classes::Body;
 use rbkind_hkt::Layer;
-use rbkind_syntax::{Call, LocalId, Node, NodeId, Tree};
-use rbkind_types::{Kind, Name};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rbkind_syntax::{Node, NodeId, Param};
+use rbkind_types::Kind;
 
 use super::Walker;
+use crate::call::{BlockArgument, Message};
+use crate::changes::{InPlaceChanges, may_store};
 use crate::flow::{Place, Root};
-use crate::method_effects::MethodEffects;
-use crate::subtree::subtree;
 use crate::value::{Evidence, Value};
 
-/// What one file changes in place, itself or some part of it, whatever the flow.
-#[derive(Default)]
-pub(crate) struct InPlaceChanges {
-    /// Constants, readers, and variables without their sigils.
-    names: FxHashSet<Name>,
-    locals: FxHashSet<LocalId>,
-}
-
-/// Whether a method of this name may put something new into its receiver.
-pub(crate) fn may_store(name: Name) -> bool {
-    let effects = MethodEffects::of(name);
-    effects.has(MethodEffects::MUTATES)
-        && !effects.has(MethodEffects::REMOVES_OR_REORDERS)
-        && name != Name::NOT
-}
-
-/// `data["seen"] = true` leaves data as it might have been parsed.
-fn stores_plain_value(tree: &Tree, call: &Call) -> bool {
-    call.name() == Some(Name::INDEX_ASSIGN)
-        && matches!(tree[call.arguments], [key, value]
-            if tree[key].is_literal() && tree[value].is_literal() && !matches!(tree[value], Node::Symbol(_)))
-}
-
-fn without_sigil(variable: Name) -> Name {
-    Name::new(variable.as_str().trim_start_matches(['@', '$']))
-}
-
-impl InPlaceChanges {
-    /// Follows each receiver that is changed back to where it came from.
-    pub(crate) fn of(tree: &Tree) -> Self {
-        let mut origins = FxHashMap::<LocalId, Vec<NodeId>>::default();
-        let mut arguments = FxHashMap::<Name, Vec<NodeId>>::default();
-        let mut pending = Vec::new();
-        for (_, node) in tree.nodes() {
-            let mut note = |targets: &mut dyn Iterator<Item = NodeId>, origin| {
-                for target in targets {
-                    if let Node::Local(local) = tree[target] {
-                        origins.entry(local).or_default().push(origin);
-                    }
-                }
-            };
-            match node {
-                Node::Assign { target, value }
-                | Node::Update { target, value, .. }
-                | Node::For { target, collection: value, .. } => {
-                    pending.extend(tree.call(target).and_then(|it| it.receiver));
-                    note(&mut subtree(tree, target), value);
-                }
-                Node::Call(call) => {
-                    let call = &tree[call];
-                    pending.extend(call.receiver.filter(|_| {
-                        call.name().is_some_and(may_store) && !stores_plain_value(tree, call)
-                    }));
-                    arguments
-                        .entry(call.name().unwrap_or(Name::CALL))
-                        .or_default()
-                        .extend(&tree[call.arguments]);
-                    let params = call
-                        .block
-                        .and_then(|it| tree.closure(it))
-                        .into_iter()
-                        .flat_map(|it| &it.params);
-                    for local in params.filter_map(|it| it.local) {
-                        origins.entry(local).or_default().extend(call.receiver);
-                    }
-                }
-                _ => {}
-            }
-        }
-        // A parameter comes from the arguments of the calls that have its method's name.
-        let mut methods = FxHashMap::default();
-        for (def, _) in tree.defs() {
-            methods
-                .extend(tree[def].params.iter().filter_map(|it| Some((it.local?, tree[def].name))));
-        }
-        let mut changes = Self::default();
-        while let Some(node) = pending.pop() {
-            match tree[node] {
-                Node::Local(local) if changes.locals.insert(local) => {
-                    pending.extend(origins.remove(&local).into_iter().flatten());
-                    pending.extend(
-                        methods
-                            .get(&local)
-                            .and_then(|it| arguments.remove(it))
-                            .into_iter()
-                            .flatten(),
-                    );
-                }
-                Node::InstanceVariable(name)
-                | Node::ClassVariable(name)
-                | Node::Global(name)
-                | Node::Constant(_, name) => {
-                    changes.names.insert(without_sigil(name));
-                }
-                Node::Call(call) => {
-                    changes
-                        .names
-                        .extend(tree[call].name().filter(|_| tree[call].arguments.is_empty()));
-                    pending.extend(tree[call].receiver);
-                }
-                Node::Or(left, right) | Node::And(left, right) => pending.extend([left, right]),
-                Node::Assign { target, .. } | Node::Update { target, .. } => pending.push(target),
-                Node::Sequence(statements) => pending.extend(tree[statements].last()),
-                _ => {}
-            }
-        }
-        changes
-    }
+fn is_any_changed(params: &[Param], changes: &InPlaceChanges) -> bool {
+    params.iter().filter_map(|it| it.local).any(|it| changes.of_local(it).is_some())
 }
 
 impl Walker<'_> {
@@ -139,25 +32,51 @@ impl Walker<'_> {
         is_parsed
     }
 
-    /// Whether `node` reads something that outlives the method, and that this file changes.
+    /// Whether this file changes what `node` reads: a local by now, anything else at any time.
     pub(super) fn is_changed_in_file(&self, node: NodeId) -> bool {
-        let name = match self.tree[node] {
-            Node::InstanceVariable(name) | Node::Constant(_, name) => Some(without_sigil(name)),
+        let changes = self.task.analysis.in_place_changes(self.file);
+        match self.tree[node] {
+            Node::Local(local) => changes.of_local(local).is_some_and(|change| {
+                let write = self.task.analysis.local_usage(self.file).last_write(local);
+                change < node && !write.is_some_and(|write| change < write && write < node)
+            }),
+            Node::InstanceVariable(name) | Node::Constant(_, name) => changes.has_name(name),
             Node::Call(call) => {
                 let call = &self.tree[call];
                 let is_on_data =
                     call.receiver.is_some_and(|it| self.holds_parsed_data(self.values.get(it)));
-                call.name().filter(|_| !is_on_data && call.arguments.is_empty())
+                !is_on_data
+                    && call.arguments.is_empty()
+                    && call.name().is_some_and(|it| changes.has_name(it))
             }
-            _ => None,
-        };
-        name.is_some_and(|it| self.task.analysis.in_place_changes(self.file).names.contains(&it))
+            _ => false,
+        }
     }
 
     /// Whether a method changes, in place, something that it is given.
     pub(crate) fn changes_its_arguments(&self, body: Body) -> bool {
-        let changed = &self.task.analysis.in_place_changes(body.file).locals;
-        self.env.def(body).params.iter().filter_map(|it| it.local).any(|it| changed.contains(&it))
+        is_any_changed(&self.env.def(body).params, self.task.analysis.in_place_changes(body.file))
+    }
+
+    /// The `result` of a call is unverified if it is parsed data that the call or its block changes.
+    pub(crate) fn after_changes(&self, message: &Message, result: Value) -> Value {
+        let is_changed = || {
+            may_store(message.name)
+                || match message.block {
+                    BlockArgument::Literal(node) => self.tree.closure(node).is_some_and(|block| {
+                        is_any_changed(
+                            &block.params,
+                            self.task.analysis.in_place_changes(self.file),
+                        )
+                    }),
+                    BlockArgument::Symbol(_, name) => may_store(name),
+                    BlockArgument::None | BlockArgument::Method(..) | BlockArgument::Other(_) => {
+                        false
+                    }
+                }
+        };
+        let is_data = self.holds_parsed_data(result) && self.holds_parsed_data(message.receiver);
+        if is_data && is_changed() { result.unverified() } else { result }
     }
 
     /// Ends what was known of the parsed data among `reads`, and of all that shares a part with it.
