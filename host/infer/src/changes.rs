@@ -142,7 +142,9 @@ impl Origins {
             }
         }
         // `&method(:name)` passes the receiver's elements to that method, and `&block` to a closure.
-        if let Node::BlockPass(Some(function)) = tree[block] {
+        if let Node::BlockPass(Some(function)) = tree[block]
+            && !tree[function].is_literal()
+        {
             let method =
                 tree.call(function).and_then(|it| tree.literal_name(*tree[it.arguments].first()?));
             self.arguments.entry(method.unwrap_or(Name::CALL)).or_default().extend(receiver);

@@ -33,7 +33,11 @@ pub(crate) fn report(
     arm: &ReceiverArm,
     problem: ArityProblem,
 ) -> Diagnostic {
-    let text = describe(&method_label(arm.ty, call.name), problem);
+    let method = match call.addressing {
+        Addressing::Super(_) => "super".to_owned(),
+        _ => method_label(arm.ty, call.name),
+    };
+    let text = describe(&method, problem);
     signature_trust::weigh(cx, cx.finding(&RULE, call.name_span, text), call, arm)
 }
 

@@ -142,6 +142,10 @@ impl Loader<'_> {
         let initialize =
             Source::Added(record_initializer(is_struct, by_name == Some(true), &members));
         define(instance, "initialize", if is_counted { initialize } else { Source::Opaque });
+        if is_counted && !is_struct {
+            let copy = Callable::new(by_name_of(&members, false), Type::SELF);
+            define(instance, "with", Source::Added(Type::proc(&copy)));
+        }
         for name in ["[]", "members", "keyword_init?"] {
             define(singleton, name, Source::Opaque);
         }
@@ -168,12 +172,12 @@ fn record_initializer(is_struct: bool, is_keyword_init: bool, members: &[impl As
         (true, false) => Params { optional: values, ..Params::default() },
         (true, true) => Params::positional([Type::hash_of(Type::UNTYPED, Type::UNTYPED)]),
     };
-    let keyword = |it: &_| Keyword {
-        name: Name::new(AsRef::as_ref(it)),
-        ty: Type::UNTYPED,
-        required: !is_struct,
-    };
-    let by_name = Params { keywords: members.iter().map(keyword).collect(), ..Params::default() };
     let taking = |params| Type::proc(&Callable::new(params, Type::UNTYPED));
-    Type::intersection([taking(by_position), taking(by_name)])
+    Type::intersection([taking(by_position), taking(by_name_of(members, !is_struct))])
+}
+
+fn by_name_of(members: &[impl AsRef<str>], required: bool) -> Params {
+    let keyword =
+        |it: &_| Keyword { name: Name::new(AsRef::as_ref(it)), ty: Type::UNTYPED, required };
+    Params { keywords: members.iter().map(keyword).collect(), ..Params::default() }
 }

@@ -37,6 +37,8 @@ pub(crate) struct Arguments {
     /// Those whose position is not known.
     pub unplaced: Vec<Argument>,
     pub has_splat: bool,
+    /// How many plain arguments follow a splat.
+    after_splat: usize,
     /// Whether `options` may hold more than `keywords` shows.
     pub has_hidden_keywords: bool,
     /// Whether `options` has only `**` entries, which pass nothing when they are empty.
@@ -146,8 +148,9 @@ impl Arguments {
         {
             return Err(ArityProblem::UnknownKeyword { key: Type::symbol(name), nearest: None });
         }
+        let count = count + self.after_splat;
         let fits = if self.has_splat {
-            params.max_positional().is_none_or(|max| listed <= max)
+            params.max_positional().is_none_or(|max| listed + self.after_splat <= max)
         } else {
             params.accepts_count(count)
         };
@@ -212,7 +215,10 @@ impl Walker<'_> {
                     arguments.options = Some(self.argument(node, usage));
                     self.list_keywords(&self.tree[entries], &mut arguments);
                 }
-                _ if arguments.has_splat => arguments.unplaced.push(self.argument(node, usage)),
+                _ if arguments.has_splat => {
+                    arguments.unplaced.push(self.argument(node, usage));
+                    arguments.after_splat += 1;
+                }
                 Node::Lambda(block) if usage == Usage::Value => {
                     let params = self.tree.accepted_calls(&self.tree[block].params);
                     let value = Value::exact(Type::proc(&Callable::new(params, Type::UNTYPED)));
@@ -236,8 +242,9 @@ impl Walker<'_> {
     fn spread(&mut self, operand: NodeId, arguments: &mut Arguments) {
         let list = self.argument(operand, Usage::Value);
         match list.value.ty.kind() {
-            // An empty one is there to be filled, perhaps out of sight.
-            Kind::Tuple(items @ [_, ..]) if !arguments.has_splat => {
+            Kind::Tuple(items)
+                if !arguments.has_splat && (!items.is_empty() || self.is_in_sight(operand)) =>
+            {
                 let item = |&ty: &Type| Argument {
                     reads: list.reads.clone(),
                     ..Argument::new(None, list.value.part(ty))
@@ -251,6 +258,11 @@ impl Walker<'_> {
         }
     }
 
+    /// An empty collection that comes from elsewhere is there to be filled, or overridden.
+    fn is_in_sight(&self, collection: NodeId) -> bool {
+        matches!(self.tree[collection], Node::Local(_) | Node::Array(_) | Node::Hash(_))
+    }
+
     fn list_keywords(&self, entries: &[NodeId], arguments: &mut Arguments) {
         for &entry in entries {
             match self.tree[entry] {
@@ -258,13 +270,14 @@ impl Walker<'_> {
                     let argument = Argument::new(Some(value), self.values.get(value));
                     arguments.add_keyword(self.values.get(key).ty, argument);
                 }
-                Node::DoubleSplat(Some(hash)) => {
-                    let hash = self.values.get(hash);
+                Node::DoubleSplat(Some(operand)) => {
+                    let hash = self.values.get(operand);
                     let Kind::Shape(shape) = hash.ty.kind() else {
                         arguments.has_hidden_keywords = true;
                         continue;
                     };
-                    arguments.has_hidden_keywords |= shape.open || shape.fields.is_empty();
+                    arguments.has_hidden_keywords |=
+                        shape.open || shape.fields.is_empty() && !self.is_in_sight(operand);
                     for field in shape.fields {
                         if field.required {
                             arguments.add_keyword(

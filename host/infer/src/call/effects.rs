@@ -38,6 +38,14 @@ impl Walker<'_> {
             self.expose_locals();
         }
         let mut running = targets.iter().filter(|target| target.refusal().is_none());
+        let makes_collection =
+            |it: &Target<'_>| matches!(it.constructs, Some(Name::ARRAY | Name::SET));
+        if !targets.is_empty()
+            && targets.iter().all(makes_collection)
+            && message.arguments.positional.len() == 1
+        {
+            effects -= MethodEffects::RUNS_OTHER_CODE;
+        }
         let is_core =
             running.clone().all(Target::is_core) && !effects.has(MethodEffects::RUNS_OTHER_CODE);
         let is_reader = |target: &Target<'_>| target.method.is_some_and(Method::is_attribute);

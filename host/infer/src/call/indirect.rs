@@ -14,8 +14,11 @@ impl Walker<'_> {
     /// `raise Class, message` makes its exception with that one argument, or with none.
     pub(super) fn check_raised_class(&mut self, arguments: &Arguments) {
         // Releases of Ruby differ in how they pass keywords on.
-        let (Some(_), [class, others @ ..]) = (arguments.plain_types(), &arguments.positional[..])
-        else {
+        let is_plain = !arguments.has_splat
+            && !arguments.has_hidden_keywords
+            && (arguments.options.is_none()
+                || matches!(arguments.keywords[..], [(name, _)] if name.as_str() == "cause"));
+        let (true, [class, others @ ..]) = (is_plain, &arguments.positional[..]) else {
             return;
         };
         let (Some(node), Kind::Singleton(name)) = (class.node, class.value.ty.kind()) else {

@@ -7,6 +7,7 @@ mod closures;
 mod constants;
 mod definitions;
 mod early_returns;
+mod exhaustiveness;
 mod instance_variables;
 mod literals;
 mod liveness;

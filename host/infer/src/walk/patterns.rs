@@ -7,10 +7,9 @@ use rbkind_types::{Field, Kind, Name, Type};
 
 use super::branches::Exits;
 use super::{Usage, Walker, with_stack};
-use crate::facts::{FactKind, MissedArms};
 use crate::flow::{Flow, Root};
 use crate::narrow::{Branches, Constraint};
-use crate::value::{Evidence, Value, untyped_array, untyped_hash, without_exceptions};
+use crate::value::{Evidence, Value, untyped_array, untyped_hash};
 
 /// A product of patterns that would leave more arms than this leaves its subject whole.
 const MAX_LEFT_ARMS: usize = 64;
@@ -71,29 +70,6 @@ impl Walker<'_> {
         let result = exits.resume(self);
         self.distrust_literals();
         result.without(Evidence::LITERAL)
-    }
-
-    /// `left` is what no pattern is sure to take, and `matched` what each may take.
-    fn record_missed_arms(&mut self, case: NodeId, subject: NodeId, left: Value, matched: &[Type]) {
-        if !self.is_checking() || left.ty.is_dynamic() {
-            return;
-        }
-        let is_missed = |&arm: &Type| {
-            if arm == Type::NIL {
-                return left.has(Evidence::NIL_PROVED);
-            }
-            // A pattern that takes some Integers leaves it open which ones can occur.
-            let is_range = !arm.is_literal() && !arm.int_ranges().is_empty();
-            let whole = if is_range { arm.nominal() } else { arm };
-            without_exceptions(arm) != Type::TOP
-                && matched.iter().all(|&it| self.lattice.disjoint(whole, it))
-        };
-        let ty = self.lattice.join_all(self.split_variants(left.ty).into_iter().filter(is_missed));
-        if !ty.is_bot() {
-            let matches_some = matched.iter().any(|it| !it.is_bot());
-            let missed = Value { ty, ..left };
-            self.record(FactKind::MissedArms(MissedArms { case, subject, missed, matches_some }));
-        }
     }
 
     pub(super) fn required_match(&mut self, subject: NodeId, pattern: NodeId) -> Value {
