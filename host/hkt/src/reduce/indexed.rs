@@ -30,6 +30,8 @@ impl Reducer<'_> {
                     Type::union(held.map(|it| self.value_at(container, Type::integer(it))));
                 if -length <= range.min && range.max < length { values } else { values.or_nil() }
             }
+            // As with `dig`, the `nil` of one absent key passes through the next.
+            (Kind::Nil, _) => container,
             (Kind::Shape(shape), _) => self.field_at(shape, key),
             (Kind::Opaque(_, bound), _) => self.indexed(bound, key),
             (Kind::Refined(Refinement::NonEmpty, _), Kind::Integer(0 | -1))

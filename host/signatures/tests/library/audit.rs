@@ -92,3 +92,22 @@ fn two_impls_for_one_constructor_clash() {
         ("Cell", Status::Clash, 2)
     );
 }
+
+#[test]
+fn a_preference_that_decides_nothing_says_why() {
+    let reasons = |uri: &str, writer: &str| {
+        let settings =
+            Settings { prefer: [(uri.into(), writer.into())].into(), ..Settings::default() };
+        let audit = builder("").overlays(rivals()).settings(settings).freeze().audit();
+        Vec::from_iter(audit.idle_preferences.into_iter().map(|it| it.reason))
+    };
+    assert_eq!(reasons("shared::box", "alpha"), [""; 0]);
+    assert_eq!(
+        reasons("shared::bxo", "alpha"),
+        ["nothing writes this URI; did you mean shared::box?"]
+    );
+    assert_eq!(
+        reasons("shared::box", "gamma"),
+        [r#"it names none of the URI's writers, which are "beta", "alpha""#]
+    );
+}

@@ -121,6 +121,7 @@ fn indexed_access_follows_ruby() {
             ("{ a: 1, ... }[:b]", "untyped"),
             ("Hash[Symbol, 1][:a]", "1 | nil"),
             ("Array[1][0]", "1 | nil"),
+            ("Hash[Symbol, Array[1]][:a][0]", "1 | nil"),
             ("(Dynamic[[1]])[0]", "Dynamic[1]"),
         ],
     );
