@@ -61,6 +61,11 @@ pub fn read_configuration(path: &Path) -> Result<String, Unreadable> {
     from_utf8(without_mark(read_bytes(path, CONFIGURATION)?)?, "")
 }
 
+/// As [`read_lossily`], within the limit of a configuration.
+pub fn read_configuration_lossily(path: &Path) -> Result<String, Unreadable> {
+    Ok(String::from_utf8_lossy(&without_mark(read_bytes(path, CONFIGURATION)?)?).into_owned())
+}
+
 /// For a file in which a stray byte costs only its line.
 pub fn read_lossily(path: &Path) -> Result<String, Unreadable> {
     Ok(String::from_utf8_lossy(&without_mark(read_bytes(path, ANY_FILE)?)?).into_owned())

@@ -259,11 +259,14 @@ fn locate(
 ) -> Option<(Gem, Vec<Dependency>)> {
     let load = |release: &Release| {
         let mut gem = release.load();
-        // Some distributions leave an empty folder, and put the source on Ruby's load path.
-        if !release.is_default && names_in(&gem.folder).is_empty() && !release.is_metagem() {
-            let is_on_path = |it: &String| has_feature(&ruby.load_path, it);
-            [name.to_owned(), name.replace('-', "/")].iter().any(is_on_path).then_some(())?;
-            gem = gem.into_default();
+        // Some distributions leave only the gemspec, and put the source on Ruby's load path.
+        if !release.is_default && names_in(&gem.folder).is_empty() {
+            let features = [name.to_owned(), name.replace('-', "/")];
+            if features.iter().any(|it| has_feature(&ruby.load_path, it)) {
+                gem = gem.into_default();
+            } else if !release.is_metagem() {
+                return None;
+            }
         }
         let dependencies = wanted.dependencies.is_none().then(|| release.dependencies());
         Some((gem, dependencies.unwrap_or_default()))

@@ -36,7 +36,7 @@ pub enum GemKind {
     Path,
 }
 
-/// A gem in one of the gem homes, known only by its folder's name.
+/// A gem in one of the gem homes, known only by the name of its folder or gemspec.
 #[derive(Debug)]
 pub(crate) struct Release {
     pub(crate) name: String,
@@ -58,7 +58,13 @@ impl InstalledGems {
     pub(crate) fn in_homes(homes: &[PathBuf]) -> Self {
         let mut releases = Vec::new();
         for home in homes {
-            let folders = names_in(&home.join("gems"));
+            let mut folders = names_in(&home.join("gems"));
+            let specified = names_in(&home.join("specifications"));
+            folders.extend(
+                specified.iter().filter_map(|it| it.strip_suffix(".gemspec")).map(str::to_owned),
+            );
+            folders.sort();
+            folders.dedup();
             releases.extend(folders.iter().filter_map(|it| Release::named(home, it, false)));
             let defaults = names_in(&home.join("specifications/default"));
             let defaults = defaults.iter().filter_map(|it| it.strip_suffix(".gemspec"));
@@ -160,7 +166,9 @@ impl Release {
     /// Whether it only gathers other gems, and has no source of its own.
     pub(crate) fn is_metagem(&self) -> bool {
         let gemspec = crate::read_or_empty(&self.gemspec());
-        gemspec.contains("add_runtime_dependency") && !gemspec.contains(".rb\"")
+        self.folder().is_dir()
+            && gemspec.contains("add_runtime_dependency")
+            && !gemspec.contains(".rb\"")
     }
 
     pub(crate) fn load(&self) -> Gem {

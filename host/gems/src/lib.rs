@@ -30,3 +30,12 @@ pub use version::RubyVersion;
 fn read_or_empty(path: &std::path::Path) -> String {
     rbkind_files::text::read_lossily(path).unwrap_or_default()
 }
+
+/// The files that exist and could not be used, each with the cause.
+type Skipped = Vec<(std::path::PathBuf, String)>;
+
+/// The text of a file of settings that may not exist.
+fn read_settings(path: &std::path::Path, skipped: &mut Skipped) -> Option<String> {
+    let text = path.exists().then(|| rbkind_files::text::read_configuration_lossily(path))?;
+    text.map_err(|cause| skipped.push((path.to_owned(), cause.to_string()))).ok()
+}

@@ -2,9 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use rbkind_files::text;
-
-use crate::{Machine, read_or_empty};
+use crate::{Machine, Skipped, read_settings};
 
 struct Manager {
     /// The variable that moves `root`.
@@ -56,13 +54,16 @@ impl Machine<'_> {
     }
 
     /// The version that `folder` asks for. The home folder's files speak for the user instead.
-    pub(crate) fn pinned_version(&self, folder: &Path) -> Option<String> {
+    pub(crate) fn pinned_version(&self, folder: &Path, skipped: &mut Skipped) -> Option<String> {
         let home = self.home();
-        folder.ancestors().take_while(|&it| it != home).find_map(version_in_folder)
+        folder
+            .ancestors()
+            .take_while(|&it| it != home)
+            .find_map(|it| version_in_folder(it, skipped))
     }
 
     pub(crate) fn user_version(&self) -> Option<String> {
-        version_in_folder(&self.home())
+        version_in_folder(&self.home(), &mut Vec::new())
     }
 
     /// The version that a manager's shims fall back on.
@@ -74,15 +75,24 @@ impl Machine<'_> {
     }
 }
 
-fn version_in_folder(folder: &Path) -> Option<String> {
-    VERSION_FILES.iter().find_map(|name| version_in_file(&folder.join(name)))
+fn version_in_folder(folder: &Path, skipped: &mut Skipped) -> Option<String> {
+    VERSION_FILES.iter().find_map(|name| read_version(&folder.join(name), skipped))
 }
 
 pub(crate) fn version_in_file(file: &Path) -> Option<String> {
+    read_version(file, &mut Vec::new())
+}
+
+fn read_version(file: &Path, skipped: &mut Skipped) -> Option<String> {
+    let text = read_settings(file, skipped)?;
     if file.extension().is_some_and(|it| it == "toml") {
-        return mise_version(&text::read_configuration(file).ok()?);
+        let document = text.parse().map_err(|error: toml::de::Error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            let line = text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
+            skipped.push((file.to_owned(), format!("line {line} is not valid TOML")));
+        });
+        return mise_version(&document.ok()?);
     }
-    let text = read_or_empty(file);
     let mut lines = text.split(['\n', '\r']).map(|line| line.split('#').next().unwrap_or(line));
     let version = if file.ends_with(".tool-versions") {
         lines
@@ -95,8 +105,7 @@ pub(crate) fn version_in_file(file: &Path) -> Option<String> {
 }
 
 /// A tool is a version, a table with one, or a list of either, of which the first is used.
-fn mise_version(text: &str) -> Option<String> {
-    let document: toml::Table = text.parse().ok()?;
+fn mise_version(document: &toml::Table) -> Option<String> {
     let tools = document.get("tools")?;
     let tool = tools.get("ruby").or(tools.get("core:ruby"))?;
     let first = tool.get(0).unwrap_or(tool);
@@ -111,7 +120,7 @@ mod tests {
     use super::*;
 
     fn version(files: &[(&str, &str)]) -> Option<String> {
-        version_in_folder(&Tree::new(files).path(""))
+        version_in_folder(&Tree::new(files).path(""), &mut Vec::new())
     }
 
     #[test]

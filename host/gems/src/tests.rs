@@ -239,15 +239,29 @@ fn a_feature_that_nothing_provides_is_missing_only_until_the_bundle_is_installed
 fn an_empty_folder_is_a_gem_only_if_its_source_is_elsewhere_or_it_has_none() {
     let files = [
         ("app/Gemfile", "gem 'all'\ngem 'lost'\ngem 'moved'"),
-        ("gems/gems/all-1.0", ""),
-        ("gems/gems/lost-1.0", ""),
-        ("gems/gems/moved-1.0", ""),
+        ("gems/specifications/lost-1.0.gemspec", "s.add_runtime_dependency('moved')"),
+        ("gems/gems/all-1.0/", ""),
+        ("gems/specifications/moved-1.0.gemspec", ""),
         ("gems/specifications/all-1.0.gemspec", "s.add_runtime_dependency('moved')"),
         ("ruby/lib/ruby/vendor_ruby/moved.rb", ""),
     ];
     let resolved = resolve(&files, &[], &[]);
     assert_eq!(resolved.missing(), ["lost"]);
     assert_eq!(resolved.gem("moved").kind, GemKind::Default);
+}
+
+#[test]
+fn settings_that_cannot_be_read_give_a_notice() {
+    let wide = "a\0".repeat(8);
+    let files =
+        [("app/.bundle/config", &*wide), ("app/mise.toml", "[tools"), (".ruby-version", "3.2")];
+    let resolved = resolve(&files, &[], &[]);
+    let [settings, pin] = &resolved.found.notices[..] else {
+        panic!("{:?}", resolved.found.notices)
+    };
+    assert!(settings.starts_with(".bundle/config is passed over: this file is saved as UTF-16"));
+    assert_eq!(pin, "mise.toml is passed over: line 1 is not valid TOML");
+    assert_eq!(resolved.bundle.ruby_version, Some((3, 2)));
 }
 
 #[test]

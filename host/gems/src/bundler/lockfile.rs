@@ -27,14 +27,14 @@ pub(super) struct LockedGem {
 /// How well one build of a gem suits this computer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
-    OtherPlatform,
-    AnyPlatform,
-    ThisPlatform,
+    Foreign,
+    Portable,
+    Local,
 }
 
 impl LockedGem {
     pub(super) fn is_for_other_platform(&self) -> bool {
-        self.fit == Fit::OtherPlatform
+        self.fit == Fit::Foreign
     }
 }
 
@@ -93,9 +93,9 @@ impl Lockfile {
     /// False if a build that suits better is known.
     fn add(&mut self, name: &str, source: GemSource, platform: &str) -> bool {
         let fit = match platform {
-            "" => Fit::AnyPlatform,
-            _ if is_local_platform(platform) => Fit::ThisPlatform,
-            _ => Fit::OtherPlatform,
+            "" => Fit::Portable,
+            _ if is_local_platform(platform) => Fit::Local,
+            _ => Fit::Foreign,
         };
         let is_best = self.specs.get(name).is_none_or(|known| known.fit < fit);
         if is_best {

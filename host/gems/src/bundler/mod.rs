@@ -110,13 +110,19 @@ impl Machine<'_> {
         let mut declared = reader.found;
         notices.append(&mut declared.notices);
 
-        let settings = Settings::read(self, &root);
+        let mut skipped = Vec::new();
+        let settings = Settings::read(self, &root, &mut skipped);
         let mut inputs = std::mem::take(&mut declared.inputs);
         inputs.extend(lock_path.into_iter().chain([settings.local_file.clone()]));
         let exact = declared.ruby_version.clone().filter(|it| ruby_version(it).is_some());
-        let wanted_ruby = (self.shell_version().or_else(|| self.pinned_version(folder)))
-            .or(exact)
-            .or_else(|| Some(lock.as_ref()?.ruby_version.as_ref()?.split('p').next()?.to_owned()));
+        let wanted_ruby = (self
+            .shell_version()
+            .or_else(|| self.pinned_version(folder, &mut skipped)))
+        .or(exact)
+        .or_else(|| Some(lock.as_ref()?.ruby_version.as_ref()?.split('p').next()?.to_owned()));
+        notices.extend(skipped.iter().map(|(file, cause)| {
+            format!("{} is passed over: {cause}", relative(working_folder, file))
+        }));
         let mut bundle = Bundle {
             gemfile,
             ruby_version: wanted_ruby.as_deref().and_then(ruby_version),
@@ -148,7 +154,9 @@ impl Machine<'_> {
             [working_folder, chosen].iter().any(|it| nearest_gemfile(it) == nearest)
         });
         let root = nearest.as_deref().and_then(Path::parent).unwrap_or(folder);
-        let Some(chosen) = from_variable.or_else(|| Settings::read(self, root).gemfile()) else {
+        let Some(chosen) =
+            from_variable.or_else(|| Settings::read(self, root, &mut Vec::new()).gemfile())
+        else {
             return nearest;
         };
         if chosen.is_file() {

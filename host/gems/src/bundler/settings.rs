@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::{Machine, read_or_empty};
+use crate::{Machine, Skipped, read_settings};
 
 pub(super) struct Settings<'a> {
     machine: &'a Machine<'a>,
@@ -25,15 +25,15 @@ const LEVELS: [Level; 3] = [Level::Local, Level::Environment, Level::Global];
 
 impl<'a> Settings<'a> {
     /// `root` is the Gemfile's folder.
-    pub(super) fn read(machine: &'a Machine<'a>, root: &'a Path) -> Self {
+    pub(super) fn read(machine: &'a Machine<'a>, root: &'a Path, skipped: &mut Skipped) -> Self {
         let folder = machine.path("BUNDLE_APP_CONFIG").unwrap_or(".bundle".into());
         let local_file = machine.expand(root, folder).join("config");
         let user_home = machine.path("BUNDLE_USER_HOME").unwrap_or(machine.home().join(".bundle"));
         let named = machine.path("BUNDLE_CONFIG").or(machine.path("BUNDLE_USER_CONFIG"));
         let global_file = named.unwrap_or(user_home.join("config"));
-        let read = |file: &Path| match (machine.variable)("BUNDLE_IGNORE_CONFIG") {
+        let mut read = |file: &Path| match (machine.variable)("BUNDLE_IGNORE_CONFIG") {
             Some(_) => BTreeMap::new(),
-            None => parse(&read_or_empty(file)),
+            None => parse(&read_settings(file, skipped).unwrap_or_default()),
         };
         Self { machine, root, local: read(&local_file), global: read(&global_file), local_file }
     }
