@@ -226,7 +226,10 @@ Shop.rate
         let at_first = messages(&project);
         project.edit(&tree.path("shop.rb"), Some(with("include Taxed").into())).unwrap();
         project.edit(&tree.path("shop.rb"), None).unwrap();
-        assert_eq!(messages(&project).len(), at_first.len() - 2);
+        let from_mixin = |messages: &[String]| {
+            messages.iter().filter(|it| it.contains("`owner`") || it.contains("`rate`")).count()
+        };
+        assert_eq!((from_mixin(&at_first), from_mixin(&messages(&project))), (2, 0));
         let rebuilt = project.rebuild_task()();
         assert!(!rebuilt.is_provisional());
         assert_eq!(messages(&rebuilt), at_first);

@@ -19,6 +19,10 @@ use crate::{Options, Project, Report, SetupError};
 /// Of more than this, each is dropped once it is checked, so that memory stays bounded.
 const MAX_KEPT: usize = 4;
 
+/// Takes the rebuilt outer project, and whether that was loaded afresh. Boxed, as it holds the
+/// tasks of projects, which hold one of these.
+type RebuildTask = Box<dyn FnOnce(&mut Project, bool) + Send>;
+
 /// What makes a load that of a subproject.
 #[derive(Debug)]
 pub struct SubprojectScope {
@@ -146,7 +150,7 @@ impl Subprojects {
     }
 
     /// The work of rebuilding them, and giving them to the rebuilt project around them.
-    pub(crate) fn rebuild_task(&self) -> Box<dyn FnOnce(&mut Project, bool) + Send> {
+    pub(crate) fn rebuild_task(&self) -> RebuildTask {
         let parts = self.0.iter().map(|it| {
             let loaded = it.project.get().and_then(|it| it.as_ref().ok());
             (
