@@ -23,7 +23,7 @@ impl Coverage {
         let project = common.project(&self.paths)?;
         console::notice_if_empty(project);
         console::broken_files(project, &project.checked_files());
-        let coverage = rbkind_ide::coverage(&arguments::session(project));
+        let coverage = rbkind_ide::coverage(arguments::session(project));
         self.presentation.print(|| text(project, &coverage), || json(project, &coverage))?;
         Ok(console::crashes(project, &coverage.crashes))
     }

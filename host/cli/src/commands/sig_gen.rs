@@ -34,7 +34,7 @@ impl SigGen {
         let project = common.project(&self.paths)?;
         console::notice_if_empty(project);
         console::broken_files(project, &project.checked_files());
-        let (files, crashes) = rbkind_ide::generate_signatures(&arguments::session(project))?;
+        let (files, crashes) = rbkind_ide::generate_signatures(arguments::session(project))?;
         let shown = |file: &Generated| paths::relative(&project.options().folder, &file.path);
         for file in files.iter().filter(|_| self.write) {
             write_atomically(&file.path, file.text())

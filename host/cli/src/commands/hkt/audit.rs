@@ -14,7 +14,7 @@ use crate::console::{self, one_line};
 const MAX_DEPENDENTS: usize = 10;
 
 pub(super) fn run(project: &'static Project, presentation: &Presentation) -> Result<Status> {
-    let (audit, crashes) = rbkind_ide::audit(&arguments::session(project));
+    let (audit, crashes) = rbkind_ide::audit(arguments::session(project));
     let places = &Places::new(project);
     presentation.print(|| text(&audit, places), || json(&audit, places))?;
     Ok(Status::failing_if(audit.has_failure()).max(console::crashes(project, &crashes)))
