@@ -14,6 +14,7 @@ mod input;
 mod large_bodies;
 mod large_signatures;
 mod limits;
+mod plugin_interface;
 mod plugins;
 mod protocol;
 mod support;

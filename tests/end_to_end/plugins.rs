@@ -28,7 +28,7 @@ fn copy(project: &Project, from: &Path, to: &Path) {
 }
 
 /// A project with one of the repository's plugins in `plugin/`, as freshly built if there is a build.
-fn with_plugin(folder: &Path, files: &[(&str, &str)]) -> Project {
+pub(crate) fn with_plugin(folder: &Path, files: &[(&str, &str)]) -> Project {
     let project = Project::new(files);
     copy(&project, folder, Path::new("plugin"));
     if let Some(fresh) = std::env::var_os("RBKIND_FRESH_COMPONENTS") {

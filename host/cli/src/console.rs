@@ -6,8 +6,8 @@ use std::io::{ErrorKind, IsTerminal, Write};
 use anstyle::{AnsiColor, Style};
 use anyhow::{Context, Result};
 use rbkind_classes::FileIndex;
-use rbkind_diagnostics::is_unprintable;
 use rbkind_project::{Crash, Project};
+use rbkind_types::is_unprintable;
 
 use crate::Status;
 

@@ -9,12 +9,3 @@ pub fn wide_encoding(bytes: &[u8]) -> Option<&'static str> {
         _ => None,
     }
 }
-
-/// Whether a terminal would act on `c` instead of showing it.
-pub fn is_unprintable(c: char) -> bool {
-    let reorders_or_breaks = matches!(
-        c,
-        '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
-    );
-    c.is_control() || reorders_or_breaks
-}

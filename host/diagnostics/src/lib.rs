@@ -10,7 +10,7 @@ mod suggest;
 
 use std::borrow::Cow;
 
-pub use encoding::{is_unprintable, wide_encoding};
+pub use encoding::wide_encoding;
 pub use lines::{LineIndex, Position};
 pub use location::{FileId, Location, Span};
 pub use rule::{Rule, Severity};

@@ -1,6 +1,7 @@
 //! The types inside one file, for hovers, annotations and coverage.
 
 use rbkind_diagnostics::{Location, Span};
+use rbkind_signatures::Override;
 use rbkind_syntax::NodeId;
 use rbkind_types::Type;
 use rustc_hash::FxHashMap;
@@ -11,6 +12,8 @@ pub struct Inspection {
     /// A loop's body is walked more than once, so a later entry replaces an earlier one.
     pub(crate) params: FxHashMap<Span, Type>,
     pub(crate) calls: Vec<CallRecord>,
+    /// Each call that an override decided, with the place and the receiver of that override.
+    pub(crate) overrides: Vec<(NodeId, Location, Type)>,
 }
 
 #[derive(Clone, Debug)]
@@ -42,6 +45,11 @@ impl Inspection {
         let params = self.params.iter().map(|(&span, &ty)| (span, ty));
         let around = expression.into_iter().chain(params.filter(|(span, _)| span.contains(offset)));
         around.min_by_key(|(span, _)| span.end - span.start)
+    }
+
+    /// Whether the override decided the call at `node`.
+    pub fn has_chosen(&self, node: NodeId, rule: &Override) -> bool {
+        self.overrides.contains(&(node, rule.location, rule.receiver))
     }
 
     /// Every call, in the order of evaluation.

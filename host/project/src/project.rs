@@ -92,7 +92,7 @@ impl Project {
     }
 
     /// The same project and plugins, without anything that the plugins' callbacks have answered.
-    pub(crate) fn refrozen(&self) -> Result<Self, SetupError> {
+    pub fn refrozen(&self) -> Result<Self, SetupError> {
         self.plugins().start_run();
         let earlier = parsed(&self.sources);
         Self::load_reusing(self.options.clone(), &earlier, Some(&self.externals.plugins))
@@ -139,6 +139,7 @@ impl Project {
             .iter()
             .chain(&self.sources.notices)
             .chain(&self.externals.notices)
+            .chain(self.plugins().notices())
             .chain(&self.externals.dependencies.notices)
             .chain(self.subprojects.summaries().flat_map(|it| &it.notices))
             .filter(move |notice| seen.insert(*notice))

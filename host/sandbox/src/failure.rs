@@ -45,6 +45,11 @@ pub(crate) enum Failure {
     Fuel,
     #[error("ran out of memory (see `limits.memory_mib`)")]
     Memory,
+    /// Writing a byte costs a unit of fuel, so a guest that fills its memory meets that limit first.
+    #[error(
+        "ran out of memory, or of the fuel to fill it (see `limits.memory_mib` and `limits.fuel`)"
+    )]
+    FuelForMemory,
     #[error("grew a table beyond its limit")]
     Table,
     #[error("overflowed its stack")]
@@ -72,7 +77,7 @@ impl Failure {
 
     /// Whether a call may have worked up to a limit before it failed.
     pub(crate) fn is_costly(&self) -> bool {
-        matches!(self, Self::Fuel | Self::Memory | Self::Output)
+        matches!(self, Self::Fuel | Self::Memory | Self::FuelForMemory | Self::Output)
     }
 
     /// Whether it says more about the machine or the caller than about the call's arguments.

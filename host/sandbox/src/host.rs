@@ -59,6 +59,7 @@ pub struct PluginHost {
     prepare_diagnostics: Vec<Diagnostic>,
     texts: FxHashMap<FileId, Arc<str>>,
     watched: Vec<PathBuf>,
+    notices: Vec<String>,
 }
 
 impl PluginHost {
@@ -76,6 +77,7 @@ impl PluginHost {
             prepare_diagnostics: Vec::new(),
             texts: FxHashMap::from_iter([(builtins_file(), BUILTINS_TEXT.into())]),
             watched: Vec::new(),
+            notices: plugins.iter().filter_map(|it| it.package.staleness_notice()).collect(),
         };
         plugins.into_iter().for_each(|plugin| host.add(plugin, &options.root));
         Ok(host)
@@ -107,6 +109,11 @@ impl PluginHost {
         self.overlays.push(overlay);
         (plugin.facts, plugin.files_read) = (facts, files_read);
         self.plugins.push(plugin);
+    }
+
+    /// What the user should know of the plugins' files, though it does not stop a run.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
     }
 
     /// The builtins, then each plugin, dependencies first.

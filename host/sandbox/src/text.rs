@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-pub(crate) use rbkind_diagnostics::is_unprintable;
+pub(crate) use rbkind_types::is_unprintable;
 
 const MAX_LINE_CHARS: usize = 1000;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use rbkind_diagnostics::Location;
+use rbkind_diagnostics::{Location, Span};
 use rbkind_hooks::{
     Additions, CallDetails, CallOpinion, CallSite, Changes, Claim, ClassSite, Declaration, Fact,
     MethodBody, Mixin, Outcome, Query, Reply, SyntaxKind, SyntaxTree,
@@ -31,9 +31,11 @@ pub(crate) struct Trace {
 }
 
 impl Trace {
+    /// The default span stands for its whole file.
     pub(crate) fn covers(&self, Location { file, span }: Location) -> bool {
         let target = self.target;
-        file == target.file && span.start <= target.span.end && target.span.start < span.end.max(1)
+        let overlaps = span.start <= target.span.end && target.span.start < span.end;
+        file == target.file && (overlaps || span == Span::default())
     }
 }
 

@@ -256,6 +256,15 @@ fn write_range(f: &mut Formatter<'_>, range: IntRange) -> fmt::Result {
     }
 }
 
+/// Whether a terminal would act on `c` instead of showing it.
+pub fn is_unprintable(c: char) -> bool {
+    let reorders_or_breaks = matches!(
+        c,
+        '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
+    );
+    c.is_control() || reorders_or_breaks
+}
+
 fn write_quoted(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
     f.write_char('"')?;
     for c in text.chars() {
@@ -264,7 +273,7 @@ fn write_quoted(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
             '\n' => f.write_str("\\n")?,
             '\r' => f.write_str("\\r")?,
             '\t' => f.write_str("\\t")?,
-            _ if c.is_control() => write!(f, "\\u{:04X}", u32::from(c))?,
+            _ if is_unprintable(c) => write!(f, "\\u{:04X}", u32::from(c))?,
             _ => f.write_char(c)?,
         }
     }

@@ -29,6 +29,7 @@ mod union;
 mod verdict;
 
 pub use callable::{BlockParam, Callable, Keyword, Params};
+pub use display::is_unprintable;
 pub use hierarchy::{Ancestry, Hierarchy, Member, Variance};
 pub use integers::IntRange;
 pub use interner::Type;

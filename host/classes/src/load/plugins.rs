@@ -1,8 +1,9 @@
 //! Class-body calls that a plugin explains.
 
+use rbkind_diagnostics::Location;
 use rbkind_hooks::{
-    Additions, CallDetails, Declaration, DeclarationAction, DeclarationReceiver, EarlyOracle, Fact,
-    MixinKind,
+    Additions, CallDetails, Declaration, DeclarationAction, DeclarationFilter, DeclarationReceiver,
+    EarlyOracle, Fact, MixinKind,
 };
 use rbkind_signatures::Library;
 use rbkind_syntax::{Node, Reflection};
@@ -18,8 +19,13 @@ use crate::model::{ClassId, Source};
 use crate::plugins::{WrittenAncestor, overlays};
 use crate::{FileIndex, Site};
 
-/// A plugin, the calls that it explains, and how.
-type Filter = (Name, DeclarationReceiver, DeclarationAction);
+#[derive(Clone, Copy)]
+struct Filter {
+    plugin: Name,
+    receiver: DeclarationReceiver,
+    action: DeclarationAction,
+    location: Location,
+}
 
 #[derive(Default)]
 pub(super) struct Filters {
@@ -41,12 +47,14 @@ impl Filters {
                 if let DeclarationReceiver::Descendant(ancestor) = filter.receiver {
                     all.ancestors.insert(ancestor);
                 }
+                let &DeclarationFilter { receiver, action, location, .. } = filter;
                 for &method in &filter.methods {
-                    all.by_method.entry(method).or_default().push((
+                    all.by_method.entry(method).or_default().push(Filter {
                         plugin,
-                        filter.receiver,
-                        filter.action,
-                    ));
+                        receiver,
+                        action,
+                        location,
+                    });
                 }
             }
         }
@@ -86,7 +94,8 @@ impl Loader<'_> {
         } else if matches!(message.receiver, Value::Main) && lacks_method() {
             self.model.unowned_names.insert(message.name);
         }
-        for (plugin, action) in matched {
+        for Filter { plugin, action, location, .. } in matched {
+            self.model.plugins.matches.push((frame.site(message.node), location));
             self.act(plugin, action, class, message, frame);
         }
         Some(if message.mixed_in.is_some() { Value::Handled } else { Value::Unknown })
@@ -99,7 +108,7 @@ impl Loader<'_> {
         class: ClassId,
         message: &Message,
         frame: &Frame,
-    ) -> Vec<(Name, DeclarationAction)> {
+    ) -> Vec<Filter> {
         let is_possible = |action| match action {
             DeclarationAction::Macro(_) => true,
             _ if matches!(frame.this, Value::Main) => {
@@ -108,11 +117,10 @@ impl Loader<'_> {
             DeclarationAction::Callback { .. } => true,
             DeclarationAction::Collect => self.model.is_projects_class(class),
         };
-        let holding = filters
-            .iter()
-            .filter(|it| is_possible(it.2) && self.is_on(it.1, class, message, frame));
-        let mut matched: Vec<_> = holding.map(|&(plugin, _, action)| (plugin, action)).collect();
-        matched.dedup_by_key(|&mut (plugin, _)| plugin);
+        let holds =
+            |it: &Filter| is_possible(it.action) && self.is_on(it.receiver, class, message, frame);
+        let mut matched: Vec<_> = filters.iter().copied().filter(holds).collect();
+        matched.dedup_by_key(|it| it.plugin);
         matched
     }
 

@@ -8,7 +8,7 @@ mod program;
 mod signatures;
 mod templates;
 
-use rbkind_diagnostics::Diagnostic;
+use rbkind_diagnostics::{Diagnostic, Location};
 use rbkind_hooks::{Declaration, Fact, Overlay, Source as Layer};
 use rbkind_signatures::Library;
 use rbkind_syntax::NodeId;
@@ -26,6 +26,8 @@ pub(crate) struct PluginRecords {
     pub(crate) written_ancestors: FxHashMap<ClassId, Vec<WrittenAncestor>>,
     /// The calls that are collected for each class and plugin.
     pub(crate) statements: FxHashMap<(ClassId, Name), Vec<(Declaration, Site)>>,
+    /// Each call that a declaration filter matched, with the place of that filter.
+    pub(crate) matches: Vec<(Site, Location)>,
     /// What `self` is in the blocks that macros run on an instance.
     pub(crate) block_selves: FxHashMap<(FileIndex, NodeId), Type>,
     /// The generated methods whose `nil` is merely possible, by owner, side and name.
@@ -98,6 +100,7 @@ impl Model {
         let id = self[file].source.id;
         let records = &mut self.plugins;
         records.statements.values_mut().for_each(|all| all.retain(|(_, site)| site.file != file));
+        records.matches.retain(|(site, _)| site.file != file);
         records.block_selves.retain(|&(of, _), _| of != file);
         records.signatures.retain(|body, _| body.file != file);
         for answer in records.answers.values_mut() {
@@ -116,6 +119,13 @@ impl Environment {
     pub fn names_as_ancestor(&self, class: Name, ancestor: Name) -> bool {
         let class = self.model.class_named(class);
         class.is_some_and(|class| self.model.ancestor_names(class).any(|it| it == ancestor))
+    }
+
+    /// The places of the declaration filters that matched a call.
+    pub fn matched_filters(&self, file: FileIndex, call: NodeId) -> impl Iterator<Item = Location> {
+        let all = self.model.plugins.matches.iter();
+        all.filter(move |(site, _)| (site.file, site.node) == (file, call))
+            .map(|&(_, filter)| filter)
     }
 
     /// What `self` is in a block that a plugin's macro runs on an instance.

@@ -1,6 +1,7 @@
 //! Results chosen by the call site: the builtin call table, plugins' overrides and RBS directives.
 
 use rbkind_classes::Method;
+use rbkind_diagnostics::Location;
 use rbkind_hooks::Condition;
 use rbkind_signatures::{Origin, Override, Resolution};
 use rbkind_syntax::Node;
@@ -11,7 +12,7 @@ use super::send::Answer;
 use super::{Addressing, Argument, Message, Plan, Target, is_trusted};
 
 use crate::value::{Evidence, Value, untyped_hash};
-use crate::walk::Walker;
+use crate::walk::{Purpose, Walker};
 
 /// The override that decides one arm's result.
 pub(super) struct Choice {
@@ -26,7 +27,8 @@ pub(super) struct Choice {
     /// It stands in for a method that the receiver lacks, so each arm is asked by itself.
     is_fallback: bool,
     has_other_keys: bool,
-    has_unproved_nil: bool,
+    /// The override's place and receiver.
+    source: (Location, Type),
 }
 
 /// What a call says of one option.
@@ -129,7 +131,7 @@ impl<'a> Walker<'a> {
             is_uncertain,
             is_fallback: false,
             has_other_keys: rule.has_other_keys,
-            has_unproved_nil: self.env.library().has_unproved_nil_in(rule.location.file),
+            source: (rule.location, rule.receiver),
         };
         for rule in candidates {
             let mut bindings = Substitution::default();
@@ -298,7 +300,13 @@ impl<'a> Walker<'a> {
                 }
                 Some(Resolution::Callback(..) | Resolution::Delegate) | None => {}
             }
-            if choice.has_unproved_nil {
+            let (location, receiver) = choice.source;
+            if self.purpose == Purpose::Inspect {
+                self.output.inspection.overrides.push((message.node, location, receiver));
+            }
+            if answer.results[index].has(Evidence::NIL_PROVED)
+                && self.env.library().has_unproved_nil_in(location.file)
+            {
                 answer.results[index] = answer.results[index].without(Evidence::NIL_PROVED);
             }
             if choice.is_uncertain {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Addressing;
 use crate::facts::{Fact, FactKind};
 use crate::value::Value;
-use crate::walk::{Usage, Walker};
+use crate::walk::{Purpose, Usage, Walker};
 
 impl Walker<'_> {
     /// Runs a statement whose value is dropped.
@@ -29,7 +29,7 @@ impl Walker<'_> {
     fn is_watched_statement(&self, node: NodeId) -> bool {
         let is_call =
             self.tree.call(node).is_some_and(|it| !it.flags.contains(CallFlags::ASSIGNMENT));
-        is_call && self.is_checking() && {
+        is_call && self.purpose != Purpose::Summarise && {
             let this = self.read_self().ty.guess();
             let overrides = self.env.library().overrides(Name::new(STATEMENT));
             overrides.iter().any(|it| self.is_receiver_of(it, this))

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use rbkind_diagnostics::FileId;
 use rbkind_hooks::SignatureText;
@@ -22,6 +23,8 @@ const MAX_FILE_BYTES: u64 = 16 << 20;
 /// A file that is only digested, such as a source or a fixture.
 const MAX_PINNED_FILE_BYTES: u64 = 64 << 20;
 const MAX_SIGNATURE_BYTES: usize = 64 << 20;
+/// A checkout writes a component and its source up to this far apart, in any order.
+const CHECKOUT_TIME: Duration = Duration::from_millis(500);
 
 pub(crate) struct Package {
     pub manifest: Manifest,
@@ -77,6 +80,28 @@ impl Package {
     pub(crate) fn paths(&self) -> Vec<PathBuf> {
         let Some(folder) = &self.folder else { return Vec::new() };
         self.named_paths().map(|path| folder.join(path)).collect()
+    }
+
+    /// Says so if the component is older than the Rust beside it.
+    pub(crate) fn staleness_notice(&self) -> Option<String> {
+        let (path, component) =
+            (self.folder.as_deref()?, self.manifest.header().component.as_ref()?);
+        let modified = |file: &str| path.join(file).symlink_metadata().ok()?.modified().ok();
+        let built = modified(component)? + CHECKOUT_TIME;
+        let folder = Folder::open(path).ok()?;
+        let mut sources =
+            ["src", "guest/src"].into_iter().flat_map(|it| folder.files(it, |_| true)).flatten();
+        let shown = Path::new(self.manifest.file().path())
+            .parent()?
+            .to_str()
+            .filter(|it| !it.is_empty())
+            .unwrap_or(".");
+        sources.any(|source| modified(&source) > Some(built)).then(|| {
+            format!(
+                "{shown}/{} is older than its source; run `rbkind plugin build {shown}`",
+                component.value
+            )
+        })
     }
 
     fn named_paths(&self) -> impl Iterator<Item = String> {

@@ -17,7 +17,7 @@ use wasmtime::component::{ComponentExportIndex, ComponentNamedList, InstancePre,
 use wasmtime::{Store, UpdateDeadline};
 
 pub(crate) use self::compile::Refusal;
-use self::meter::Meter;
+use self::meter::{LARGE_BYTES, Meter};
 use crate::callback::FuelBudget;
 use crate::failure::Failure;
 use crate::grant::Reader;
@@ -159,6 +159,13 @@ fn with_store<T>(
         engine::with_stack(|| work(&mut store))
     });
     let state = store.data();
+    let fillable = limits.memory_bytes().min(limits.fuel as usize);
+    let result = result.map_err(|failure| match failure {
+        Failure::Fuel if state.meter.memory() > LARGE_BYTES.max(fillable / 2) => {
+            Failure::FuelForMemory
+        }
+        other => other,
+    });
     let cost = limits.fuel.saturating_sub(store.get_fuel().unwrap_or(0))
         + state.meter.memory() as u64 / MEMORY_BYTES_PER_FUEL
         + state.decoder.spent() as u64 * FUEL_PER_OUTPUT_BYTE;

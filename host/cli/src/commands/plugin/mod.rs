@@ -3,6 +3,7 @@
 mod list;
 mod pin;
 mod test;
+mod trace;
 
 use std::path::{Path, PathBuf};
 
@@ -33,6 +34,8 @@ pub(crate) enum PluginCommand {
     },
     /// Run the Markdown cases under a plugin's tests/
     Test(test::Test),
+    /// Show which filters match a line of Ruby, what each hook gets, and what it answers
+    Trace(trace::Trace),
     /// Record plugins' digests in rbkind.toml, so that a changed one is refused
     Pin(pin::Pin),
 }
@@ -45,6 +48,7 @@ impl PluginCommand {
             Self::New { name, declarative: false } => new(&name, Template::Code),
             Self::Build { folder } => build(&folder),
             Self::Test(command) => command.run(),
+            Self::Trace(command) => command.run(common),
             Self::Pin(command) => command.run(common),
         }
     }

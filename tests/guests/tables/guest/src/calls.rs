@@ -1,6 +1,6 @@
 use rbkind_sdk::{Call, Finding, Host, MethodLookup, NodeKind, Opinion, Place, Type};
 
-use crate::classes::{list_of, shape_of};
+use crate::classes::{column_type, list_of, shape_of};
 
 pub fn opinion(host: &dyn Host, call: &Call) -> Opinion {
     match (call.method.as_str(), &call.receiver, &call.arguments[..]) {
@@ -31,6 +31,10 @@ pub fn opinion(host: &dyn Host, call: &Call) -> Opinion {
         }
         ("<statement>", _, [dropped]) if dropped.as_instance_of("Tables::List").is_some() => {
             Opinion::default().with_finding(Finding::warning("unused-list", "this list is dropped"))
+        }
+        (name, Type::Instance(row, models), _) if row == "Tables::Row" => {
+            let [Type::Instance(model, _)] = &models[..] else { return Opinion::default() };
+            column_type(host, model, name).map(Opinion::returns).unwrap_or_default()
         }
         (name, Type::Instance(list, models), _) if list == "Tables::List" => {
             let [Type::Instance(model, _)] = &models[..] else { return Opinion::default() };

@@ -89,6 +89,10 @@ fn apply(
     }
 }
 
+pub fn column_type(host: &dyn Host, model: &str, name: &str) -> Option<Type> {
+    Type::from_fact(&host.class_fact(model, &format!("column {name}"))?)
+}
+
 pub fn list_of(class: &str) -> Type {
     Type::instance("Tables::List", [Type::class(class)])
 }

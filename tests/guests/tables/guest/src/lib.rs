@@ -38,8 +38,7 @@ impl Plugin for Tables {
         let [Type::Instance(model, _), Type::Symbol(name)] = arguments else {
             return Ok(Type::untyped());
         };
-        let stored = host.class_fact(model, &format!("column {name}"));
-        Ok(stored.and_then(|it| Type::from_fact(&it)).unwrap_or_else(Type::untyped))
+        Ok(classes::column_type(host, model, name).unwrap_or_else(Type::untyped))
     }
 
     fn call(host: &dyn Host, call: &Call) -> Result<Opinion> {
