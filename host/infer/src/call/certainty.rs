@@ -1,6 +1,6 @@
 //! How sure it is that a method which was found, or was not, is what a call meets.
 
-use rbkind_classes::{Body, Doubt, FileIndex, Lookup, Method, ScopeId, Source};
+use rbkind_classes::{Body, Doubt, Lookup, Method, ScopeId, Source};
 use rbkind_signatures::Origin;
 use rbkind_syntax::Node;
 use rbkind_types::{Ancestry, Kind, Name, Side, Type, Visibility};
@@ -29,12 +29,12 @@ impl<'a> Walker<'a> {
         plan: Plan<'a>,
         message: &Message,
     ) -> Target<'a> {
-        let method =
-            Method { is_certain: method.is_certain && !self.is_stray(arm, method), ..method };
+        let is_refused = matches!(plan, Plan::Refused(Refusal::Arity(_)));
+        let is_certain = method.is_certain
+            && !self.is_stray(arm, method)
+            && !self.has_rival(arm, method, message, is_refused);
+        let method = Method { is_certain, ..method };
         let plan = match plan {
-            Plan::Refused(Refusal::Arity(_)) if self.has_rival(arm, method, message) => {
-                Plan::Unknown
-            }
             Plan::Refused(_)
                 if !method.is_certain
                     || self.may_come_later(method, &plan, message)
@@ -70,12 +70,27 @@ impl<'a> Walker<'a> {
     }
 
     /// A module that another file mixes in, perhaps on one platform only, is a rival of the method
-    /// that it hides. A call that suits that one stands.
-    fn has_rival(&self, arm: Type, method: Method<'_>, message: &Message) -> bool {
+    /// that it hides, for a call that suits that one. Unless the call `is_refused`, only the class's
+    /// own method counts as hidden.
+    fn has_rival(
+        &self,
+        arm: Type,
+        method: Method<'_>,
+        message: &Message,
+        is_refused: bool,
+    ) -> bool {
         let (Some((class, side)), Source::Def(own)) = (dispatch_class(arm), method.source) else {
             return false;
         };
+        if method.owner == class
+            || own.file == self.file
+            || method.provenance.is_some()
+            || !self.env.is_module(method.owner)
+        {
+            return false;
+        }
         let hidden = self.env.super_method(class, side, method.owner, method.name).found();
+        let hidden = hidden.filter(|it| is_refused || it.owner == class);
         let Some(Source::Def(rival)) = hidden.map(|it| it.source) else { return false };
         let short_name = method.owner.as_str().rsplit("::").next().map(Name::new);
         let names_module = |file| {
@@ -84,14 +99,9 @@ impl<'a> Walker<'a> {
         };
         let is_in_class_body = || {
             let opens_class = |file| self.env.file(file).declarations.classes.contains(&class);
-            (0..self.env.file_count())
-                .map(FileIndex::new)
-                .any(|it| opens_class(it) && names_module(it))
+            self.task.analysis.project_files().any(|it| opens_class(it) && names_module(it))
         };
-        self.env.is_module(method.owner)
-            && own.file != self.file
-            && message.arguments.align(&defined_params(self.env, rival)).is_ok()
-            && !is_in_class_body()
+        message.arguments.align(&defined_params(self.env, rival)).is_ok() && !is_in_class_body()
     }
 
     /// How the visibility of `method` keeps this call from it, if it does.

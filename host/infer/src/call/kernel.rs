@@ -85,7 +85,7 @@ impl Walker<'_> {
         match own {
             _ if call.receiver.is_some() => true,
             Some(Lookup::Found(method)) => is_testing(method.owner),
-            Some(Lookup::Missing) if !self.context.is_self_presumed => true,
+            Some(Lookup::Missing) if !self.is_in_iteration() => true,
             _ => {
                 !self.env.is_defined_anywhere(name)
                     || !self.task.analysis.project_files().any(is_defined_in)

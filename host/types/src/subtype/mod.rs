@@ -52,6 +52,7 @@ impl<'a> Relation<'a> {
         }
         match (sub.kind(), sup.kind()) {
             (Kind::Bot, _) | (_, Kind::Top) => Verdict::Yes,
+            (Kind::Intersection(parts), _) if self.lattice.is_uninhabited(parts) => Verdict::Yes,
             (Kind::Dynamic(_), _) | (_, Kind::Dynamic(_)) if self.gradual == Gradual::Maybe => {
                 Verdict::Maybe
             }
@@ -138,7 +139,6 @@ impl<'a> Relation<'a> {
         match sub.kind() {
             Kind::Intersection(parts) => {
                 Verdict::any(parts.iter().map(|&part| self.holds(part, sup)))
-                    .or(|| self.lattice.is_uninhabited(parts).into())
             }
             Kind::Difference(bound, _) | Kind::Opaque(_, bound) => self.holds(bound, sup),
             Kind::App(uri, _) if self.lattice.hierarchy.unfold(sub).is_none() => {
