@@ -14,6 +14,7 @@ use rbkind_gems::{
 use rbkind_sandbox::{LoadOptions, PluginHost};
 use rbkind_signatures::{Library, LibraryBuilder, Origin, Settings, SignatureFile};
 use rbkind_syntax::SourceFile;
+use rustc_hash::FxHashSet;
 
 use crate::config::{Config, HktSettings};
 use crate::discovery::{Walker, is_signature, library_signatures};
@@ -239,6 +240,7 @@ pub(crate) fn freeze_library(
     let declarations = sources.iter().map(|file| &file.source.declarations);
     LibraryBuilder::new()
         .files(signatures.iter().cloned())
+        .files(inline_signatures(sources))
         .files(SignatureFile::errata())
         .files(config.ruby_version.and_then(SignatureFile::additions_of_ruby))
         .overlays(plugins.overlays().iter().cloned())
@@ -247,6 +249,18 @@ pub(crate) fn freeze_library(
         .ruby_classes(declarations.flat_map(|it| it.classes.iter().copied()))
         .ruby_classes(gems.catalog().class_names())
         .freeze()
+}
+
+fn inline_signatures(sources: &[RubyFile]) -> Vec<SignatureFile> {
+    let sources = || sources.iter().map(|file| &*file.source);
+    let annotated =
+        Vec::from_iter(sources().filter(|it| !it.inline.items.is_empty() && !it.has_errors()));
+    if annotated.is_empty() {
+        return Vec::new();
+    }
+    let classes: FxHashSet<_> = sources().flat_map(|it| &it.declarations.classes).collect();
+    let is_class = |name| classes.contains(&name);
+    annotated.par_iter().map(|it| SignatureFile::inline(it.id, &it.inline, &is_class)).collect()
 }
 
 /// The files of `core/` that list only some of their classes' methods, as the standard library's do.

@@ -162,5 +162,6 @@ impl RubyFile {
         old.requires == new.requires
             && implied_features(old) == implied_features(new)
             && old.declarations.classes == new.declarations.classes
+            && old.inline.items == new.inline.items
     }
 }

@@ -8,7 +8,8 @@ pub static SYNTAX_ERROR: Rule = Rule {
     id: "rbs.syntax-error",
     severity: Severity::Error,
     documentation: "A signature file does not parse, or nests more than 200 levels deep. Until it \
-        is mended, its classes may have any method; the other files are still used.",
+        is mended, its classes may have any method; the other files are still used. An inline RBS \
+        comment that does not parse is a warning, and is ignored.",
     example: r"```rbs sig/cart.rbs
 class Cart
   def size: () -> -> Integer # expect: rbs.syntax-error

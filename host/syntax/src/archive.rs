@@ -26,6 +26,7 @@ impl SourceFile {
             declarations,
             requires,
             comments: Vec::new(),
+            inline: Default::default(),
             frozen_string_literal,
         })
     }

@@ -8,6 +8,7 @@ mod declarations;
 mod erb;
 mod errors;
 mod excerpt;
+mod inline;
 mod lower;
 mod parameters;
 mod source_file;
@@ -23,6 +24,7 @@ pub use declarations::{
     WrittenObject, is_mutator,
 };
 pub use errors::{MAX_DEPTH, SYNTAX_ERROR, TOO_DEEP};
+pub use inline::{Assertion, InlineItem, InlineRbs, MappedText};
 pub use source_file::{STACK_SIZE, SourceFile};
 pub use tree::*;
 

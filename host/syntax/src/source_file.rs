@@ -4,7 +4,9 @@ use rbkind_diagnostics::{Diagnostic, FileId};
 use rbkind_types::Name;
 use ruby_prism as prism;
 
-use crate::{Declarations, DirectiveComment, Node, TOO_DEEP, Tree, comments, errors, lower};
+use crate::{
+    Declarations, DirectiveComment, InlineRbs, Node, TOO_DEEP, Tree, comments, errors, lower,
+};
 
 /// The stack that a thread needs to parse any file and to walk its tree. Only what is used is
 /// ever mapped.
@@ -27,6 +29,7 @@ pub struct SourceFile {
     /// The literal arguments of `require` and `autoload`, sorted and distinct.
     pub requires: Vec<Name>,
     pub comments: Vec<DirectiveComment>,
+    pub inline: InlineRbs,
     pub frozen_string_literal: bool,
 }
 
@@ -89,6 +92,7 @@ impl SourceFile {
             declarations: Declarations::gather(&tree),
             requires: requires(&tree),
             comments: comments::directives(&parsed),
+            inline: InlineRbs::gather(&parsed, text, &tree),
             frozen_string_literal: parsed.frozen_string_literals(),
             tree,
         }

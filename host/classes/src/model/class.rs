@@ -74,6 +74,8 @@ pub(crate) struct Class {
     pub(crate) is_anonymous: bool,
     /// Where its RBS comes from, if it has any.
     pub(crate) origin: Option<Origin>,
+    /// Only comments declare it in RBS.
+    pub(crate) is_declared_inline: bool,
     /// It is declared only by signatures that are known to leave methods out.
     pub(crate) is_loosely_declared: bool,
     /// It is mixed into something that cannot be told.
@@ -102,6 +104,7 @@ impl Class {
             is_module,
             is_anonymous: false,
             origin: None,
+            is_declared_inline: false,
             is_loosely_declared: false,
             is_scattered: false,
             has_computed_constants: false,
@@ -137,6 +140,11 @@ impl Class {
     /// Whether its signatures are believed to be complete, whatever a gem's code may do to it.
     pub(crate) fn is_sealed(&self) -> bool {
         matches!(self.origin, Some(Origin::Core | Origin::Plugin))
+    }
+
+    /// Whether a signature file declares it, which a file that merely reopens it has no need of.
+    pub(crate) fn has_signature_file(&self) -> bool {
+        self.origin.is_some() && !self.is_declared_inline
     }
 
     /// Whether its RBS was written by someone other than the project.

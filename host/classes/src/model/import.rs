@@ -17,6 +17,7 @@ impl Model {
         for signature in &signatures {
             let id = self.intern_class(signature.name, signature.is_module);
             self[id].origin = Some(signature.origin);
+            self[id].is_declared_inline = signature.is_inline;
             self[id].is_loosely_declared = matches!(signature.origin, Origin::Stdlib | Origin::Gem);
             self[id.instance()].catches_all = FORWARDERS.contains(&signature.name.as_str());
             if signature.is_incomplete {

@@ -196,7 +196,7 @@ fn incomplete_namespaces(model: &Model) -> FxHashSet<ClassId> {
     let mut incomplete = FxHashSet::default();
     for &(first, second) in paths {
         if let Some(class) = model.class_named(first)
-            && model[class].origin.is_none()
+            && !model[class].has_signature_file()
             && !incomplete.contains(&class)
             && search.within(class, second).is_none()
             && !is_mistaken(model, class, second)
@@ -223,7 +223,7 @@ fn bare_namespaces(model: &Model) -> Vec<ClassId> {
     let is_bare = |&id: &ClassId| {
         let class = &model[id];
         class.is_module
-            && class.origin.is_none()
+            && !class.has_signature_file()
             && class.tables.iter().all(|table| table.methods.is_empty())
             && class.mixins().next().is_none()
             && !has_eponymous_file(model, id)

@@ -46,6 +46,7 @@ impl Merger<'_> {
             origin: index.origin(first),
             location: index.location(first, index.owner(first).span),
             is_incomplete: parts.iter().any(|&part| index.is_salvaged(part)),
+            is_inline: parts.iter().all(|&part| index.file(part).contents.is_inline),
             is_variant: false,
             conforms_to: Vec::new(),
             interfaces: Vec::new(),

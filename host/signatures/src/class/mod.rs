@@ -32,6 +32,8 @@ pub struct ClassSignature {
     pub location: Location,
     /// A file of it did not parse, or its ancestors make no sense: it may have any method.
     pub is_incomplete: bool,
+    /// Only comments in Ruby declare it, which say nothing of whose class it is.
+    pub is_inline: bool,
     /// `%a{rbkind:v1:variant}`: an instance holds exactly one value of its one type argument.
     pub is_variant: bool,
     /// Each `conforms-to` interface, with the place of the directive.

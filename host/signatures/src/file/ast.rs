@@ -3,6 +3,7 @@
 use rbkind_diagnostics::{Diagnostic, Span};
 use rbkind_hkt::{Directive, Expr, MethodExpr};
 use rbkind_types::{Name, Side, Variance, Visibility};
+use rustc_hash::FxHashMap;
 
 /// The namespace of what stands outside any class or module.
 pub(crate) const TOP_LEVEL: u32 = u32::MAX;
@@ -21,6 +22,10 @@ pub(crate) struct Contents {
     pub(crate) diagnostics: Vec<Diagnostic>,
     /// The file does not parse, so only its names and registry directives are known.
     pub(crate) is_salvaged: bool,
+    /// It comes from the comments of a Ruby file.
+    pub(crate) is_inline: bool,
+    /// The types that such comments give expressions, by their position in the file.
+    pub(crate) asserted_types: FxHashMap<usize, Constant>,
 }
 
 #[derive(Debug)]

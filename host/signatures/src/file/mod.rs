@@ -1,6 +1,7 @@
 //! One RBS file, parsed but not yet resolved.
 
 pub(crate) mod ast;
+mod inline;
 mod lower;
 mod lower_types;
 mod parser;
@@ -39,7 +40,7 @@ impl SignatureFile {
     /// A file that does not parse still declares its URIs, and its classes as incomplete ones.
     pub fn parse(id: FileId, text: &str, origin: Origin) -> Self {
         let text = text.strip_prefix('\u{feff}').unwrap_or(text);
-        let contents = parser::parse(id, text).unwrap_or_else(|fault| {
+        let contents = parser::parse(id, text, None).unwrap_or_else(|fault| {
             let mut contents = salvage::salvage(text);
             contents.diagnostics.push(Diagnostic::new(
                 &SYNTAX_ERROR,

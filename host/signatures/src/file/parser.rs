@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use rbkind_diagnostics::{FileId, Span};
+use rbkind_syntax::MappedText;
 use ruby_rbs_sys::bindings as sys;
 
 use super::ast::Contents;
@@ -23,11 +24,19 @@ pub(super) struct Fault {
     pub(super) message: String,
 }
 
-pub(super) fn parse(file: FileId, text: &str) -> Result<Contents, Fault> {
+/// `origin` says where generated text came from.
+pub(super) fn parse(
+    file: FileId,
+    text: &str,
+    origin: Option<&MappedText>,
+) -> Result<Contents, Fault> {
     if text.len() >= MAX_BYTES {
         return Err(Fault { span: Span::default(), message: "this file is too large".to_owned() });
     }
-    let mut code = scan(text)?;
+    let in_source =
+        |span: Span| origin.map_or(span, |it| it.source_of(span.start as usize, span.end as usize));
+    let mut code = scan(text).map_err(|it| Fault { span: in_source(it.span), ..it })?;
+    code.origin = origin.cloned();
     let mut repairs_left = REPAIR_BUDGET / code.text.len().max(MIN_REPAIR_COST);
     loop {
         let message = match ruby_rbs::node::parse(&code.text) {

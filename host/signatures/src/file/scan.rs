@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use memchr::memchr;
 use rbkind_diagnostics::Span;
+use rbkind_syntax::MappedText;
 
 use super::parser::Fault;
 
@@ -21,6 +22,8 @@ pub(super) struct Code {
     pub(super) text: String,
     /// Where each cut is in `text`, and how many bytes are gone up to and including it.
     cuts: Vec<(usize, usize)>,
+    /// Set if the file was itself generated from another.
+    pub(super) origin: Option<MappedText>,
 }
 
 impl Code {
@@ -31,7 +34,10 @@ impl Code {
             offset + self.cuts[..passed].last().map_or(0, |&(_, gone)| gone)
         };
         let start_in_file = restore(start);
-        Span::new(start_in_file, if end > start { restore(end - 1) + 1 } else { start_in_file })
+        let end = if end > start { restore(end - 1) + 1 } else { start_in_file };
+        self.origin
+            .as_ref()
+            .map_or(Span::new(start_in_file, end), |it| it.source_of(start_in_file, end))
     }
 }
 
@@ -128,7 +134,7 @@ pub(super) fn scan(text: &str) -> Result<Code, Fault> {
     if let Some(at) = memchr(0, bytes) {
         return Err(fault(at, "this file holds a NUL byte, so it is not RBS text".to_owned()));
     }
-    let mut code = Code { text: String::new(), cuts: Vec::new() };
+    let mut code = Code { text: String::new(), cuts: Vec::new(), origin: None };
     let (mut at, mut copied, mut depth) = (0, 0, Depth::default());
     while let Some(&byte) = bytes.get(at) {
         let rest = &bytes[at..];

@@ -6,7 +6,7 @@ mod paths;
 
 use std::sync::{Arc, OnceLock};
 
-use rbkind_diagnostics::{Diagnostic, Location, Span};
+use rbkind_diagnostics::{Diagnostic, FileId, Location, Span};
 use rbkind_hkt::{Names, Resolver, Scope};
 use rbkind_types::{Name, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -40,6 +40,8 @@ pub(crate) type Parts = SmallVec<[Place; 2]>;
 pub(crate) struct Index {
     /// Sorted so that a later file wins.
     pub(crate) files: Vec<Arc<SignatureFile>>,
+    /// The position of each that comes from the comments of a Ruby file.
+    pub(crate) inline_files: FxHashMap<FileId, u32>,
     /// Keyed by text, so that trying a path in each enclosing namespace interns nothing.
     declared: FxHashMap<&'static str, Name>,
     ruby_classes: FxHashSet<&'static str>,
@@ -85,7 +87,9 @@ impl Index {
             places(&files, |it| &it.class_aliases).map(|(at, it)| (it.name, at)).collect();
         let names = owner_names.chain(aliases.keys().chain(class_aliases.keys()).copied());
         let constant = |(at, it): (Place, &Constant)| (it.name, (at, OnceLock::new()));
+        let inline = (0..).zip(&files).filter(|(_, it)| it.contents.is_inline);
         let mut index = Self {
+            inline_files: inline.map(|(number, it)| (it.id, number)).collect(),
             declared: names.map(|name| (name.as_str(), name)).collect(),
             ruby_classes,
             owners: FxHashMap::default(),

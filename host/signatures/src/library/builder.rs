@@ -89,7 +89,14 @@ impl LibraryBuilder {
         files.sort_by_cached_key(|it| {
             // The errata speak of both core and the standard library, so they come after both.
             let origin = if it.is_errata() { Origin::Stdlib } else { it.origin };
-            (origin, it.is_errata(), overlay_of.get(&it.id).copied(), it.id.path())
+            // A signature file wins over a comment.
+            (
+                origin,
+                it.is_errata(),
+                !it.contents.is_inline,
+                overlay_of.get(&it.id).copied(),
+                it.id.path(),
+            )
         });
         files.dedup_by_key(|file| file.id);
 

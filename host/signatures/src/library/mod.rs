@@ -8,7 +8,7 @@ mod overlays;
 
 use std::sync::{Arc, OnceLock};
 
-use rbkind_diagnostics::{Diagnostic, Location};
+use rbkind_diagnostics::{Diagnostic, FileId, Location};
 use rbkind_hkt::{PayloadError, Reducer, Registry, Scope};
 use rbkind_hooks::{Overlay, Plugins};
 use rbkind_types::{Hierarchy, Name, Type};
@@ -73,6 +73,14 @@ impl Library {
         let written = self.index.constant(*place);
         let resolve = || self.index.resolver(place.scope(written.namespace)).ty(&written.ty);
         Some(*resolved.get_or_init(resolve))
+    }
+
+    /// The type that the comment at `position` among those of a Ruby file gives its expression.
+    pub fn asserted_type(&self, file: FileId, position: usize) -> Option<Type> {
+        let &number = self.index.inline_files.get(&file)?;
+        let written = self.index.files[number as usize].contents.asserted_types.get(&position)?;
+        let scope = Scope { file: number, namespace: written.namespace };
+        Some(self.index.resolver(scope).ty(&written.ty))
     }
 
     /// Where a constant or global is declared.
