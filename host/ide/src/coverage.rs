@@ -16,7 +16,10 @@ pub struct Coverage {
 pub struct FileCoverage {
     pub file: FileId,
     pub calls: usize,
+    /// Those whose receiver has a verified type.
     pub typed: usize,
+    /// Those of the others for which there is a best guess.
+    pub guessed: usize,
     /// How many untyped receivers came from each kind of source.
     pub untyped_origins: BTreeMap<&'static str, usize>,
 }
@@ -28,6 +31,10 @@ impl Coverage {
 
     pub fn typed(&self) -> usize {
         self.files.iter().map(|file| file.typed).sum()
+    }
+
+    pub fn guessed(&self) -> usize {
+        self.files.iter().map(|file| file.guessed).sum()
     }
 
     /// The sources of untyped receivers over all files, the largest first.
@@ -62,12 +69,17 @@ pub fn coverage(session: &Session) -> Coverage {
 fn of_files(session: &Session, files: &[FileIndex]) -> Coverage {
     let (files, crashes) = session.each_file(files, |index| {
         let file = session.project.environment().file(index).id;
-        let mut tally = FileCoverage { file, calls: 0, typed: 0, untyped_origins: BTreeMap::new() };
+        let mut tally =
+            FileCoverage { file, calls: 0, typed: 0, guessed: 0, untyped_origins: BTreeMap::new() };
         let inspection = session.analysis().inspect(index);
         for call in inspection.calls().iter().filter(|call| call.has_explicit_receiver) {
             tally.calls += 1;
-            if call.receiver.is_dynamic() || call.receiver == Type::TOP {
-                let origin = call.untyped_origin.unwrap_or("other");
+            if call.receiver.is_dynamic() || call.receiver == Type::TOP || call.receiver.is_bot() {
+                let otherwise =
+                    if call.receiver.is_bot() { "code that is never reached" } else { "other" };
+                let origin = call.untyped_origin.unwrap_or(otherwise);
+                tally.guessed +=
+                    usize::from(call.receiver.is_dynamic() && call.receiver != Type::UNTYPED);
                 *tally.untyped_origins.entry(origin).or_default() += 1;
             } else {
                 tally.typed += 1;

@@ -9,6 +9,7 @@ mod definition;
 mod plugin_filters;
 mod sig_gen;
 mod type_at;
+mod verified;
 
 pub use annotate::{LineType, line_types};
 pub use audit::audit;
@@ -18,3 +19,4 @@ pub use definition::{definitions, uri_definition};
 pub use plugin_filters::{FilterReport, plugin_filters};
 pub use sig_gen::{Generated, generate_signatures};
 pub use type_at::{TypeAt, type_at};
+pub use verified::{VerifiedCall, VerifiedMethod, VerifiedTypes, verified_types};

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::sync::{Arc, OnceLock};
 
 use rbkind_classes::{Body, Environment, FileIndex, Lookup};
-use rbkind_diagnostics::FileId;
+use rbkind_diagnostics::{FileId, LineIndex, Location};
 use rbkind_hooks::STATEMENT;
 use rbkind_syntax::{CallFlags, Node, NodeId};
 use rbkind_types::{Callable, Name, Side, Type};
@@ -16,7 +16,9 @@ use crate::facts::Fact;
 use crate::inspection::Inspection;
 use crate::locals::LocalUsage;
 use crate::memo::{Memo, Search};
+use crate::passing;
 use crate::summary::{Summary, SummaryKey};
+use crate::value::Value;
 use crate::walk::{Purpose, Walker, changed_constants};
 
 /// Gives a file's text, which is needed only to place a finding inside a string.
@@ -28,6 +30,7 @@ pub struct Analysis<'a> {
     pub env: &'a Environment,
     summaries: Memo<SummaryKey, Arc<Summary>>,
     scans: Box<[TreeScans]>,
+    pub(crate) passing: passing::Tables,
     /// Whether some plugin wants to see the values that statements drop.
     pub(crate) watches_statements: bool,
 }
@@ -45,6 +48,7 @@ struct TreeScans {
 pub struct Task<'a> {
     pub analysis: &'a Analysis<'a>,
     pub(crate) summaries: Search<'a, SummaryKey, Arc<Summary>>,
+    pub(crate) passing: passing::Searches<'a>,
     pub(crate) text: SourceText<'a>,
     lookups: RefCell<FxHashMap<(Name, Side, Name), Lookup<'a>>>,
 }
@@ -59,6 +63,15 @@ impl<'a> Task<'a> {
     /// What a method returns, by its body, when it is called as `callable` says.
     pub fn result_when_called_as(&'a self, body: Body, callable: &Callable) -> Type {
         Walker::new(self, body.file, Purpose::Summarise).walk_method(body, Some(callable)).ty
+    }
+
+    /// What a method returns, by its body.
+    pub fn result_of(&'a self, body: Body) -> Value {
+        self.method_summary(body).map_or(Value::UNTYPED, |it| it.result)
+    }
+
+    pub fn line_of(&self, location: Location) -> Option<u32> {
+        Some(LineIndex::new(&(self.text)(location.file)?).position(location.span.start).line)
     }
 
     /// Whether no value of `arm` has the method.
@@ -90,7 +103,13 @@ impl<'a> Analysis<'a> {
     pub fn new(env: &'a Environment) -> Self {
         let scans = (0..env.file_count()).map(|_| TreeScans::default()).collect();
         let watches_statements = !env.library().overrides(Name::new(STATEMENT)).is_empty();
-        Self { env, summaries: Memo::default(), scans, watches_statements }
+        Self {
+            env,
+            summaries: Memo::default(),
+            passing: passing::Tables::new(env),
+            scans,
+            watches_statements,
+        }
     }
 
     /// The type of every expression in one file.
@@ -100,7 +119,7 @@ impl<'a> Analysis<'a> {
 
     /// What a method returns, by its body.
     pub fn result_of(&self, body: Body) -> Type {
-        self.task(&|_| None).method_summary(body).map_or(Type::UNTYPED, |it| it.result.ty)
+        self.task(&|_| None).result_of(body).ty
     }
 
     /// The public methods that some arm of `receiver` has, sorted.
@@ -153,6 +172,7 @@ impl<'a> Analysis<'a> {
         Task {
             analysis: self,
             summaries: Search::new(&self.summaries),
+            passing: passing::Searches::new(&self.passing),
             text,
             lookups: RefCell::default(),
         }

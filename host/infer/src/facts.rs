@@ -1,5 +1,7 @@
 //! What inference found, as plain data. A fact has no level and no wording.
 
+use std::sync::Arc;
+
 use rbkind_classes::{Body, ConstantPlace, FileIndex};
 use rbkind_diagnostics::{Location, Span};
 use rbkind_hooks::Finding;
@@ -21,6 +23,7 @@ pub enum FactKind {
     RefusedCall(RefusedCall),
     UnresolvedCall(UnresolvedCall),
     BlocklessCall(BlocklessCall),
+    FailingCall(FailingCall),
     /// A constant that lookup does not find.
     AbsentConstant(ConstantUse),
     /// `class::name`, where the constant is private.
@@ -188,6 +191,16 @@ pub enum UnresolvedReason {
     NoSuchName,
     /// The only method of this name cannot take these arguments.
     Misfit { body: Body, problem: ArityProblem },
+}
+
+/// A call whose arguments make the callee's body fail.
+pub struct FailingCall {
+    pub node: NodeId,
+    pub name: Name,
+    pub name_span: Span,
+    pub receiver: Value,
+    /// The calls in that body which are then refused.
+    pub facts: Arc<[Fact]>,
 }
 
 /// A call without a block, of a method that needs one.

@@ -324,22 +324,23 @@ impl Flow {
             let joined = value
                 .join(later, lattice)
                 .without((Evidence::NIL_BY_FLOW | Evidence::HIDDEN_NIL) - value.evidence);
-            if joined.ty == value.ty && joined.evidence.contains(value.evidence) {
+            let is_same = joined.ty == value.ty && joined.construction == value.construction;
+            if is_same && joined.evidence.contains(value.evidence) {
                 return value;
             }
             changed = true;
             match widening {
                 Widening::ToUntyped => Value::UNTYPED,
                 Widening::ToClasses if joined.ty == value.ty => joined,
-                Widening::ToClasses => Value {
-                    ty: widen_for_loop(value.ty, joined.ty),
-                    evidence: joined.evidence - Evidence::NIL_BY_FLOW - Evidence::LITERAL,
-                },
+                Widening::ToClasses => Value::of(widen_for_loop(value.ty, joined.ty))
+                    .with(joined.evidence - Evidence::NIL_BY_FLOW - Evidence::LITERAL),
             }
         });
         for fact in self.facts.iter_mut().filter(|fact| !fact.is_stale) {
             let survives = back.fact(&fact.place).is_some_and(|later| {
-                !later.is_stale && fact.value.join(later.value, lattice).ty == fact.value.ty
+                let joined = fact.value.join(later.value, lattice);
+                !later.is_stale
+                    && (joined.ty, joined.construction) == (fact.value.ty, fact.value.construction)
             });
             fact.is_stale = !survives;
             changed |= !survives;

@@ -4,11 +4,12 @@ use rbkind_diagnostics::{Location, Span};
 use rbkind_signatures::Override;
 use rbkind_syntax::NodeId;
 use rbkind_types::Type;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
 pub struct Inspection {
     pub(crate) nodes: FxHashMap<NodeId, (Span, Type)>,
+    pub(crate) hiding_nil: FxHashSet<NodeId>,
     /// A loop's body is walked more than once, so a later entry replaces an earlier one.
     pub(crate) params: FxHashMap<Span, Type>,
     pub(crate) calls: Vec<CallRecord>,
@@ -31,6 +32,11 @@ pub struct CallRecord {
 impl Inspection {
     pub fn type_of(&self, node: NodeId) -> Option<Type> {
         self.nodes.get(&node).map(|&(_, ty)| ty)
+    }
+
+    /// Whether the expression may be `nil` though its type leaves that out.
+    pub fn hides_nil(&self, node: NodeId) -> bool {
+        self.hiding_nil.contains(&node)
     }
 
     /// The innermost expression around a byte offset.

@@ -18,6 +18,7 @@ mod locals;
 mod memo;
 mod method_effects;
 mod narrow;
+mod passing;
 mod subtree;
 mod summary;
 mod value;
@@ -31,4 +32,5 @@ pub use call::{
 pub use guards::Guards;
 pub use inspection::{CallRecord, Inspection};
 pub use method_effects::{MethodEffects, reader_of};
+pub use passing::ParameterType;
 pub use value::{Evidence, Value};

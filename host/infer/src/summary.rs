@@ -7,6 +7,7 @@ use rbkind_syntax::{Node, NodeId};
 use rbkind_types::{Name, Type};
 
 use crate::analysis::Task;
+use crate::passing::{Id, Invocation};
 use crate::value::{Evidence, Value};
 use crate::walk::{BlockSelf, ClosureRun, Purpose, Timing, Usage, Walker};
 
@@ -20,12 +21,16 @@ pub(crate) enum SummaryKey {
     Expression(FileIndex, NodeId),
     /// A block that is a method's body.
     Block(FileIndex, NodeId),
+    /// A method, for the arguments of one call.
+    Invocation(Id<Invocation>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Summary {
     pub result: Value,
     pub writes: Vec<Write>,
+    /// What it gives its block, if that is known.
+    pub yielded: Option<Box<[Value]>>,
 }
 
 /// All that one method assigns to one instance variable.
@@ -96,20 +101,24 @@ impl<'a> Task<'a> {
     }
 
     fn summarise(&'a self, body: Body) -> Summary {
-        let mut assumed = Summary { result: Value::NEVER, writes: Vec::new() };
+        let mut assumed = Summary { result: Value::NEVER, writes: Vec::new(), yielded: None };
         for _ in 0..MAX_ROUNDS {
             let mut walker = Walker::new(self, body.file, Purpose::Summarise);
             walker.summary.assumption = Some(Assumption::new(assumed));
             let result =
                 walker.walk_method(body, None).without(Evidence::NIL_PROVED | Evidence::LITERAL);
-            let found = Summary { result, writes: walker.summary.writes };
+            let found = Summary { result, writes: walker.summary.writes, yielded: None };
             if walker.summary.assumption.is_none_or(|it| it.is_confirmed_by(&found, self)) {
                 return found;
             }
             assumed = Summary { result: Value::of(result.ty.widen()), ..found };
         }
         let untyped = |write: &Write| Write { value: Value::UNTYPED, ..*write };
-        Summary { result: Value::UNTYPED, writes: assumed.writes.iter().map(untyped).collect() }
+        Summary {
+            result: Value::UNTYPED,
+            writes: assumed.writes.iter().map(untyped).collect(),
+            yielded: None,
+        }
     }
 
     /// The value of an expression in a class body or at the top level.
@@ -144,7 +153,7 @@ impl<'a> Task<'a> {
             let mut walker = Walker::new(self, site.file, Purpose::Summarise);
             walker.enter_scope(site.scope);
             walker.values.start_at(site.node);
-            Arc::new(Summary { result: walk(&mut walker), writes: Vec::new() })
+            Arc::new(Summary { result: walk(&mut walker), writes: Vec::new(), yielded: None })
         };
         self.summaries.answer(key, compute).map_or(Value::UNTYPED, |it| it.result.or_untyped())
     }

@@ -2,6 +2,8 @@
 
 use rbkind_types::{Kind, Lattice, Name, Type};
 
+use crate::passing::{Construction, Id};
+
 /// A join that would have more arms or nodes than this is widened, which keeps long methods linear.
 const MAX_JOINED_ARMS: usize = 64;
 const MAX_JOINED_SIZE: u32 = 2_000;
@@ -10,7 +12,7 @@ const MAX_DECLARED_ARMS: usize = 512;
 
 bitflags::bitflags! {
     /// Where a type came from. Rules weigh this; it never changes what the type is.
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct Evidence: u16 {
         /// Its `nil` arm comes from this method's own flow.
         const NIL_BY_FLOW = 1;
@@ -34,9 +36,15 @@ bitflags::bitflags! {
         /// A filter or a test may have ruled out the `nil` of what is read out of it.
         const FILTERED = 1 << 10;
 
+        /// It is what today's callers pass, so code for anything else is not dead.
+        const FROM_CALLERS = 1 << 14;
+        /// It is a Struct, whose members anyone who has it may write.
+        const WRITABLE = 1 << 15;
+
         /// What its parts and its methods' results have too, as a join does if either side has it.
         const CONTAGIOUS =
-            Self::OTHER_KEYS.bits() | Self::INFERRED_ARGUMENTS.bits() | Self::FILTERED.bits();
+            Self::OTHER_KEYS.bits() | Self::INFERRED_ARGUMENTS.bits() | Self::FILTERED.bits()
+            | Self::FROM_CALLERS.bits();
 
         const NIL_PROVED = Self::NIL_BY_FLOW.bits() | Self::NIL_DECLARED.bits();
         /// What a join keeps if either side has it. For the rest, both must.
@@ -44,10 +52,12 @@ bitflags::bitflags! {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Value {
     pub ty: Type,
     pub evidence: Evidence,
+    /// What the object was made with, if `new` is seen to give it.
+    pub(crate) construction: Option<Id<Construction>>,
 }
 
 impl Value {
@@ -59,7 +69,7 @@ impl Value {
     pub(crate) const NIL: Self = Self::literal(Type::NIL).with(Evidence::NIL_BY_FLOW);
 
     pub(crate) const fn of(ty: Type) -> Self {
-        Self { ty, evidence: Evidence::empty() }
+        Self { ty, evidence: Evidence::empty(), construction: None }
     }
 
     pub(crate) const fn exact(ty: Type) -> Self {
@@ -150,7 +160,12 @@ impl Value {
             let wider = lattice.normalize(ty.map_arms(Type::nominal).widen());
             return Self::of(if is_unwieldy(wider) { Type::UNTYPED } else { wider });
         }
-        Self { ty, evidence }
+        let construction = match (self.ty.kind(), other.ty.kind()) {
+            (Kind::Nil, _) => other.construction,
+            (_, Kind::Nil) => self.construction,
+            _ => self.construction.filter(|&it| other.construction == Some(it)),
+        };
+        Self { ty, evidence, construction }
     }
 
     /// Whether it is the `nil` of a path that may well never be taken.
@@ -171,7 +186,7 @@ impl Value {
     /// What stays true of it whatever is done to the object.
     pub(crate) fn loosened(self) -> Self {
         let ty = match self.ty.kind() {
-            Kind::Instance(_, []) | Kind::Dynamic(_) | Kind::Singleton(_) => return self,
+            Kind::Instance(_, []) | Kind::Dynamic(_) | Kind::Singleton(_) => return self.shared(),
             _ if self.has(Evidence::FROZEN) => self.ty.map_arms(loosen_empty_parts),
             _ if self.has(Evidence::DECLARED) => self.ty.map_arms(|arm| match arm.kind() {
                 Kind::Refined(_, base) if base != Type::INTEGER => base,
@@ -179,7 +194,16 @@ impl Value {
             }),
             _ => self.ty.map_arms(loosen),
         };
-        if ty == self.ty { self } else { Self { ty, ..self }.without(Evidence::LITERAL) }
+        if ty == self.ty { self } else { Self { ty, ..self }.without(Evidence::LITERAL) }.shared()
+    }
+
+    /// The same value, once other code has the object too.
+    pub(crate) fn shared(self) -> Self {
+        if self.has(Evidence::WRITABLE) && self.construction.is_some() {
+            Self { construction: None, ..self }.without(Evidence::WRITABLE)
+        } else {
+            self
+        }
     }
 }
 

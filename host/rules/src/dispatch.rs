@@ -7,8 +7,8 @@ use rbkind_infer::facts::{Fact, FactKind};
 use crate::context::Context;
 use crate::{
     always_truthy_condition, argument_type_mismatch, constructor_variable, dead_assignment,
-    duplicate_hash_key, ivar_write_mismatch, missing_block, never_assigned, non_exhaustive,
-    plugin_finding, private_constant, probes, raise_non_exception, refused_call,
+    duplicate_hash_key, failing_call, ivar_write_mismatch, missing_block, never_assigned,
+    non_exhaustive, plugin_finding, private_constant, probes, raise_non_exception, refused_call,
     return_type_mismatch, signature_mismatch, undefined_constant, unknown_name, unreachable_branch,
 };
 
@@ -33,6 +33,7 @@ pub(crate) fn findings<'f>(cx: Context<'_>, facts: &'f [Fact]) -> Vec<(Diagnosti
             }
             FactKind::RefusedCall(ref call) => refused_call::check(cx, call),
             FactKind::UnresolvedCall(ref call) => unknown_name::check(cx, call),
+            FactKind::FailingCall(ref call) => failing_call::check(cx, call),
             FactKind::BlocklessCall(call) => missing_block::check(cx, call),
             FactKind::AbsentConstant(constant) => undefined_constant::check(cx, constant),
             FactKind::PrivateConstant { node, class, name } => {

@@ -14,6 +14,7 @@ mod context;
 mod dead_assignment;
 mod dispatch;
 mod duplicate_hash_key;
+mod failing_call;
 mod ivar_write_mismatch;
 mod method_visibility_mismatch;
 mod missing_block;

@@ -15,8 +15,8 @@ folded or unfolded applications make no difference. A subtype or a supertype fai
 `Dynamic[T]` equals only `Dynamic[T]`.",
     example: r#"
 ```ruby lib/example.rb
-assert_type("Integer", ARGV.size)
-assert_type("Numeric", ARGV.size) # expect: assert.type-mismatch
+assert_type("Integer", Process.pid)
+assert_type("Numeric", Process.pid) # expect: assert.type-mismatch
 ```
 "#,
 };

@@ -1,7 +1,7 @@
 //! `call.unknown-name`
 
 use rbkind_classes::{Body, Constant, NameUsage, Roles, ScopeId, words_of};
-use rbkind_diagnostics::{Diagnostic, Rule, Severity, Span};
+use rbkind_diagnostics::{Diagnostic, Rule, Severity, Span, is_one_slip};
 use rbkind_infer::facts::{UnresolvedCall, UnresolvedReason};
 use rbkind_infer::{Addressing, ArityProblem, Guards, dispatch_class, reader_of};
 use rbkind_syntax::NodeId;
@@ -42,9 +42,9 @@ const ALLOWED_FOR: Guards = Guards::EXPECTS_FAILURE
 
 pub(crate) fn check(cx: Context<'_>, call: &UnresolvedCall) -> Option<Diagnostic> {
     match call.reason {
-        UnresolvedReason::NoSuchName => {
-            check_name(cx, call.node, call.name, call.name_span).or_else(|| check_bare(cx, call))
-        }
+        UnresolvedReason::NoSuchName => check_name(cx, call.node, call.name, call.name_span)
+            .or_else(|| check_bare(cx, call))
+            .or_else(|| check_guess(cx, call)),
         UnresolvedReason::Misfit { .. } if cx.is_under(ALLOWED_FOR) => None,
         UnresolvedReason::Misfit { body, problem } => check_keyword(cx, call, body, problem)
             .or_else(|| wrong_arity::check_by_name(cx, call, body, problem)),
@@ -97,6 +97,31 @@ fn check_bare(cx: Context<'_>, call: &UnresolvedCall) -> Option<Diagnostic> {
         let text = format!("nothing in the project or its gems defines `{}`", call.name);
         cx.finding(&RULE, call.name_span, text)
     })
+}
+
+/// The callers in sight pass an object that has a method one slip from this one.
+fn check_guess(cx: Context<'_>, call: &UnresolvedCall) -> Option<Diagnostic> {
+    let name = call.name;
+    if !call.receiver.ty.is_dynamic() || cx.is_under(ALLOWED_FOR) || may_exist(cx, name) {
+        return None;
+    }
+    // A guess is costly, and of no use unless some name is near.
+    slip_among(name, cx.env.vocabulary().similar_to(name))?;
+    if cx.env.is_defined_anywhere(name) {
+        return None;
+    }
+    let guess = cx.task.guessed_receiver(cx.file, call.node)?;
+    let arms = guess.arms().iter().copied().filter(|&arm| arm != Type::NIL);
+    if !arms.clone().all(|arm| cx.task.lacks_method(arm, name)) {
+        return None;
+    }
+    let is_near = |it: Name| is_one_slip(name.as_str(), it.as_str());
+    let names = arms
+        .filter_map(dispatch_class)
+        .flat_map(|(class, side)| cx.env.method_names(class, side, is_near));
+    let meant = slip_among(name, names)?;
+    let text = format!("nothing in sight defines `{name}`; did you mean `{meant}`?");
+    Some(cx.finding(&RULE, call.name_span, text))
 }
 
 /// `raise ArgumentError "text"` calls a method of the class's name.

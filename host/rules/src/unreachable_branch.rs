@@ -58,7 +58,12 @@ fn is_settled_by_signature(cx: Context<'_>, condition: &SettledCondition) -> boo
     };
     is_telling
         && call.receiver.is_some_and(|it| matches!(cx.tree[it], Node::Local(_)))
-        && receiver.has(Evidence::DECLARED)
+        && is_declared(receiver)
+}
+
+/// A method without a signature may well allow for more than its callers pass today.
+fn is_declared(value: Value) -> bool {
+    value.has(Evidence::DECLARED) && !value.has(Evidence::FROM_CALLERS)
 }
 
 fn is_guard(cx: Context<'_>, branch: NodeId) -> bool {
@@ -75,7 +80,7 @@ pub(crate) fn check_test(cx: Context<'_>, subject: Value, test: Typed) -> Option
             .is_some_and(|class| class != Name::NIL_CLASS && !lattice.hierarchy.is_variant(class)),
         _ => false,
     };
-    (is_plain && subject.has(Evidence::DECLARED) && !has_variant(subject.ty, lattice)).then(|| {
+    (is_plain && is_declared(subject) && !has_variant(subject.ty, lattice)).then(|| {
         let text = "this branch never runs, because no value that gets here can match it";
         cx.finding_at(&RULE, test.node, text)
     })

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
+use rbkind_ide::{VerifiedCall, VerifiedMethod, VerifiedTypes};
 use rbkind_project::Project;
+use rbkind_types::Type;
 use serde_json::{Value, json};
 
 use crate::arguments::{self, Common, Presentation};
@@ -14,6 +16,9 @@ use crate::{Status, console};
 pub(crate) struct Coverage {
     /// Files and folders [default: as for check]
     paths: Vec<PathBuf>,
+    /// List the verified types of methods and of their calls instead
+    #[arg(long)]
+    methods: bool,
     #[command(flatten)]
     presentation: Presentation,
 }
@@ -23,6 +28,12 @@ impl Coverage {
         let project = common.project(&self.paths)?;
         console::notice_if_empty(project);
         console::broken_files(project, &project.checked_files());
+        if self.methods {
+            let (files, crashes) = rbkind_ide::verified_types(arguments::session(project));
+            self.presentation
+                .print(|| methods_text(project, &files), || methods_json(project, &files))?;
+            return Ok(console::crashes(project, &crashes));
+        }
         let coverage = rbkind_ide::coverage(arguments::session(project));
         self.presentation.print(|| text(project, &coverage), || json(project, &coverage))?;
         Ok(console::crashes(project, &coverage.crashes))
@@ -37,6 +48,11 @@ fn text(project: &Project, coverage: &rbkind_ide::Coverage) -> String {
     let files = with_calls.map(|it| row(it.typed, it.calls, project.shown_path(it.file)));
     let rows = files.chain([row(coverage.typed(), calls, "total".to_owned())]);
     let mut text = format!("Calls with a typed receiver\n{}", console::table(rows));
+
+    if coverage.guessed() > 0 {
+        let rows = [row(coverage.guessed(), calls, "more have a best guess".to_owned())];
+        text += &console::table(rows.into_iter());
+    }
 
     let origins = coverage.untyped_origins();
     if !origins.is_empty() {
@@ -53,6 +69,7 @@ fn json(project: &Project, coverage: &rbkind_ide::Coverage) -> Value {
             "path": project.shown_path(it.file),
             "calls": it.calls,
             "typed": it.typed,
+            "guessed": it.guessed,
             "percent": percent(it.typed, it.calls),
         })
     });
@@ -60,10 +77,51 @@ fn json(project: &Project, coverage: &rbkind_ide::Coverage) -> Value {
     json!({
         "calls": coverage.calls(),
         "typed": coverage.typed(),
+        "guessed": coverage.guessed(),
         "percent": percent(coverage.typed(), coverage.calls()),
         "files": files.collect::<Value>(),
         "untyped_origins": coverage.untyped_origins().into_iter().map(origin).collect::<Value>(),
     })
+}
+
+fn rbs(ty: Type) -> String {
+    ty.rbs().to_string()
+}
+
+fn methods_text(project: &Project, files: &[VerifiedTypes]) -> String {
+    let line = |(file, method): (_, &VerifiedMethod)| {
+        let parameters = method.parameters.iter().map(|&(name, ty)| format!("{} {name}", rbs(ty)));
+        let (parameters, result) =
+            (Vec::from_iter(parameters).join(", "), method.result.unwrap_or(Type::UNTYPED));
+        let (path, VerifiedMethod { line, name, .. }) = (project.shown_path(file), method);
+        format!("{path}:{line}: {name}({parameters}) -> {}\n", rbs(result))
+    };
+    files
+        .iter()
+        .flat_map(|it| it.methods.iter().map(|method| (it.file, method)))
+        .map(line)
+        .collect()
+}
+
+fn methods_json(project: &Project, files: &[VerifiedTypes]) -> Value {
+    let method = |it: &VerifiedMethod| {
+        let parameters = it.parameters.iter().map(|&(name, ty)| (name.as_str(), rbs(ty)));
+        json!({
+            "line": it.line,
+            "name": it.name.as_str(),
+            "parameters": parameters.collect::<Value>(),
+            "result": it.result.map(rbs),
+        })
+    };
+    let call = |it: &VerifiedCall| json!({ "line": it.line, "name": it.name.as_str(), "result": it.result.map(rbs) });
+    let file = |it: &VerifiedTypes| {
+        json!({
+            "path": project.shown_path(it.file),
+            "methods": it.methods.iter().map(method).collect::<Value>(),
+            "calls": it.calls.iter().map(call).collect::<Value>(),
+        })
+    };
+    json!({ "files": files.iter().map(file).collect::<Value>() })
 }
 
 /// To one decimal. Nothing is all of nothing.

@@ -1,23 +1,28 @@
 //! A method's parameters and result, as a signature should state them.
 
 use rbkind_classes::Environment;
+use rbkind_infer::ParameterType;
 use rbkind_syntax::{Def, Node, NodeId, ParamKind, Tree};
 use rbkind_types::{Kind, Name, Type};
 
-/// Parameters are untyped: nothing in a body proves what its callers may pass.
-pub(super) fn parameters(tree: &Tree, def: &Def) -> String {
+/// `types` has one for each parameter, as RBS.
+pub(super) fn parameters(
+    tree: &Tree,
+    def: &Def,
+    types: impl IntoIterator<Item = String>,
+) -> String {
     let mut parts = Vec::new();
     let mut takes_block = def.body.is_some_and(|body| yields(tree, body));
     let mut takes_any_keyword = false;
-    for param in &def.params {
+    for (param, ty) in def.params.iter().zip(types) {
         let name = param.local.map(|local| tree[local].as_str()).filter(|name| is_word(name));
         let named = |ty: &str| name.map_or_else(|| ty.to_owned(), |name| format!("{ty} {name}"));
         match (param.kind, name) {
-            (ParamKind::Required | ParamKind::Destructured(_), _) => parts.push(named("untyped")),
-            (ParamKind::Optional(_), _) => parts.push(named("?untyped")),
+            (ParamKind::Required | ParamKind::Destructured(_), _) => parts.push(named(&ty)),
+            (ParamKind::Optional(_), _) => parts.push(named(&format!("?{ty}"))),
             (ParamKind::Rest, _) => parts.push(named("*untyped")),
-            (ParamKind::Keyword(None), Some(name)) => parts.push(format!("{name}: untyped")),
-            (ParamKind::Keyword(Some(_)), Some(name)) => parts.push(format!("?{name}: untyped")),
+            (ParamKind::Keyword(None), Some(name)) => parts.push(format!("{name}: {ty}")),
+            (ParamKind::Keyword(Some(_)), Some(name)) => parts.push(format!("?{name}: {ty}")),
             (ParamKind::Keyword(_) | ParamKind::KeywordRest, _) => takes_any_keyword = true,
             (ParamKind::NoKeywords, _) => {}
             (ParamKind::Block, _) => takes_block = true,
@@ -30,6 +35,11 @@ pub(super) fn parameters(tree: &Tree, def: &Def) -> String {
     parts.extend(takes_any_keyword.then(|| "**untyped".to_owned()));
     let block = if takes_block { " ?{ (*untyped) -> untyped }" } else { "" };
     format!("({}){block}", parts.join(", "))
+}
+
+/// A guess is written down only if every call in sight agrees with it.
+pub(super) fn declarable_parameter(environment: &Environment, parameter: ParameterType) -> Type {
+    if parameter.is_partial { Type::UNTYPED } else { declarable(environment, parameter.ty.guess()) }
 }
 
 fn yields(tree: &Tree, node: NodeId) -> bool {

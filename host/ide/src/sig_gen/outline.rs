@@ -34,8 +34,8 @@ pub(super) enum MemberKind {
     Constant,
     /// With its keyword, such as `attr_reader`.
     Attribute(Name),
-    /// With its parameters and block, as RBS.
-    Method(Body, String),
+    /// With the type of each parameter.
+    Method(Body, Vec<Type>),
 }
 
 pub(super) fn of(session: &Session, file: FileIndex) -> Vec<Declaration> {
@@ -127,7 +127,18 @@ impl<'a> Outline<'a> {
             let result = self.session.analysis().result_of(body);
             let ty =
                 if is_final { method::declarable(self.environment, result) } else { Type::UNTYPED };
-            let kind = MemberKind::Method(body, method::parameters(self.tree, &self.tree[def]));
+            let task = self.session.analysis().task(&|_| None);
+            let declarable = |it| {
+                if is_final {
+                    method::declarable_parameter(self.environment, it)
+                } else {
+                    Type::UNTYPED
+                }
+            };
+            let kind = MemberKind::Method(
+                body,
+                task.parameter_types(body).into_iter().map(declarable).collect(),
+            );
             let is_private = found.visibility == Visibility::Private && name != Name::INITIALIZE;
             self.add(class, Member { name, kind, side, is_private, ty });
         }

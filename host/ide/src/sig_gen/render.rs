@@ -3,7 +3,7 @@
 use rbkind_classes::{Constant, Environment};
 use rbkind_types::{Hierarchy, Kind, Name, Side, Type, Variance};
 
-use super::method::is_word;
+use super::method::{is_word, parameters};
 use super::outline::{Declaration, Member, MemberKind};
 
 pub(super) fn declarations(environment: &Environment, declarations: &[Declaration]) -> String {
@@ -71,11 +71,16 @@ impl Writer<'_> {
         match &member.kind {
             MemberKind::Constant => format!("{name}: {}", ty.rbs()),
             MemberKind::Attribute(keyword) => format!("{keyword} {receiver}{name}: {}", ty.rbs()),
-            MemberKind::Method(_, params) if member.name == Name::INITIALIZE => {
-                format!("def {receiver}{name}: {params} -> void")
-            }
-            MemberKind::Method(_, params) => {
-                format!("def {receiver}{name}: {params} -> {}", ty.rbs_result())
+            MemberKind::Method(body, types) => {
+                let tree = &self.environment.file(body.file).tree;
+                let types = types.iter().map(|&it| self.qualified(it).rbs().to_string());
+                let params = parameters(tree, &tree[body.def], types);
+                let result = if member.name == Name::INITIALIZE {
+                    "void".to_owned()
+                } else {
+                    ty.rbs_result().to_string()
+                };
+                format!("def {receiver}{name}: {params} -> {result}")
             }
         }
     }

@@ -40,6 +40,13 @@ impl Weakening {
     /// Applies the fallbacks in force. False if the member must be left out.
     pub(super) fn loosen(&self, member: &mut Member) -> bool {
         for fallback in self.0.values().filter_map(|fallbacks| fallbacks.last()) {
+            if let (Fallback::Untype(names, _), MemberKind::Method(_, params)) =
+                (fallback, &mut member.kind)
+                && (names.contains(&member.name)
+                    || member.name == Name::INITIALIZE && names.contains(&Name::NEW))
+            {
+                params.fill(Type::UNTYPED);
+            }
             let is_untyped = match (fallback, &member.kind) {
                 (Fallback::Untype(_, Some(holder)), MemberKind::Method(body, _))
                     if holder == body =>

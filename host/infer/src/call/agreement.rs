@@ -120,9 +120,11 @@ impl<'a> Walker<'a> {
             return;
         };
         let is_declared = signature.visibility == Visibility::Private;
-        // RBS cannot say `protected`, and `module_function` makes the instance's copy private.
+        // A comment says nothing of visibility, RBS cannot say `protected`, and
+        // `module_function` makes the instance's copy private.
         let is_exempt = || {
             method.visibility == Visibility::Protected
+                || signature.location.file == self.env.file(body.file).id
                 || ALWAYS_PRIVATE.contains(&method.name.as_str())
                 || method.side == Side::Instance
                     && (self.task.method(method.owner, Side::Singleton, method.name).found())

@@ -84,10 +84,15 @@ impl Arguments {
 
     /// The same values, with no tie to the code that gave them.
     pub(crate) fn detached(&self) -> Self {
+        self.mapped(|it| it.value)
+    }
+
+    /// Other values in the same places, with no tie to any code.
+    pub(crate) fn mapped(&self, value_of: impl Fn(&Argument) -> Value) -> Self {
         let mut copy = self.clone();
         let keywords = copy.keywords.iter_mut().map(|(_, argument)| argument);
         let others = copy.positional.iter_mut().chain(&mut copy.unplaced).chain(&mut copy.options);
-        others.chain(keywords).for_each(|it| *it = Argument::new(None, it.value));
+        others.chain(keywords).for_each(|it| *it = Argument::new(None, value_of(it)));
         copy
     }
 

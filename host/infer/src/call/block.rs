@@ -1,9 +1,10 @@
 //! A call's block: what it is given, how it runs, and what its result tells the overloads.
 
 use rbkind_syntax::{Node, NodeId};
-use rbkind_types::{Callable, Kind, Name, Type, Verdict};
+use rbkind_types::{Callable, Kind, Lattice, Name, Type, Verdict};
 use smallvec::SmallVec;
 
+use super::core::without_counts;
 use super::overloads::{Fit, OverloadSet};
 use super::payloads::has_undeclared_detail;
 use super::timing::may_iterate_over_nothing;
@@ -54,7 +55,7 @@ pub(super) struct BlockOutcome {
 impl BlockOutcome {
     fn of(result: Value) -> Self {
         Self {
-            result: Some(result.ty),
+            result: Some(without_counts(result.ty)),
             broken: Value::NEVER,
             has_undeclared_detail: has_undeclared_detail(result),
         }
@@ -72,6 +73,24 @@ struct Expectation {
     is_folding: bool,
     polymorphic: Option<Type>,
     self_type: Option<Type>,
+}
+
+impl Expectation {
+    fn given(&self) -> Option<&[Value]> {
+        self.arguments.as_deref().filter(|_| self.is_declared)
+    }
+
+    /// Takes in what one more arm or overload passes.
+    fn add(&mut self, passed: Option<SmallVec<[Value; 2]>>, lattice: Lattice<'_>) {
+        let is_first = !std::mem::replace(&mut self.is_declared, true);
+        self.arguments = match (self.arguments.take(), passed) {
+            (Some(_), Some(passed)) if is_first => Some(passed),
+            (Some(earlier), Some(passed)) if earlier.len() == passed.len() => {
+                Some(earlier.iter().zip(passed).map(|(a, b)| a.join(b, lattice)).collect())
+            }
+            _ => None,
+        };
+    }
 }
 
 impl<'a> Walker<'a> {
@@ -108,6 +127,7 @@ impl<'a> Walker<'a> {
             return BlockOutcome { result: None, ..BlockOutcome::of(Value::NEVER) };
         }
         let expectation = self.expectation(targets, message);
+        self.note_block_passed_on(message, expectation.given());
         let mut outcome = match expectation.polymorphic {
             Some(wanted) => {
                 self.check_polymorphic_block(wanted, message);
@@ -186,8 +206,17 @@ impl<'a> Walker<'a> {
                     }
                 }
                 Plan::Refused(_) | Plan::Known(_) => {}
-                Plan::Inferred | Plan::Unknown => all.arguments = None,
+                Plan::Inferred => {
+                    all.is_result_used |= message.usage == Usage::Value;
+                    all.add(self.yielded_by(target, message), self.lattice);
+                }
+                Plan::Unknown => all.arguments = None,
             }
+        }
+        if let ([target], Some(given)) = (targets, &mut all.arguments)
+            && target.is_core()
+        {
+            self.bound_counter(target, message, given);
         }
         if message.receiver.ty.is_dynamic()
             || targets.iter().any(|it| it.is_uncertain || self.may_spread_pairs(it, message))
@@ -224,7 +253,7 @@ impl<'a> Walker<'a> {
             all.polymorphic = Some(fit.solve(overload_set, block.ty));
         }
         let Some(block) = declared_block(overload_set, fit) else { return };
-        let is_first = !std::mem::replace(&mut all.is_declared, true);
+
         all.is_result_used |= block.result.has_variable()
             || is_trusted(overload_set.origin)
             || message.effects.has(MethodEffects::SUMS)
@@ -251,14 +280,8 @@ impl<'a> Walker<'a> {
             .map(|&it| given(it))
             .collect();
         all.keywords.extend(block.params.keywords.iter().map(|it| (it.name, given(it.ty))));
-        all.arguments = match all.arguments.take() {
-            _ if block.params.unchecked || block.params.rest.is_some() => None,
-            Some(_) if is_first => Some(passed),
-            Some(earlier) if earlier.len() == passed.len() => {
-                Some(earlier.iter().zip(passed).map(|(&a, b)| self.join(a, b)).collect())
-            }
-            _ => None,
-        };
+        let is_listed = !block.params.unchecked && block.params.rest.is_none();
+        all.add(is_listed.then_some(passed), self.lattice);
     }
 
     /// Takes the accumulator to keep its first class, and to be unverified if the block refutes
@@ -331,7 +354,7 @@ impl<'a> Walker<'a> {
         let is_used = expectation.is_result_used
             && (message.usage == Usage::Value || !targets.iter().all(Target::is_core));
         let run = ClosureRun {
-            arguments: expectation.arguments.as_deref().filter(|_| expectation.is_declared),
+            arguments: expectation.given(),
             keywords: &expectation.keywords,
             first_read: message.receiver_reads.start,
             timing,

@@ -22,7 +22,7 @@ pub(super) fn is_exact(arm: Type, receiver: Value) -> bool {
 
 impl<'a> Walker<'a> {
     /// A refusal stands only if `method` is sure to be the one that runs.
-    pub(super) fn with_method(
+    pub(crate) fn with_method(
         &self,
         arm: Type,
         method: Method<'a>,
@@ -145,7 +145,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Whether a value of a subclass could run another method of this name.
-    pub(super) fn is_overridden(&self, arm: Type, method: Method<'_>, message: &Message) -> bool {
+    pub(crate) fn is_overridden(&self, arm: Type, method: Method<'_>, message: &Message) -> bool {
         self.overriders(arm, method, message).next().is_some()
     }
 

@@ -78,12 +78,7 @@ impl Walker<'_> {
                 if let Some(result) = self.shortcut(receiver, body, message) {
                     return result;
                 }
-                let result = self.result_of_body(body);
-                if result.has(Evidence::LIKE_SELF) {
-                    like_receiver(result, receiver, message.receiver)
-                } else {
-                    result
-                }
+                like_receiver(self.result_of_body(body), receiver, message.receiver)
             }
             Source::Block(site) => self.task.result_of_block(site),
             Source::Reader(name) => {
@@ -154,7 +149,7 @@ impl Walker<'_> {
             return None;
         }
         let evidence = message.receiver.evidence & Evidence::EXACT;
-        let instance = Value { ty: self.instance_of(class), evidence };
+        let instance = Value::of(self.instance_of(class)).with(evidence);
         let mut forwarded = self.message(message.node, instance, outer.name()?, &[]);
         forwarded.arguments = Arguments::unknown();
         forwarded.block = message.block.passed_on();
@@ -171,8 +166,11 @@ impl Walker<'_> {
     }
 }
 
-/// A result that follows the callee's `self`, in terms of this call's receiver.
-fn like_receiver(result: Value, arm: Type, receiver: Value) -> Value {
+/// `result`, if it follows the callee's `self`, in terms of this call's receiver.
+pub(crate) fn like_receiver(result: Value, arm: Type, receiver: Value) -> Value {
+    if !result.has(Evidence::LIKE_SELF) {
+        return result;
+    }
     let Some((class, _)) = dispatch_class(arm) else { return Value::UNTYPED };
     let ty = result.ty.map_arms(|own| match (own.kind(), arm.kind()) {
         (Kind::Nil, _) => own,
@@ -181,5 +179,8 @@ fn like_receiver(result: Value, arm: Type, receiver: Value) -> Value {
         (_, Kind::Singleton(_)) => own,
         _ => Value::of(arm.nominal()).loosened().ty,
     });
-    Value { ty, evidence: receiver.evidence & (Evidence::EXACT | Evidence::LIKE_SELF) }
+    let construction = result.construction.filter(|_| ty == result.ty);
+    let kept = (receiver.evidence & (Evidence::EXACT | Evidence::LIKE_SELF))
+        | (result.evidence & Evidence::WRITABLE);
+    Value { ty, evidence: kept, construction }
 }

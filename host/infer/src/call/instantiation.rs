@@ -118,7 +118,7 @@ impl<'a> Walker<'a> {
             .map(|it| if is_tracked { argument(it) } else { Type::UNTYPED })
             .collect();
         let evidence = message.receiver.evidence & (Evidence::EXACT | Evidence::LIKE_SELF);
-        let mut instance = Value { ty: Type::instance(class, &args), evidence };
+        let mut instance = Value::of(Type::instance(class, &args)).with(evidence);
         instance.evidence.set(Evidence::INFERRED_ARGUMENTS, !args.is_empty());
         instance
     }

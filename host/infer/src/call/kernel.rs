@@ -167,10 +167,15 @@ impl Walker<'_> {
         let mut message = self.message(node, self.read_self(), Name::YIELD, &[]);
         let has_plugin = !self.env.library().overrides(Name::YIELD).is_empty();
         let block = self.method.as_ref().and_then(|method| method.block);
-        let usage = if has_plugin || block.is_some() { Usage::Value } else { Usage::Effect };
+        let usage = if has_plugin || block.is_some() || self.follows_block() {
+            Usage::Value
+        } else {
+            Usage::Effect
+        };
         message.arguments = self.arguments(nodes, usage);
         self.settle_remaining_lambdas(&mut message.arguments);
         self.check_yield(&message);
+        self.note_yield(&message.arguments);
         for argument in message.arguments.all() {
             self.escape(argument.value, argument.reads.clone());
         }
@@ -191,7 +196,7 @@ impl Walker<'_> {
                     &arguments,
                 )
             }
-            _ => Value::UNTYPED,
+            _ => self.given_block_result(),
         };
         message.addressing = Addressing::OnSelf;
         if has_plugin { self.overridden_yield(&message, declared) } else { declared }

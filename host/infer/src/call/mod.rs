@@ -37,6 +37,7 @@ pub(crate) use agreement::disagreement;
 pub use arguments::ArityProblem;
 pub(crate) use arguments::{Argument, Arguments};
 pub(crate) use block::BlockArgument;
+pub(crate) use inferred::like_receiver;
 pub use payloads::has_variant;
 pub use plan::{Exception, Refusal, dispatch_class};
 pub(crate) use plan::{Plan, Target};
@@ -51,7 +52,7 @@ use crate::guards::Guards;
 use crate::method_effects::{MethodEffects, reader_of};
 use crate::narrow::{Constraint, Implication};
 use crate::value::{Evidence, Value};
-use crate::walk::{Usage, Walker};
+use crate::walk::{Purpose, Usage, Walker};
 
 /// Whether the people who run the check stand behind a signature, so that its word is proof.
 pub fn is_trusted(origin: Origin) -> bool {
@@ -93,7 +94,7 @@ impl Message {
             && self.arguments.all().all(|it| it.value.has(Evidence::LITERAL))
     }
 
-    fn may_have_block(&self) -> bool {
+    pub(crate) fn may_have_block(&self) -> bool {
         !self.block.presence().is_no()
     }
 }
@@ -104,6 +105,16 @@ pub(crate) struct CallTrace {
     /// Each arm of the receiver with its own result.
     pub arms: SmallVec<[(Type, Value); 2]>,
     pub implications: Vec<Implication>,
+}
+
+/// `result`, or a String for a `to_s` or an `inspect` of which nothing else is known. Whichever
+/// method that is, it overrides Object's, and is held to that one's signature.
+fn as_text_if_asked_for(message: &Message, result: Value) -> Value {
+    let is_asked = result.ty.is_dynamic()
+        && message.addressing == Addressing::Explicit
+        && message.arguments.is_empty()
+        && matches!(message.name.as_str(), "to_s" | "inspect");
+    if is_asked { Value::of(Type::STRING).with(Evidence::HIDDEN_NIL) } else { result }
 }
 
 impl Walker<'_> {
@@ -128,7 +139,7 @@ impl Walker<'_> {
         let value = self.under(Guards::EXPECTS_FAILURE, expects_failure, |this| {
             let first_read = this.reads.mark();
             let receiver = match call.receiver {
-                Some(receiver) if this.is_checking() => this.eval(receiver),
+                Some(receiver) if this.needs_receiver_of(call) => this.eval(receiver),
                 Some(receiver) => this.eval_for(receiver, usage),
                 None => this.read_self(),
             };
@@ -170,7 +181,7 @@ impl Walker<'_> {
         }
         self.flow = self.join_flows(self.flow.clone(), skipped);
 
-        let nil = Value { ty: Type::NIL, evidence: whole.evidence & Evidence::NIL_PROVED };
+        let nil = Value::of(Type::NIL).with(whole.evidence & Evidence::NIL_PROVED);
         if !whole.ty.is_dynamic() {
             let arms = &mut self.values.traces.entry(node).or_default().arms;
             if arms.is_empty() {
@@ -195,7 +206,9 @@ impl Walker<'_> {
         let effects = MethodEffects::of(name);
         let is_blind = !is_assignment
             && !effects.has(MethodEffects::TESTS)
-            && self.ignores_argument_types(receiver.ty, call);
+            && !self.surveys(name, addressing)
+            && !(self.follows_block() && call.receiver.is_some_and(|it| self.is_own_block(it)))
+            && self.ignores_argument_types(receiver.ty, call, usage);
         let argument_usage = if is_blind { Usage::Effect } else { Usage::Value };
         let mut arguments = self.arguments(&self.tree[call.arguments], argument_usage);
         let block = self.block_argument(call.block);
@@ -206,7 +219,7 @@ impl Walker<'_> {
         }
         self.note_probe(effects, &arguments);
         let assigned = arguments.positional.last().filter(|_| is_assignment).map(|it| it.value);
-        let value = self.send(&mut Message {
+        let mut message = Message {
             node,
             name,
             effects,
@@ -218,8 +231,10 @@ impl Walker<'_> {
             arguments,
             block,
             usage: if is_assignment { Usage::Effect } else { usage },
-        });
-        let Some(assigned) = assigned else { return value };
+        };
+        self.note_call(&message);
+        let value = self.send(&mut message);
+        let Some(assigned) = assigned else { return as_text_if_asked_for(&message, value) };
         let keys = self.tree[call.arguments].split_last().map_or(&[][..], |(_, keys)| keys);
         self.note_written(
             call.receiver,
@@ -230,8 +245,15 @@ impl Walker<'_> {
         assigned.loosened()
     }
 
-    /// Only a signature or a plugin has any use for them.
-    fn ignores_argument_types(&self, receiver: Type, call: &Call) -> bool {
+    /// Whether the receiver's type matters even if the call's result does not.
+    fn needs_receiver_of(&self, call: &Call) -> bool {
+        let feeds_a_block =
+            call.block.is_some() && (self.purpose == Purpose::Survey || self.follows_block());
+        self.is_checking() || feeds_a_block || self.surveys_every_call()
+    }
+
+    /// They matter to a signature or a plugin, and to a body whose result or failure is wanted.
+    fn ignores_argument_types(&self, receiver: Type, call: &Call, usage: Usage) -> bool {
         if receiver == Type::UNTYPED || call.arguments.is_empty() {
             return true;
         }
@@ -242,7 +264,14 @@ impl Walker<'_> {
         let has_no_signature = match self.task.method(class, side, name) {
             Lookup::Found(method) => {
                 method.signature.is_none()
-                    && matches!(method.source, Source::Def(_) | Source::Opaque)
+                    && match method.source {
+                        Source::Def(body) => {
+                            usage == Usage::Effect
+                                && call.block.is_none()
+                                && !self.tries_calls_of(body)
+                        }
+                        source => source == Source::Opaque,
+                    }
                     && !matches!(receiver.kind(), Kind::Proc(_) | Kind::Forall(..))
             }
             Lookup::Open => library.overrides(Name::ANY_METHOD).is_empty(),

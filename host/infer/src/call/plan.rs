@@ -307,6 +307,11 @@ impl<'a> Walker<'a> {
         match (signature, method.source) {
             (Some(signature), _) => {
                 let bindings = match method.side {
+                    Side::Instance if method.owner == Name::ENUMERABLE => {
+                        let bindings = self
+                            .class_bindings(with_known_keys(arm, message.receiver), method.owner);
+                        self.with_own_elements(arm, message, bindings)
+                    }
                     Side::Instance => {
                         self.class_bindings(with_known_keys(arm, message.receiver), method.owner)
                     }

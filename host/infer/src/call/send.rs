@@ -32,7 +32,7 @@ impl<'a> Walker<'a> {
     pub(crate) fn send(&mut self, message: &mut Message) -> Value {
         let receiver = self.lattice.expand(message.receiver.ty);
         let is_verified = !receiver.is_dynamic();
-        if !is_verified {
+        if !is_verified && self.passing.guess_depth == 0 {
             message.usage = Usage::Effect;
         }
         // Most calls are of this kind, and need none of the steps below.
@@ -59,6 +59,7 @@ impl<'a> Walker<'a> {
             .iter()
             .map(|target| {
                 let result = self.result_of(target, message, mutated, &mut unreduced);
+                let result = self.result_for_this_call(target, message, block.result, result);
                 self.refined_result(target, message, block.result, result)
             })
             .collect();
@@ -71,6 +72,7 @@ impl<'a> Walker<'a> {
         if is_verified && message.addressing != Addressing::Quiet {
             self.record_refusals(&targets, message);
             self.record_missing_block(&targets, message);
+            self.record_failure_inside(&targets, message);
             self.drop_refused_nil(&targets, message);
             if targets.len() > 1 || !implications.is_empty() {
                 let arms =

@@ -27,7 +27,7 @@ impl Walker<'_> {
                 if usage == Usage::Value {
                     self.pass_on(target, value);
                 }
-                value
+                value.shared()
             }
             _ => value.loosened(),
         }
@@ -47,6 +47,9 @@ impl Walker<'_> {
             Node::Local(local) => {
                 self.share_with(local, value, first_read);
                 self.write_local(local, value);
+                if value.shared() != value && self.only_reads_members(target, local, value) {
+                    self.flow.refine_local(local, value);
+                }
             }
             Node::Destructure(targets) => self.destructure(&tree[targets], value, first_read),
             Node::Splat(inner) => {
@@ -83,6 +86,7 @@ impl Walker<'_> {
     }
 
     pub(crate) fn write_local(&mut self, local: LocalId, value: Value) {
+        let value = value.shared();
         self.flow.assign_local(local, value);
         self.log_assignment(local, value);
     }

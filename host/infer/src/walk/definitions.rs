@@ -33,7 +33,7 @@ impl<'a> Walker<'a> {
             self.eval(receiver);
             self.note_singleton_methods(receiver);
         }
-        if self.purpose != Purpose::Summarise {
+        if matches!(self.purpose, Purpose::Check | Purpose::Inspect) {
             let mut inner = Walker::new(self.task, self.file, self.purpose);
             if self.control.nesting > 0 {
                 inner.guards = self.guards.clone();
@@ -45,9 +45,8 @@ impl<'a> Walker<'a> {
         Value::literal(Type::symbol(def.name))
     }
 
-    /// Walks a method's body and gives its result. `called_as` stands in for its signature.
-    pub(crate) fn walk_method(&mut self, body: Body, called_as: Option<&Callable>) -> Value {
-        let def = &self.tree[body.def];
+    /// Takes on the `self` and the scope of a method, and gives its owner.
+    pub(crate) fn enter_method(&mut self, body: Body) -> Option<(Name, Side)> {
         let context = self.env.def_context(body.file, body.def);
         let self_value = match context.owner {
             Some((class, _)) if self.env.is_only_a_module_function(body) => {
@@ -57,10 +56,17 @@ impl<'a> Walker<'a> {
             Some((class, Side::Singleton)) => Value::of(Type::singleton(class)),
             None => Value::UNTYPED,
         };
-        let self_value = self_value.with(Evidence::LIKE_SELF);
+        let self_value = self.invoked_self().unwrap_or(self_value).with(Evidence::LIKE_SELF);
         self.context = Context { scope: context.scope, self_value, is_self_presumed: false };
+        context.owner
+    }
 
-        let declared = context.owner.and_then(|owner| self.declared_method(owner, def.name));
+    /// Walks a method's body and gives its result. `called_as` stands in for its signature.
+    pub(crate) fn walk_method(&mut self, body: Body, called_as: Option<&Callable>) -> Value {
+        let def = &self.tree[body.def];
+        let owner = self.enter_method(body);
+
+        let declared = owner.and_then(|owner| self.declared_method(owner, def.name));
         if let Some(method) = declared.filter(|_| self.is_checking() && called_as.is_none()) {
             self.record_disagreement(method, body);
         }
@@ -78,7 +84,7 @@ impl<'a> Walker<'a> {
         let says_something = !callables.is_empty() && result.guess() != Type::TOP;
         self.method = Some(MethodContext {
             body,
-            owner: context.owner,
+            owner,
             result: says_something.then_some(result),
             block: callables.iter().find_map(|callable| callable.block).map(|block| block.ty),
             overloads,
@@ -94,7 +100,12 @@ impl<'a> Walker<'a> {
                 disagreement(overloads, &self.tree.accepted_calls(&def.params)),
                 Some(Disagreement::Count { declared, defined }) if declared.0 > defined.1.unwrap_or(usize::MAX)
             );
-        self.bind_method_params(&def.params, if is_misaligned { &[] } else { &callables });
+        match callables.is_empty().then(|| self.passed_to(body, &def.params)).flatten() {
+            Some(passed) => self.bind_passed_params(&def.params, &passed),
+            None => {
+                self.bind_method_params(&def.params, if is_misaligned { &[] } else { &callables })
+            }
+        }
         match def.body {
             Some(code) => {
                 let value = self.eval_for(code, self.result_usage());

@@ -21,7 +21,7 @@ impl Walker<'_> {
         let declared = if is_known_here {
             Value::UNTYPED
         } else {
-            self.instance_variable_of(self.context.self_value.ty, name)
+            self.variable_of(self.context.self_value, name)
         };
         if self.is_checking() && !is_known_here && declared.ty == Type::UNTYPED {
             self.record_unassigned(node, name);
@@ -57,6 +57,16 @@ impl Walker<'_> {
         if let Some(declared) = self.declared_instance_variable(owner, name) {
             return Some(Value::declared(declared));
         }
+        self.join_of_writes(owner, name, None)
+    }
+
+    /// `initial` stands in for what one writer, the object's `initialize`, writes in any object.
+    pub(crate) fn join_of_writes(
+        &mut self,
+        owner: Type,
+        name: Name,
+        initial: Option<(Body, Write)>,
+    ) -> Option<Value> {
         let (class, side) = dispatch_class(owner).filter(|&(class, _)| class != Name::OBJECT)?;
         let variable = self.env.instance_variable(class, side, name);
         if variable.is_opaque || variable.writers.len() > MAX_WRITERS {
@@ -66,7 +76,10 @@ impl Walker<'_> {
         let mut is_initialised = false;
         for writer in variable.writers {
             let write = match writer {
-                Writer::Method(body) => self.write_by(body, name)?,
+                Writer::Method(body) => match initial {
+                    Some((initializer, write)) if initializer == body => write,
+                    _ => self.write_by(body, name)?,
+                },
                 Writer::ClassBody(site) => {
                     let value = stored(self.task.value_at(site));
                     Write { name, value, is_unconditional: true }
@@ -135,6 +148,7 @@ impl Walker<'_> {
             let mismatch = Mismatch { node: target, expected, actual: value.ty };
             self.record(FactKind::WrongWrite { variable: name, mismatch });
         }
+        self.note_write(name, value);
         if self.purpose == Purpose::Summarise {
             let write =
                 Write { name, value: stored(value), is_unconditional: self.control.nesting == 0 };
@@ -189,6 +203,7 @@ fn stored(value: Value) -> Value {
     Value {
         ty,
         evidence: loose.evidence & (Evidence::EXACT | Evidence::DECLARED | Evidence::CONTAGIOUS),
+        ..loose
     }
 }
 

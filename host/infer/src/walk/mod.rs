@@ -1,5 +1,6 @@
 //! The walk over one body, in the order in which Ruby would run it.
 
+mod assertions;
 mod assignment;
 mod branches;
 mod budget;
@@ -41,6 +42,7 @@ use crate::facts::{Fact, FactKind};
 use crate::flow::{Flow, Place, Root};
 use crate::guards::GuardState;
 use crate::inspection::Inspection;
+use crate::passing::PassingState;
 use crate::summary::SummaryBuilder;
 use crate::value::{Evidence, Value};
 
@@ -50,6 +52,8 @@ pub(crate) enum Purpose {
     Inspect,
     /// Only the body's result and its writes are wanted.
     Summarise,
+    /// Only what its calls are given is wanted.
+    Survey,
 }
 
 /// Whether anything depends on an expression's value. If not, callees need not be inferred.
@@ -103,12 +107,14 @@ pub(crate) struct Walker<'a> {
     pub file: FileIndex,
     pub tree: &'a Tree,
     pub purpose: Purpose,
+    has_assertions: bool,
 
     // Where the walk is.
     pub method: Option<MethodContext<'a>>,
     pub context: Context,
     pub control: Control,
     pub guards: GuardState,
+    pub passing: PassingState,
     pub flow: Flow,
 
     // What it has seen.
@@ -133,10 +139,12 @@ impl<'a> Walker<'a> {
             file,
             tree: &env.file(file).tree,
             purpose,
+            has_assertions: !env.file(file).inline.assertions.is_empty(),
             method: None,
             context: Context { scope: ScopeId::TOP, self_value: main, is_self_presumed: false },
             control: Control::default(),
             guards: GuardState::default(),
+            passing: PassingState::for_purpose(purpose),
             flow: Flow::default(),
             values: NodeValues::default(),
             reads: Reads::default(),
@@ -167,6 +175,7 @@ impl<'a> Walker<'a> {
     pub(crate) fn eval_for(&mut self, node: NodeId, usage: Usage) -> Value {
         let usage = if self.purpose == Purpose::Inspect { Usage::Value } else { usage };
         let value = with_stack(|| self.eval_node(node, usage));
+        let value = if self.has_assertions { self.as_asserted(node, value) } else { value };
         let value = self.budget.afford(value);
         self.note(node, value);
         value
@@ -182,6 +191,9 @@ impl<'a> Walker<'a> {
         self.values.set(node, value);
         if self.purpose == Purpose::Inspect {
             self.output.inspection.nodes.insert(node, (self.tree.span(node), value.ty));
+            if value.has(Evidence::HIDDEN_NIL) {
+                self.output.inspection.hiding_nil.insert(node);
+            }
         }
     }
 

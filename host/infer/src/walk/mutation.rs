@@ -217,7 +217,10 @@ impl Walker<'_> {
         } else {
             Value { ty, ..before }.without(Evidence::LITERAL | Evidence::DECLARED)
         };
-        if after.ty != before.ty {
+        // Of `(flag ? a : b) << x`, one variable may change though their join does not.
+        if after.ty != before.ty
+            || matches!(self.tree[node], Node::If { .. } | Node::Or(..) | Node::Case { .. })
+        {
             self.loosen_all(reads);
             match (self.tree[node], self.place_of(node)) {
                 (Node::Local(local), _) => self.change_local(local, after),

@@ -4,6 +4,7 @@ use rbkind_syntax::{Param, ParamKind};
 use rbkind_types::{Callable, Name, Type};
 
 use super::{ClosureRun, Purpose, Usage, Walker};
+use crate::passing::Passed;
 use crate::value::{Evidence, Value, untyped_array, untyped_hash};
 
 fn is_positional(param: &Param) -> bool {
@@ -43,6 +44,24 @@ impl Walker<'_> {
                 None => unconstrained(param),
             };
             self.bind_param(param, value, self.reads.mark());
+        }
+    }
+
+    /// Binds the parameters of a method without a signature to what its callers pass.
+    pub(super) fn bind_passed_params(&mut self, params: &[Param], passed: &[Passed]) {
+        for (param, &passed) in params.iter().zip(passed) {
+            let first_read = self.reads.mark();
+            let value = self.passed_or_default(param, passed);
+            let is_fixed_by_ruby = unconstrained(param) != Value::UNTYPED;
+            let value = if value.ty.is_dynamic() && is_fixed_by_ruby {
+                unconstrained(param)
+            } else {
+                value
+            };
+            match param.kind {
+                ParamKind::Destructured(targets) => self.store(targets, value, first_read),
+                _ => self.assign_param(param, value, first_read),
+            }
         }
     }
 
@@ -110,6 +129,10 @@ impl Walker<'_> {
             }
             _ => given,
         };
+        self.assign_param(param, value, first_read);
+    }
+
+    fn assign_param(&mut self, param: &Param, value: Value, first_read: usize) {
         if let Some(local) = param.local {
             self.share_with(local, value, first_read);
             self.flow.assign_local(local, value);

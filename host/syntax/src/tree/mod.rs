@@ -14,6 +14,8 @@ pub use parts::{
 use rbkind_diagnostics::Span;
 use serde::{Deserialize, Serialize};
 
+const MAX_NESTED_DEFS: usize = 64;
+
 /// One file's code. Children are added before their parents, so a node's id is above theirs.
 #[derive(Debug, Default, Deserialize, Serialize)]
 pub struct Tree {
@@ -141,6 +143,14 @@ impl Tree {
 
     pub fn def_node(&self, def: DefId) -> NodeId {
         self.def_extents[def.index()].1
+    }
+
+    /// The innermost def that `node` is inside.
+    pub fn def_around(&self, node: NodeId) -> Option<DefId> {
+        let ended = self.def_extents.partition_point(|&(_, own)| own <= node);
+        // Defs are hardly ever nested, so one that is far on does not reach back to here.
+        let mut later = self.def_extents[ended..].iter().take(MAX_NESTED_DEFS);
+        later.position(|&(first, _)| first <= node).map(|it| DefId::at(ended + it))
     }
 
     /// The nodes of a def's parameters and body, at any depth, children before their parents.

@@ -2,9 +2,12 @@
 
 mod enumerators;
 mod filters;
+mod folding;
 mod hashes;
+mod mapping;
 mod numbers;
 mod objects;
+mod ranges;
 mod stores;
 mod sums;
 mod tuples;
@@ -12,6 +15,7 @@ mod tuples;
 use rbkind_types::{Name, Type};
 
 use self::enumerators::{is_enumerator, kept_lazy};
+pub(super) use self::ranges::without_counts;
 use super::timing::is_lazy;
 use super::{Message, Plan, Target};
 use crate::value::{Evidence, Value};
@@ -46,12 +50,14 @@ impl<'a> Walker<'a> {
             Some(Name::INTEGER | Name::FLOAT) => numbers::plan(arm, name, &arguments, message),
             Some(Name::ARRAY) => self.tuple_plan(receiver, name, &arguments, message),
             Some(Name::HASH) => self.hash_plan(receiver, name, &arguments, message),
+            Some(Name::RANGE) => self.folded_range(name, &arguments, message).map(Plan::Known),
             _ if name == "to_h" && is_enumerator(arm) => {
                 tuples::hash_of_pairs(arm.argument(0)).map(|ty| Plan::Known(Value::of(ty)))
             }
             _ => None,
         };
         by_class
+            .or_else(|| folding::fold(arm, name, &arguments, message).map(Plan::Known))
             .or_else(|| self.object_result(receiver, name, &arguments, message).map(Plan::Known))
     }
 
@@ -80,9 +86,12 @@ impl<'a> Walker<'a> {
                 Value::of(result.ty.map_children(|_| Type::UNTYPED))
             }
             ("eager", _) => return result,
+            ("map" | "collect", Some(_)) => self.mapped_tuple(arm, message).unwrap_or(result),
             _ => match self.sum(target, message, block_result) {
                 Some(total) => total,
-                None => self.filtered(arm, message, result),
+                None => {
+                    self.filtered(arm, message, ranges::counted(arm, message.name.as_str(), result))
+                }
             },
         };
         if is_lazy(arm) { kept_lazy(result) } else { result }

@@ -20,6 +20,7 @@ impl Walker<'_> {
         Some(match (name, arguments) {
             ("freeze", []) => receiver.with(Evidence::FROZEN),
             ("itself", []) => receiver,
+            ("block_given?", []) => Value::of(Type::boolean(self.is_block_given()?)),
             ("dup" | "clone", []) if is_class => Value::UNTYPED,
             ("dup" | "clone", []) => receiver.without(Evidence::FROZEN),
             ("+@", []) if arm.class() == Some(Name::STRING) => receiver.without(Evidence::FROZEN),
@@ -61,10 +62,8 @@ impl Walker<'_> {
         let is_exact = receiver.has(Evidence::EXACT);
         match receiver.ty.class() {
             Some(class) if is_exact || !(self.env.is_module(class) || class == Name::OBJECT) => {
-                Value {
-                    ty: Type::singleton(class),
-                    evidence: receiver.evidence & (Evidence::EXACT | Evidence::LIKE_SELF),
-                }
+                Value::of(Type::singleton(class))
+                    .with(receiver.evidence & (Evidence::EXACT | Evidence::LIKE_SELF))
             }
             _ => Value::of(Type::instance(Name::CLASS, &[])),
         }
