@@ -1,6 +1,7 @@
 //! Tests of the binary that Markdown cases cannot express: bytes, processes and other programs.
 
 mod activesupport;
+mod calls;
 mod child;
 mod commands;
 mod core_signatures;
