@@ -1,9 +1,7 @@
 //! Tests of several values at once.
 
-use std::ops::Range;
-
 use rbkind_syntax::{Node, NodeId};
-use rbkind_types::{Kind, Type};
+use rbkind_types::{Kind, Name, Type};
 
 use super::Constraint;
 use crate::flow::{Flow, Place};
@@ -13,50 +11,73 @@ use crate::walk::Walker;
 const MAX_GROUPS: usize = 16;
 const MAX_MEMBERS: usize = 8;
 
-/// Groups of places of which a test has shown that one is not nil, as `a || b` does.
+/// What tests such as `a || b` have shown: that a place is not nil, unless another decides so.
 #[derive(Default)]
-pub(crate) struct Alternatives(Vec<Vec<Place>>);
+pub(crate) struct Alternatives(Vec<Group>);
+
+struct Group {
+    /// One of these is not nil, or else the other operand held.
+    optional: Vec<Place>,
+    /// What that operand tests, if it is about something else: the `kind` of `a || kind == :none`.
+    switch: Option<Place>,
+}
+
+/// The two operands of `||` or `&&`, where each has settled the outcome.
+pub(super) struct Operands<'f> {
+    pub nodes: [NodeId; 2],
+    pub flows: [&'f Flow; 2],
+    /// How many reads and groups there were before the first.
+    pub first_read: usize,
+    pub earlier_groups: usize,
+}
 
 impl Alternatives {
     pub(super) fn count(&self) -> usize {
         self.0.len()
     }
 
-    /// Where `place` is nil, it is the turn of the others.
-    pub(crate) fn pass_over(&self, place: &Place, flow: &mut Flow) {
-        let others = self.0.iter().filter(|group| group.contains(place)).flatten();
+    /// Where `place` is nil it is the turn of the others, as it may be wherever a switch is tested.
+    pub(crate) fn pass_over(&self, place: &Place, is_nil: bool, flow: &mut Flow) {
+        let is_concerned = |group: &&Group| {
+            group.switch.as_ref() == Some(place) || is_nil && group.optional.contains(place)
+        };
+        let others = self.0.iter().filter(is_concerned).flat_map(|group| &group.optional);
         others.filter(|&other| other != place).for_each(|other| flow.excuse_nil(other.clone()));
     }
 }
 
 impl Walker<'_> {
-    /// Groups the places among `reads`, if each of the `joined` flows has one that is not nil. The
-    /// first has, too, if groups have been made since there were `earlier`.
-    pub(super) fn note_alternatives(
-        &mut self,
-        reads: Range<usize>,
-        joined: [&Flow; 2],
-        earlier: usize,
-    ) {
-        let count = self.values.alternatives.count();
-        if !self.is_checking() || reads.len() < 2 || count == MAX_GROUPS {
+    pub(super) fn note_alternatives(&mut self, operands: Operands<'_>) {
+        let Operands { nodes: [left, right], flows, first_read, earlier_groups } = operands;
+        let (count, reads) = (self.values.alternatives.count(), first_read..self.reads.mark());
+        if !self.is_checking() || reads.is_empty() || count == MAX_GROUPS {
             return;
         }
-        let optional = self
-            .reads
-            .nodes(reads)
-            .iter()
-            .filter(|&&it| self.values.get(it).has(Evidence::NIL_PROVED));
-        let group: Vec<_> =
-            optional.filter_map(|&it| self.place_of(it)).take(MAX_MEMBERS).collect();
+        let is_optional = |it: &&NodeId| self.values.get(**it).has(Evidence::NIL_PROVED);
+        let reads = || self.reads.nodes(reads.clone()).iter().filter(is_optional);
+        let optional: Vec<_> =
+            reads().filter_map(|&it| self.place_of(it)).take(MAX_MEMBERS).collect();
         let has_present = |flow: &Flow| {
             let value = |place| flow.current(place).or_else(|| Some(flow.fact(place)?.value));
-            group.iter().filter_map(value).any(|it| !has_nil(it.ty))
+            optional.iter().filter_map(value).any(|it| !has_nil(it.ty))
         };
-        if group.len() > 1 && (count > earlier || has_present(joined[0])) && has_present(joined[1])
+        let switch = match (count > earlier_groups || has_present(flows[0]), has_present(flows[1]))
         {
-            self.values.alternatives.0.push(group);
+            (true, true) => None,
+            (true, false) => self.tested_place(right),
+            (false, true) if reads().all(|&read| read > left) => self.tested_place(left),
+            (false, _) => return,
+        };
+        let switch = switch.filter(|it| !optional.contains(it));
+        if switch.is_some() || optional.len() > 1 && has_present(flows[1]) {
+            self.values.alternatives.0.push(Group { optional, switch });
         }
+    }
+
+    fn tested_place(&self, condition: NodeId) -> Option<Place> {
+        let negated = self.tree.call(condition).filter(|it| it.name() == Some(Name::NOT));
+        let test = negated.and_then(|it| it.receiver).unwrap_or(condition);
+        self.place_of(self.implications(test).first().map_or(test, |it| it.subject))
     }
 
     /// What a match of the array literal `items` against `tuples` says of each item.

@@ -11,6 +11,7 @@ pub(crate) use constraint::Constraint;
 use rbkind_syntax::{CallFlags, Node, NodeId};
 use rbkind_types::{Kind, Name, Type};
 
+use self::alternatives::Operands;
 use crate::flow::{Flow, PlaceFact};
 use crate::guards::Guards;
 use crate::value::{Evidence, Value, has_nil};
@@ -57,14 +58,16 @@ impl Walker<'_> {
     }
 
     fn both(&mut self, left: NodeId, right: NodeId, usage: Usage) -> Branches {
-        let (first_read, groups) = (self.reads.mark(), self.values.alternatives.count());
+        let (first_read, earlier_groups) = (self.reads.mark(), self.values.alternatives.count());
         let first = self.condition(left);
         let (second, second_value) = self.second_operand(first.truthy, right, usage);
-        self.note_alternatives(
-            first_read..self.reads.mark(),
-            [&first.falsy, &second.falsy],
-            groups,
-        );
+        let flows = [&first.falsy, &second.falsy];
+        self.note_alternatives(Operands {
+            nodes: [left, right],
+            flows,
+            first_read,
+            earlier_groups,
+        });
         let value = self.short_circuit(first.value, Constraint::Falsy, &first.falsy, second_value);
         Branches { value, truthy: second.truthy, falsy: self.join_flows(first.falsy, second.falsy) }
     }
@@ -72,11 +75,17 @@ impl Walker<'_> {
     fn either(&mut self, left: NodeId, right: NodeId, usage: Usage) -> Branches {
         let tries_both_spellings = self.are_both_lookups(left, right);
         self.under(Guards::TRIES_BOTH_KEYS, tries_both_spellings, |this| {
-            let (first_read, groups) = (this.reads.mark(), this.values.alternatives.count());
+            let (first_read, earlier_groups) =
+                (this.reads.mark(), this.values.alternatives.count());
             let first = this.condition(left);
             let (second, second_value) = this.second_operand(first.falsy, right, usage);
-            let reads = first_read..this.reads.mark();
-            this.note_alternatives(reads, [&first.truthy, &second.truthy], groups);
+            let flows = [&first.truthy, &second.truthy];
+            this.note_alternatives(Operands {
+                nodes: [left, right],
+                flows,
+                first_read,
+                earlier_groups,
+            });
             let value =
                 this.short_circuit(first.value, Constraint::Truthy, &first.truthy, second_value);
 
@@ -244,8 +253,8 @@ impl Walker<'_> {
         if after.ty.is_bot() {
             flow.is_reachable = false;
         }
-        if let Some(place) = place.as_ref().filter(|_| after.ty == Type::NIL) {
-            self.values.alternatives.pass_over(place, flow);
+        if let Some(place) = &place {
+            self.values.alternatives.pass_over(place, after.ty == Type::NIL, flow);
         }
         match place.filter(|_| after != before) {
             Some(place) if !self.may_answer_anew(node) && !self.changes_state(node) => {

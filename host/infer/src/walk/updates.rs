@@ -76,7 +76,7 @@ impl Walker<'_> {
             self.flow.is_reachable = false;
         }
         if let Some(place) = self.place_of(target).filter(|_| keeps == Constraint::Truthy) {
-            self.values.alternatives.pass_over(&place, &mut self.flow);
+            self.values.alternatives.pass_over(&place, true, &mut self.flow);
         }
         let new = self.nested(|this| {
             let new = this.eval(source);
