@@ -16,6 +16,7 @@ mod guards;
 mod inspection;
 mod locals;
 mod memo;
+mod memoised;
 mod method_effects;
 mod narrow;
 mod passing;

@@ -139,7 +139,9 @@ impl<'a> Task<'a> {
             };
             let plain = walker.plain_run(Timing::AnyTime, BlockSelf::Unknown, Usage::Value);
             let run = ClosureRun { is_lambda: true, ..plain };
-            Value::of(walker.run_closure(site.node, block, &run).result.ty)
+            let result = Value::of(walker.run_closure(site.node, block, &run).result.ty);
+            let is_changed = crate::memoised::may_be_changed(walker.tree, site.node, result.ty);
+            if is_changed { result.unverified() } else { result }
         })
     }
 

@@ -89,6 +89,7 @@ impl Project {
             || matches!(&*name, ".gitignore" | "plugin.toml")
             || self.index_of(path).is_some()
             || self.other_inputs().any(|input| path.starts_with(input))
+            || self.subprojects.projects().chain([self]).any(|it| it.plugins().would_list(path))
             || path.is_dir()
             || self.watched_folders().contains(path)
     }

@@ -50,10 +50,16 @@ impl Access {
     pub(crate) fn watched_path(&self) -> Option<String> {
         match self {
             Self::Read(path) => stays_inside(path).then(|| normalize_path(path)),
-            Self::List(pattern) => {
-                stays_inside(pattern).then(|| fixed_prefix(&normalize_path(pattern)))
-            }
+            Self::List(pattern) => (stays_inside(pattern) && self.glob_from_root().is_none())
+                .then(|| fixed_prefix(&normalize_path(pattern))),
         }
+    }
+
+    /// A glob that starts with a wildcard. To watch its folder would be to watch every file.
+    pub(crate) fn glob_from_root(&self) -> Option<&str> {
+        let Self::List(pattern) = self else { return None };
+        let normal = normalize_path(pattern);
+        (!normal.is_empty() && fixed_prefix(&normal).is_empty()).then_some(pattern)
     }
 }
 
@@ -144,7 +150,10 @@ impl Reader {
         let prefix = fixed_prefix(&pattern);
         let is_flat = prefix != pattern && !pattern.contains("**");
         let depth = |path: &str| path.matches('/').count();
-        let enter = |folder: &str| !is_flat || depth(folder) < depth(&pattern);
+        let is_searched =
+            |folder: &str| !(prefix.is_empty() && pattern.starts_with("**") && is_foreign(folder));
+        let enter =
+            |folder: &str| (!is_flat || depth(folder) < depth(&pattern)) && is_searched(folder);
         // A missing folder must look like one that is not granted.
         let mut files = root.files(&prefix, enter).unwrap_or_default();
         let wanted = Patterns::new(&[&pattern]);
@@ -168,6 +177,13 @@ impl Reader {
             Ok(())
         }
     }
+}
+
+/// Whether a folder holds installed packages or a tool's output, which a search of the whole
+/// project leaves out.
+pub(crate) fn is_foreign(folder: &str) -> bool {
+    let name = folder.rsplit('/').next().unwrap_or(folder);
+    name.starts_with('.') || name == "node_modules" || matches!(folder, "tmp" | "vendor/bundle")
 }
 
 /// No path and no file gives these parts, the first of which is empty.

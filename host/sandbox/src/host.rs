@@ -16,9 +16,11 @@ use rustc_hash::FxHashMap;
 use crate::cache::Cache;
 use crate::callback::{FuelBudget, lock};
 use crate::failure::PLUGIN_FAILED;
+use crate::grant::is_foreign;
 use crate::load::{self, LoadError};
+use crate::patterns::Patterns;
 use crate::plugin::Plugin;
-use crate::prepare::{Prepared, prepare};
+use crate::prepare::{Prepared, prepare, take_remarks};
 use crate::request::PluginRequest;
 use crate::trace::{Trace, TracedCall};
 
@@ -59,7 +61,11 @@ pub struct PluginHost {
     prepare_diagnostics: Vec<Diagnostic>,
     texts: FxHashMap<FileId, Arc<str>>,
     watched: Vec<PathBuf>,
+    /// Globs from the project's root, which is `root`.
+    listed: Vec<Patterns>,
+    root: PathBuf,
     notices: Vec<String>,
+    advice: Vec<String>,
 }
 
 impl PluginHost {
@@ -77,6 +83,9 @@ impl PluginHost {
             prepare_diagnostics: Vec::new(),
             texts: FxHashMap::from_iter([(builtins_file(), BUILTINS_TEXT.into())]),
             watched: Vec::new(),
+            listed: Vec::new(),
+            root: options.root.clone(),
+            advice: Vec::new(),
             notices: plugins.iter().filter_map(|it| it.package.staleness_notice()).collect(),
         };
         plugins.into_iter().for_each(|plugin| host.add(plugin, &options.root));
@@ -86,7 +95,7 @@ impl PluginHost {
     fn add(&mut self, mut plugin: Plugin, root: &Path) {
         let manifest = plugin.manifest();
         let hook = manifest.promise_of(Hook::Prepare).filter(|_| !plugin.lacks_config);
-        let Prepared { additions, facts, diagnostics, texts, files_read, watched } =
+        let Prepared { additions, facts, mut diagnostics, texts, files_read, watched, globs } =
             hook.map(|_| prepare(&plugin, root)).unwrap_or_default();
 
         let mut overlay = manifest.overlay();
@@ -105,6 +114,9 @@ impl PluginHost {
         self.texts.extend(texts);
         self.watched.extend(plugin.package.paths());
         self.watched.extend(watched.iter().map(|path| root.join(path)));
+        self.listed.push(Patterns::new(&globs));
+        self.notices.extend(take_remarks(&mut diagnostics, "notice"));
+        self.advice.extend(take_remarks(&mut diagnostics, "advice"));
         self.prepare_diagnostics.extend(diagnostics);
         self.overlays.push(overlay);
         (plugin.facts, plugin.files_read) = (facts, files_read);
@@ -114,6 +126,11 @@ impl PluginHost {
     /// What the user should know of the plugins' files, though it does not stop a run.
     pub fn notices(&self) -> &[String] {
         &self.notices
+    }
+
+    /// How the project could get more from its plugins.
+    pub fn advice(&self) -> &[String] {
+        &self.advice
     }
 
     /// The builtins, then each plugin, dependencies first.
@@ -177,6 +194,15 @@ impl PluginHost {
     /// Absolute paths, which need not exist. A change to one, or under one, calls for a reload.
     pub fn watched_files(&self) -> &[PathBuf] {
         &self.watched
+    }
+
+    /// Whether a prepare hook's search of the whole project would find a file at this absolute path.
+    pub fn would_list(&self, path: &Path) -> bool {
+        let Some(path) = path.strip_prefix(&self.root).ok().and_then(Path::to_str) else {
+            return false;
+        };
+        let mut folders = path.match_indices('/').map(|(end, _)| &path[..end]);
+        self.listed.iter().any(|it| it.matches(path)) && !folders.any(is_foreign)
     }
 
     fn plugin(&self, id: Name) -> Option<&Plugin> {

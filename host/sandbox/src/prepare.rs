@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use rbkind_diagnostics::{Diagnostic, FileId, Location};
+use rbkind_diagnostics::{Diagnostic, FileId, Location, Severity};
 use rbkind_hooks::{
     Body, Condition, Definition, EarlyOracle, LooksAt, Overlay, OverrideResult, Payload,
     Registration, ReturnOverride, SignatureText,
@@ -34,6 +34,17 @@ pub(crate) struct Prepared {
     pub files_read: Vec<FileId>,
     /// Relative to the project root.
     pub watched: Vec<String>,
+    /// What it listed from the project root down.
+    pub globs: Vec<String>,
+}
+
+/// Takes out the messages of the rule `name` at the level of info. Those of `notice` and `advice`
+/// are about the set-up, and are no findings.
+pub(crate) fn take_remarks(diagnostics: &mut Vec<Diagnostic>, name: &str) -> Vec<String> {
+    let is_remark = |it: &mut Diagnostic| {
+        it.severity == Severity::Info && it.rule.rsplit('.').next() == Some(name)
+    };
+    diagnostics.extract_if(.., is_remark).map(|it| it.message).collect()
 }
 
 /// A cache entry. It holds while each access gets the answer that it got then.
@@ -53,6 +64,8 @@ pub(crate) fn prepare(plugin: &Plugin, root: &Path) -> Prepared {
         ..Prepared::default()
     });
     prepared.watched = reader.observations.keys().filter_map(Access::watched_path).collect();
+    let globs = reader.observations.keys().filter_map(Access::glob_from_root);
+    prepared.globs = globs.map(str::to_owned).collect();
     prepared.files_read = reader.texts.keys().map(|path| FileId::new(path)).collect();
     prepared.texts.extend(reader.texts.into_iter().map(|(path, text)| (FileId::new(&path), text)));
     prepared

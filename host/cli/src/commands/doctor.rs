@@ -56,7 +56,11 @@ impl Doctor {
                 ("Cache", or_none(&cache)),
             ];
             let advice = if found.unseen_gems.is_empty() { "" } else { INSTALL_GEMS };
-            console::table(rows.map(|(label, value)| [label.to_owned(), value])) + advice
+            let from_plugins = project.plugins().advice().iter().flat_map(|it| ["\n", it, "\n"]);
+            let from_plugins: String = from_plugins.collect();
+            console::table(rows.map(|(label, value)| [label.to_owned(), value]))
+                + advice
+                + &from_plugins
         };
         let json = || {
             json!({
@@ -73,6 +77,7 @@ impl Doctor {
                 "gems_with_signatures": found.gems_with_signatures,
                 "unseen_gems": found.unseen_gems,
                 "plugins": plugins,
+                "advice": project.plugins().advice(),
                 "cache": cache,
             })
         };

@@ -2,11 +2,11 @@
 
 use rbkind_hooks::{CallDetails, CallSite, Enclosing, FindingPlace, STATEMENT, STRING, Source};
 use rbkind_syntax::{CallFlags, Interpolation, Node, NodeId};
-use rbkind_types::{Name, Type};
+use rbkind_types::{Kind, Name, Type};
 use rustc_hash::FxHashSet;
 
-use super::Addressing;
-use crate::facts::{Fact, FactKind};
+use super::{Addressing, Message};
+use crate::facts::FactKind;
 use crate::value::Value;
 use crate::walk::{Purpose, Usage, Walker};
 
@@ -36,8 +36,18 @@ impl Walker<'_> {
         }
     }
 
-    /// Shows each plugin the file's String literals that it watches. What it says of one counts only
-    /// if it has not said the same of a call that takes the string, where it knew more.
+    pub(super) fn note_strings_given(&mut self, plugin: Name, message: &Message) {
+        for argument in message.arguments.all() {
+            let text = match argument.value.ty.kind() {
+                Kind::String(text) => Some(text),
+                _ => argument.node.and_then(|node| self.tree.string_text(node)),
+            };
+            self.output.strings_given.extend(text.map(|text| (plugin, text)));
+        }
+    }
+
+    /// Shows each plugin the file's String literals that it watches, but for those that a call in
+    /// the file has given it, where it knew more.
     pub(crate) fn show_strings_to_plugins(&mut self) {
         for overlay in self.env.library().overlays() {
             let prefixes = &overlay.filters.string_prefixes;
@@ -75,6 +85,9 @@ impl Walker<'_> {
         let (Some(text), file) = (self.tree.string_text(node), self.env.file(self.file).id) else {
             return;
         };
+        if self.output.strings_given.contains(&(plugin, text)) {
+            return;
+        }
         let site = CallSite {
             receiver: Type::NIL,
             method: Name::new(STRING),
@@ -96,13 +109,7 @@ impl Walker<'_> {
                 _ => None,
             };
             let location = inside.unwrap_or(whole);
-            let is_same = |it: &Fact| {
-                matches!(&it.kind, FactKind::PluginFinding { finding: said, location: at, .. }
-                    if *at == location && said.rule == finding.rule)
-            };
-            if !self.output.facts.iter().any(is_same) {
-                self.record(FactKind::PluginFinding { plugin, finding, location });
-            }
+            self.record(FactKind::PluginFinding { plugin, finding, location });
         }
     }
 

@@ -8,7 +8,7 @@ use rbkind_hooks::{
     Outcome, Program, Query, Reply,
 };
 use rbkind_syntax::NodeId;
-use rbkind_types::{Name, Side, Type, Verdict};
+use rbkind_types::{Kind, Name, Side, Type, Verdict};
 
 use super::payloads::has_undeclared_detail;
 use super::send::Answer;
@@ -78,6 +78,7 @@ impl<'a> Walker<'a> {
             self.return_early(message.node, ty);
         }
         if self.is_checking() && answer.is_verified && message.addressing != Addressing::Quiet {
+            self.note_strings_given(plugin, message);
             for finding in opinion.findings {
                 let location = self.locate(finding.place, message);
                 self.record(FactKind::PluginFinding { plugin, finding, location });
@@ -148,7 +149,7 @@ impl<'a> Walker<'a> {
     ) -> Value {
         match target.method {
             Some(method)
-                if declared.ty == Type::UNTYPED && matches!(method.source, Source::Def(_)) =>
+                if names_no_class(declared.ty) && matches!(method.source, Source::Def(_)) =>
             {
                 self.inferred_result(target, message)
             }
@@ -180,6 +181,12 @@ impl<'a> Walker<'a> {
         };
         self.env.file(self.file).id.at(node.map_or(message.name_span, |node| self.tree.span(node)))
     }
+}
+
+/// `untyped`, or a type such as `~nil` that only rules values out. The body says more.
+fn names_no_class(result: Type) -> bool {
+    result == Type::UNTYPED
+        || matches!(result.kind(), Kind::Difference(base, _) if base == Type::TOP)
 }
 
 /// Answers a return callback, by inference if need be.

@@ -76,6 +76,8 @@ pub(crate) struct Context {
 pub(crate) struct Output {
     pub facts: Vec<Fact>,
     pub inspection: Inspection,
+    /// Each plugin with the text of a String that a call has given it.
+    pub strings_given: Vec<(Name, Name)>,
 }
 
 /// The constructs and calls that the current node is inside.
