@@ -48,6 +48,19 @@ fn the_real_gems_agree_on_what_is_valid_and_what_it_gives() {
 }
 
 #[test]
+fn the_real_gem_agrees_on_which_resolvers_fail() {
+    let oracle = repository().join("tests/end_to_end/graphql/server_oracle.rb");
+    let markdown = Project::new(&[]).ruby(&format!("load {:?}", oracle.display().to_string()));
+    assert!(markdown.matches("# expect: plugin.graphql.resolver-mismatch").count() > 150);
+    assert!(markdown.matches("# expect: def.return-type-mismatch").count() > 50);
+    let cases = rbkind::cases::read("oracle", &markdown);
+    assert_eq!(cases.len(), 3);
+    for case in cases {
+        assert_eq!(case.run(Path::new(BINARY)).problems, [""; 0], "{}", case.title);
+    }
+}
+
+#[test]
 fn the_example_runs_and_its_dump_is_current() {
     let project = Project::new(&[]);
     let example = repository().join("examples/graphql");

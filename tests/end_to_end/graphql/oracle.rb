@@ -102,14 +102,7 @@ def print_case(title, format, dump, methods)
   file "lib/calls.rb", methods.each_with_index.map { |lines, index| ["def call_#{index}", *lines, "end"] }
 end
 
-file "sig/oracle.rbs", <<~RBS
-  %a{rigor:v1:hkt_register: uri=oracle::holds arity=2}
-  %a{rigor:v1:hkt_define: uri=oracle::holds params=T,V body=(V <: T ? true : false)}
-  module Oracle
-    %a{rigor:v1:return: App[oracle::holds, T, V]}
-    def self.holds: [T, V] (T inferred, V real) -> untyped
-  end
-RBS
+file "sig/oracle.rbs", File.read(File.join(__dir__, "oracle.rbs"))
 file "lib/setup.rb", <<~RUBY
   class AppSchema < GraphQL::Schema; end
   Client = GraphQL::Client.new(schema: AppSchema, execute: AppSchema)

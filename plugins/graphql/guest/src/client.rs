@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use rbkind_sdk::{Call, Contribution, Field, Host, Opinion, Type};
 
 use crate::config::Config;
+use crate::prepare::FOUND_DUMP;
 use crate::query::{self, Operation, Typer};
 use crate::schema::{Input, Schema};
 use crate::syntax::Dialect;
-use crate::variables;
+use crate::{roots, variables};
 
 const CLIENT: &str = "GraphQL::Client";
 const FOREIGN_SCHEMA: &str = "GraphQL::Client::ForeignSchema";
@@ -25,9 +26,9 @@ pub fn intercept(into: &mut Contribution) {
 
 /// A project often serves one schema and is a client of another. The name of a dump tells them
 /// apart, whichever its folder and format.
-pub fn load_schema(config: &Config, call: &Call) -> Opinion {
+pub fn load_schema(host: &dyn Host, config: &Config, call: &Call) -> Opinion {
     match call.arguments.first() {
-        Some(path) if is_foreign_dump(config, path) => {
+        Some(path) if is_foreign_dump(host, config, path) => {
             Opinion::returns(Type::dynamic(Type::class(FOREIGN_SCHEMA)))
         }
         _ => Opinion::default(),
@@ -38,16 +39,28 @@ pub fn load_schema(config: &Config, call: &Call) -> Opinion {
 pub fn new(host: &dyn Host, config: &Config, call: &Call) -> Opinion {
     let is_foreign = call.keyword("schema").is_some_and(|schema| {
         schema.guess().as_instance_of(FOREIGN_SCHEMA).is_some()
-            || is_foreign_dump(config, schema)
+            || is_foreign_dump(host, config, schema)
+            || !may_be_dumped_schema(host, config, schema)
             || config.is_unchecked(host, schema)
     });
     if is_foreign { Opinion::returns(Type::untyped()) } else { Opinion::default() }
 }
 
-fn is_foreign_dump(config: &Config, path: &Type) -> bool {
+/// The gem cannot load SDL. So where that is the dump which was found, it is the project's own
+/// schema, and only a client that is given that schema's class, or a twin dump, is its client.
+fn may_be_dumped_schema(host: &dyn Host, config: &Config, schema: &Type) -> bool {
+    match schema {
+        Type::Singleton(class) => roots::has_dumped_roots(host, config, class),
+        Type::String(_) => true,
+        _ => host.fact_text(FOUND_DUMP).is_none_or(|path| path.ends_with(".json")),
+    }
+}
+
+fn is_foreign_dump(host: &dyn Host, config: &Config, path: &Type) -> bool {
     let Type::String(path) = path else { return false };
     let has_other_name = |own: &String| stem(own).is_some_and(|own| Some(own) != stem(path));
-    path.ends_with(".json") && config.schema.iter().all(has_other_name)
+    let found = host.fact_text(FOUND_DUMP);
+    path.ends_with(".json") && config.schema.iter().chain(&found).all(has_other_name)
 }
 
 /// `None` for a folder or a glob.
@@ -63,6 +76,10 @@ pub fn parse(host: &dyn Host, call: &Call) -> Opinion {
     let schema = Schema::new(host);
     let document = match query::read(&schema, text, Dialect::Client) {
         Ok(document) => document,
+        // Nobody has said that the dump which was found is this client's.
+        Err(_) if host.fact(FOUND_DUMP).is_some() && !query::is_for_schema(&schema, text) => {
+            return Opinion::default();
+        }
         Err(problems) => return refusal(problems),
     };
     let mut typer = Typer::new(&schema, &document, Dialect::Client);

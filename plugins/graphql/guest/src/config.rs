@@ -9,7 +9,7 @@ const KEYS: [&str; 4] = ["schema", "schema_classes", "unchecked_classes", "scala
 
 #[derive(Default)]
 pub struct Config {
-    /// Files, folders or globs.
+    /// Files, folders or globs. With none, the dump is searched for.
     pub schema: Vec<String>,
     /// Classes whose `execute` is checked, besides the subclasses of `GraphQL::Schema`.
     pub schema_classes: Vec<String>,
@@ -43,12 +43,7 @@ impl Config {
                 _ => return Err(fault(key, format!("unknown key `{key}`{}", hint(key, KEYS)))),
             }
         }
-        match table.entries().first() {
-            Some((key, _)) if config.schema.is_empty() => {
-                Err(fault(key, "no schema is named; add `schema = \"schema.graphql\"`".to_owned()))
-            }
-            _ => Ok(config),
-        }
+        Ok(config)
     }
 
     /// Whether `value` may be an unchecked class, or an instance of one.

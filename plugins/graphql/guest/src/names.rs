@@ -24,6 +24,27 @@ pub fn snake_case(name: &str) -> String {
     snake
 }
 
+/// As graphql-ruby names a field or an argument.
+pub fn camel_case(name: &str) -> String {
+    let words = name.trim_start_matches('_');
+    let mut camel = name[..name.len() - words.len()].to_owned();
+    for (index, word) in words.split('_').enumerate() {
+        let mut letters = word.chars();
+        camel.extend(letters.next().map(|it| if index > 0 { it.to_ascii_uppercase() } else { it }));
+        camel.extend(letters);
+    }
+    camel
+}
+
+pub fn last_name(constant: &str) -> &str {
+    constant.rsplit("::").next().unwrap_or(constant)
+}
+
+pub fn is_test_path(path: &str) -> bool {
+    path.split('/').any(|part| matches!(part, "spec" | "test" | "features"))
+        || ["_spec.rb", "_test.rb"].iter().any(|it| path.ends_with(it))
+}
+
 pub fn is_name(text: &str) -> bool {
     text.starts_with(|first: char| !first.is_ascii_digit())
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')

@@ -16,6 +16,15 @@ pub enum Dialect {
     Server,
     /// A query for graphql-client, which has anonymous fragments and spreads Ruby constants.
     Client,
+    /// A query that no call is known to take. It may be for either gem or for a front end, and
+    /// fragments may yet be joined to it.
+    Loose,
+}
+
+impl Dialect {
+    fn may_be_for_client(self) -> bool {
+        matches!(self, Self::Client | Self::Loose)
+    }
 }
 
 /// A mistake at some bytes of a text.
@@ -64,9 +73,6 @@ pub fn parse(text: &str, dialect: Dialect) -> Result<cst::Document, Problem> {
 fn first_stray_token(text: &str) -> Option<usize> {
     const KEYWORDS: &str = "directive enum extend fragment input interface mutation query scalar \
         schema subscription type union";
-    let is_trivia = |token: &Token<'_>| {
-        matches!(token.kind(), TokenKind::Whitespace | TokenKind::Comment | TokenKind::Comma)
-    };
     match Lexer::new(text).find(|token| !token.as_ref().is_ok_and(is_trivia))? {
         Ok(token) => {
             let can_start = matches!(token.kind(), TokenKind::LCurly | TokenKind::StringValue)
@@ -78,10 +84,24 @@ fn first_stray_token(text: &str) -> Option<usize> {
     }
 }
 
+fn is_trivia(token: &Token<'_>) -> bool {
+    matches!(token.kind(), TokenKind::Whitespace | TokenKind::Comment | TokenKind::Comma)
+}
+
+/// The text of each token that means something.
+pub fn tokens(text: &str) -> impl Iterator<Item = &str> {
+    Lexer::new(text).flatten().filter(|token| !is_trivia(token)).map(|token| token.data())
+}
+
+/// Whether the text starts as a query does, and not as a schema.
+pub fn starts_as_query(text: &str) -> bool {
+    matches!(tokens(text).next(), Some("{" | "query" | "mutation" | "subscription" | "fragment"))
+}
+
 fn parse_strictly(text: &str, dialect: Dialect) -> Result<cst::Document, Problem> {
     let tree = Parser::new(text).recursion_limit(2 * MAX_NESTING).parse();
     let is_allowed = |error: &Error| match dialect {
-        Dialect::Client => error.message() == "Fragment Name cannot be 'on'",
+        Dialect::Client | Dialect::Loose => error.message() == "Fragment Name cannot be 'on'",
         // One file of several may be empty.
         Dialect::Schema => error.message() == "Unexpected <EOF>.",
         Dialect::Server => false,
@@ -184,12 +204,16 @@ fn standardise(text: &str, dialect: Dialect) -> String {
             (_, TokenKind::Whitespace | TokenKind::Comment) => continue,
             // `...Views::User`
             (TokenKind::Colon, TokenKind::Colon)
-                if dialect == Dialect::Client && previous.1 + 1 == index =>
+                if dialect.may_be_for_client() && previous.1 + 1 == index =>
             {
                 bytes[previous.1..=index].fill(b'_');
             }
             // `type Empty {}`
             (TokenKind::LCurly, TokenKind::RCurly) if dialect == Dialect::Schema && depth == 1 => {
+                (bytes[previous.1], bytes[index]) = (b' ', b' ');
+            }
+            // `query() { id }`
+            (TokenKind::LParen, TokenKind::RParen) if depth == 1 => {
                 (bytes[previous.1], bytes[index]) = (b' ', b' ');
             }
             // `implements Node, Actor`

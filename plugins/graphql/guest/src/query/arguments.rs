@@ -5,15 +5,19 @@ use super::references::VariableUse;
 use super::validate::Validator;
 use crate::names::hint;
 use crate::schema::{Input, Kind, TypeRef};
-use crate::syntax::Word;
+use crate::syntax::{Dialect, Word};
 
 impl<'a> Validator<'a> {
     /// `location` is as the schema writes it: `FRAGMENT_SPREAD`.
     pub fn directives(&mut self, directives: &'a [Directive], location: &str) {
         let schema = self.schema;
         let mut unrepeatable = Vec::new();
-        for Directive { name, arguments } in directives {
+        for directive @ Directive { name, arguments } in directives {
             let text = &name.text;
+            if self.is_foreign(directive) {
+                self.unchecked_arguments(arguments);
+                continue;
+            }
             let Some(definition) = schema.directive(text) else {
                 self.report(name, &|| {
                     format!("the schema has no directive `@{text}`{}", schema.directive_hint(text))
@@ -31,6 +35,11 @@ impl<'a> Validator<'a> {
         self.report_repeats(&mut unrepeatable.into_iter(), "a directive");
     }
 
+    /// Whether it may be for a front end's tools, which take it out before the query is sent.
+    pub fn is_foreign(&self, directive: &Directive) -> bool {
+        self.dialect == Dialect::Loose && self.schema.directive(&directive.name.text).is_none()
+    }
+
     /// `owner` is the field, directive or input type that has the `expected` ones, and `noun` is
     /// what it calls them.
     pub fn arguments(
@@ -43,7 +52,8 @@ impl<'a> Validator<'a> {
         self.report_repeats(&mut given.iter().map(|it| &it.name), "an argument");
         let is_given = |input: &&Input| given.iter().any(|it| it.name.text == input.name);
         let absent = || expected.iter().filter(|it| !is_given(it));
-        let mut has_unknown = false;
+        // What is interpolated for one value may go on to name others.
+        let mut has_unknown = given.iter().any(|it| self.document.is_hole(&it.value.word));
         for Argument { name, value } in given {
             if let Some(input) = expected.iter().find(|it| it.name == name.text) {
                 self.value(value, TypeRef(&input.ty), input.has_default);

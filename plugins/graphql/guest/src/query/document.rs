@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use apollo_parser::cst::{self, CstNode};
 
+use super::holes::{self, Holes};
 use crate::schema::Input;
 use crate::syntax::{self, Dialect, Problem, Word, items, written_type};
 
@@ -12,6 +13,7 @@ use crate::syntax::{self, Dialect, Problem, Word, items, written_type};
 pub struct Document {
     pub operations: Vec<Operation>,
     pub fragments: Vec<Fragment>,
+    pub holes: Holes,
     /// The position of the first fragment of each name.
     fragment_positions: HashMap<String, usize>,
 }
@@ -91,8 +93,9 @@ pub enum ValueKind {
 
 impl Document {
     pub fn parse(text: &str, dialect: Dialect) -> Result<Self, Problem> {
-        let mut document = Self::default();
-        for definition in syntax::parse(text, dialect)?.definitions() {
+        let (text, holes) = holes::fill(text);
+        let mut document = Self { holes, ..Self::default() };
+        for definition in syntax::parse(&text, dialect)?.definitions() {
             match definition {
                 cst::Definition::OperationDefinition(it) => {
                     document.operations.push(operation(&it))
@@ -105,6 +108,16 @@ impl Document {
             }
         }
         Ok(document)
+    }
+
+    /// Whether the word stands for interpolated text.
+    pub fn is_hole(&self, word: &Word) -> bool {
+        self.holes != Holes::None && holes::is_filler(&word.text)
+    }
+
+    /// Whether definitions and their uses may be in text that cannot be seen.
+    pub fn is_partial(&self) -> bool {
+        self.holes != Holes::None
     }
 
     pub fn fragment_position(&self, name: &str) -> Option<usize> {

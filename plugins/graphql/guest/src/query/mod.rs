@@ -3,13 +3,17 @@
 mod arguments;
 mod collect;
 mod document;
+mod holes;
+mod kinship;
 mod references;
 mod result;
 mod validate;
 
-use rbkind_sdk::{Finding, Place};
+use rbkind_sdk::{Finding, HOLE, Place};
 
 pub use document::{Document, Operation};
+pub use holes::Holes;
+pub use kinship::is_for_schema;
 pub use result::Typer;
 
 use crate::schema::Schema;
@@ -24,12 +28,18 @@ const MAX_TOKENS: usize = 20_000;
 /// The document, if it can be checked and nothing is wrong with it.
 pub fn read(schema: &Schema<'_>, text: &str, dialect: Dialect) -> Result<Document, Vec<Problem>> {
     check_nesting(text, dialect).map_err(|problem| vec![problem])?;
-    if text.len() > MAX_BYTES || rough_token_count(text) > MAX_TOKENS {
+    if is_too_long(text) {
         return Err(Vec::new());
     }
-    let document = Document::parse(text, dialect).map_err(|problem| vec![problem])?;
+    // What is interpolated may be the very syntax that is missing.
+    let document = Document::parse(text, dialect)
+        .map_err(|problem| Vec::from_iter((!text.contains(HOLE)).then_some(problem)))?;
     let problems = validate::validate(schema, &document, dialect);
     if problems.is_empty() { Ok(document) } else { Err(problems) }
+}
+
+fn is_too_long(text: &str) -> bool {
+    text.len() > MAX_BYTES || rough_token_count(text) > MAX_TOKENS
 }
 
 /// Words and punctuation, those in strings and comments too.

@@ -4,6 +4,7 @@
 use std::collections::HashMap;
 
 use super::document::{Operation, ValueKind, Variable};
+use super::holes::Holes;
 use super::validate::Validator;
 use crate::names::hint;
 use crate::schema::TypeRef;
@@ -54,7 +55,10 @@ impl Validator<'_> {
             self.variables(operation, &reached);
         }
         // A fragment is also unused when its spread is misspelt, and that is one mistake.
-        if self.dialect == Dialect::Server && self.problems.is_empty() {
+        if self.dialect == Dialect::Server
+            && self.problems.is_empty()
+            && !self.document.is_partial()
+        {
             let unused = self.document.fragments.iter().zip(is_used).filter(|(_, used)| !used);
             for name in unused.flat_map(|(fragment, _)| &fragment.name) {
                 self.report(name, &|| format!("the fragment `{}` is never used", name.text));
@@ -98,7 +102,8 @@ impl Validator<'_> {
         let positions: HashMap<&str, usize> =
             declared.iter().enumerate().rev().map(|(index, it)| (&*it.name.text, index)).collect();
         let mut is_used = vec![false; declared.len()];
-        let mut may_all_be_used = reached.iter().any(|it| it.has_unseen_spread);
+        let is_partial = self.document.is_partial();
+        let mut may_all_be_used = is_partial || reached.iter().any(|it| it.has_unseen_spread);
         for used in reached.iter().flat_map(|it| &it.variables) {
             let name = &used.name.text;
             if let Some(&position) = positions.get(name.as_str()) {
@@ -107,6 +112,9 @@ impl Validator<'_> {
                 continue;
             }
             may_all_be_used = true;
+            if self.document.holes == Holes::Anywhere {
+                continue;
+            }
             self.report(used.name, &|| {
                 let hint = hint(name, declared.iter().map(|it| it.name.text.as_str()));
                 format!("the operation declares no variable `${name}`{hint}")

@@ -35,7 +35,10 @@ pub(super) struct Validator<'a> {
 impl<'a> Validator<'a> {
     /// The message is lazy because a hint is costly, and a query can have thousands of mistakes.
     pub fn report(&mut self, word: &Word, message: &dyn Fn() -> String) {
-        if self.problems.len() < MAX_PROBLEMS && !self.problems.iter().any(|it| it.at == word.at) {
+        if self.problems.len() < MAX_PROBLEMS
+            && !self.document.is_hole(word)
+            && !self.problems.iter().any(|it| it.at == word.at)
+        {
             self.problems.push(word.problem(message()));
         }
     }
@@ -115,11 +118,15 @@ impl<'a> Validator<'a> {
     /// Below a mistake the parent is unknown. What is written there still refers to fragments and
     /// variables, which must not then be called unused.
     fn selections(&mut self, selections: &'a [Selection], parent: Option<&str>) {
-        for Selection { directives, kind } in selections {
+        for (index, Selection { directives, kind }) in selections.iter().enumerate() {
+            // A front end's own directives, such as `@client`, bring fields of their own.
+            let parent = parent.filter(|_| !directives.iter().any(|it| self.is_foreign(it)));
             match kind {
                 SelectionKind::Field(field) => {
                     self.directives(directives, "FIELD");
-                    let ty = self.field(field, parent);
+                    let may_continue = field.selections.is_empty()
+                        && selections.get(index + 1).is_some_and(|next| self.is_hole(next));
+                    let ty = self.field(field, parent, may_continue);
                     self.selections(&field.selections, ty.as_deref());
                 }
                 SelectionKind::Spread(name) => {
@@ -138,8 +145,18 @@ impl<'a> Validator<'a> {
         }
     }
 
-    /// Gives the type that the field's own selections are on.
-    fn field(&mut self, field: &'a Field, parent: Option<&str>) -> Option<String> {
+    fn is_hole(&self, selection: &Selection) -> bool {
+        matches!(&selection.kind, SelectionKind::Field(it) if self.document.is_hole(&it.name))
+    }
+
+    /// Gives the type that the field's own selections are on. With `may_continue`, its arguments
+    /// and selections may be in the interpolation that follows it.
+    fn field(
+        &mut self,
+        field: &'a Field,
+        parent: Option<&str>,
+        may_continue: bool,
+    ) -> Option<String> {
         let (schema, name) = (self.schema, &field.name.text);
         let Some(definition) = parent.and_then(|parent| schema.field(parent, name)) else {
             if let Some(parent) = parent {
@@ -148,12 +165,15 @@ impl<'a> Validator<'a> {
             self.unchecked_arguments(&field.arguments);
             return None;
         };
+        if may_continue {
+            return None;
+        }
         self.arguments(&field.name, &field.arguments, &definition.arguments, "argument");
         let type_name = TypeRef(&definition.ty).name();
         let is_composite = schema.named_type(type_name)?.kind.is_composite();
         match (is_composite, field.selections.is_empty()) {
             // graphql-client selects `__typename` there.
-            (true, true) if self.dialect == Dialect::Server => self.report(&field.name, &|| {
+            (true, true) if self.dialect != Dialect::Client => self.report(&field.name, &|| {
                 format!(
                     "`{name}` is of type `{type_name}`, so it needs a selection: `{name} {{ … }}`"
                 )
@@ -174,7 +194,10 @@ impl<'a> Validator<'a> {
         }
         self.references.has_unseen_spread = true;
         let may_be_constant = text.starts_with(|first: char| first.is_ascii_uppercase());
-        if !(self.dialect == Dialect::Client && may_be_constant) {
+        let may_be_elsewhere = document.is_partial()
+            || self.dialect == Dialect::Loose
+            || (self.dialect == Dialect::Client && may_be_constant);
+        if !may_be_elsewhere {
             let names = || document.fragments.iter().flat_map(|it| &it.name).map(|it| &*it.text);
             self.report(name, &|| format!("there is no fragment `{text}`{}", hint(text, names())));
         }

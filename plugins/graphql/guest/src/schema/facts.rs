@@ -10,7 +10,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{Definitions, Directive, Field, NamedType, builtin_scalar, enum_type};
-use crate::names::{MAX_CANDIDATES, hint};
+use crate::names::{MAX_CANDIDATES, hint, nearest};
 
 /// The builtin type that holds the query root's own introspection fields.
 const META_FIELDS: &str = "__Root";
@@ -57,6 +57,8 @@ type Cache<T> = RefCell<HashMap<String, Option<Rc<T>>>>;
 
 pub struct Schema<'a> {
     host: &'a dyn Host,
+    /// In the prepare hook, whose facts the host does not have yet.
+    unsent_facts: Option<HashMap<&'a str, &'a [u8]>>,
     types: Cache<NamedType>,
     fields: Cache<Field>,
     directives: Cache<Directive>,
@@ -67,11 +69,18 @@ impl<'a> Schema<'a> {
     pub fn new(host: &'a dyn Host) -> Self {
         Self {
             host,
+            unsent_facts: None,
             types: Cache::default(),
             fields: Cache::default(),
             directives: Cache::default(),
             scalars: RefCell::default(),
         }
+    }
+
+    /// The schema that has just been stored in `contribution`.
+    pub fn stored_in(host: &'a dyn Host, contribution: &'a Contribution) -> Self {
+        let facts = contribution.facts.iter().map(|(key, value)| (&**key, &**value));
+        Self { unsent_facts: Some(facts.collect()), ..Self::new(host) }
     }
 
     /// The root type of `query`, `mutation` or `subscription`.
@@ -116,12 +125,17 @@ impl<'a> Schema<'a> {
         self.hint(name, &key(&["fields", parent]))
     }
 
+    pub fn nearest_field(&self, parent: &str, name: &str) -> Option<String> {
+        let fact = self.fact(&key(&["fields", parent]))?;
+        nearest(name, &postcard::from_bytes::<Vec<&str>>(&fact).ok()?).map(str::to_owned)
+    }
+
     pub fn directive_hint(&self, name: &str) -> String {
         self.hint(name, DIRECTIVE_NAMES)
     }
 
     fn hint(&self, name: &str, key: &str) -> String {
-        let fact = self.host.fact(key).unwrap_or_default();
+        let fact = self.fact(key).unwrap_or_default();
         hint(name, postcard::from_bytes::<Vec<&str>>(&fact).unwrap_or_default())
     }
 
@@ -130,6 +144,13 @@ impl<'a> Schema<'a> {
     }
 
     fn read<T: DeserializeOwned>(&self, key: &str) -> Option<T> {
-        postcard::from_bytes(&self.host.fact(key)?).ok()
+        postcard::from_bytes(&self.fact(key)?).ok()
+    }
+
+    fn fact(&self, key: &str) -> Option<Vec<u8>> {
+        match &self.unsent_facts {
+            Some(facts) => facts.get(key).map(|it| it.to_vec()),
+            None => self.host.fact(key),
+        }
     }
 }

@@ -12,13 +12,21 @@ const BUILTINS: &str = include_str!("builtins.graphql");
 const SDL_EXTENSIONS: [&str; 3] = [".graphql", ".graphqls", ".gql"];
 
 pub fn load(host: &dyn Host, patterns: &[String]) -> Result<Definitions, Fault> {
+    load_files(host, &paths(host, patterns)?)
+}
+
+pub fn load_files(host: &dyn Host, paths: &[String]) -> Result<Definitions, Fault> {
     let mut declarations = Declarations::default();
     read("", BUILTINS.as_bytes(), &mut declarations)?;
-    for path in paths(host, patterns)? {
-        let bytes = host.read(&path).map_err(|error| unreadable(&*error))?;
-        read(&path, &bytes, &mut declarations)?;
+    for path in paths {
+        let bytes = host.read(path).map_err(|error| unreadable(&*error))?;
+        read(path, &bytes, &mut declarations)?;
     }
     declarations.merge()
+}
+
+pub fn is_graphql_file(path: &str) -> bool {
+    SDL_EXTENSIONS.iter().any(|it| path.ends_with(it))
 }
 
 fn paths(host: &dyn Host, patterns: &[String]) -> Result<Vec<String>, Fault> {
@@ -30,9 +38,7 @@ fn paths(host: &dyn Host, patterns: &[String]) -> Result<Vec<String>, Fault> {
             // Reading it will say what is wrong.
             files.push(pattern.clone());
         } else if !is_glob {
-            files.retain(|file| {
-                pattern.ends_with(file) || SDL_EXTENSIONS.iter().any(|it| file.ends_with(it))
-            });
+            files.retain(|file| pattern.ends_with(file) || is_graphql_file(file));
         }
         if files.is_empty() {
             return Err(config::fault("schema", format!("no schema file matches {pattern}")));

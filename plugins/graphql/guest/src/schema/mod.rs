@@ -1,6 +1,7 @@
 //! The schema: read and checked once, then looked up piece by piece.
 
 mod declarations;
+mod discovery;
 mod facts;
 mod introspection;
 mod load;
@@ -10,8 +11,9 @@ use rbkind_sdk::{Origin, Type};
 use serde::{Deserialize, Serialize};
 
 pub use declarations::{Definitions, TypeDeclaration};
+pub use discovery::{Discovery, discover};
 pub use facts::{Schema, store};
-pub use load::load;
+pub use load::{is_graphql_file, load};
 
 /// Lists nested deeper than this are untyped.
 const MAX_LIST_DEPTH: usize = 16;
