@@ -32,6 +32,12 @@ fn each_kind_of_change_is_checked_again_until_an_interrupt() {
     expect("did you mean `disable`");
     project.write("rbkind.toml", "disable = ['call']");
     expect("No problems in 2 files");
+    project.write("rbkind.toml", "[[plugins]]\nname = 'graphql'");
+    expect("2 errors in 2 files");
+    // No plugin has read these files, but one has searched for their kind.
+    project.write("lib/schema.graphql", "type Query { size: Int }");
+    project.write("lib/size.graphql", "{ size(of: 1) }");
+    expect("2 errors, 1 warning");
 
     watcher.interrupt();
     assert_eq!(watcher.finish().status.signal(), Some(2));
