@@ -7,6 +7,9 @@ use crate::{Fact, SyntaxTree};
 
 /// The method of a [`CallSite`] that is a statement. Its one argument is the value that is dropped.
 pub const STATEMENT: &str = "<statement>";
+/// The method of a [`CallSite`] whose receiver is an argument of some call. Its own arguments are
+/// that call's receiver, its method as a Symbol, and the position or the keyword.
+pub const ARGUMENT: &str = "<argument>";
 /// The method of a [`CallSite`] that is a String literal. Its one argument is the text.
 pub const STRING: &str = "<string>";
 

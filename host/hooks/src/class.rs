@@ -5,6 +5,9 @@ use rbkind_types::{Name, Side, Type};
 
 use crate::{Declaration, Fact, Mixin, SyntaxTree};
 
+/// The method of a [`Statement`] that is an instance method's `def`. Its one argument is the name.
+pub const DEFINITION: &str = "<def>";
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ClassInfo {
     pub name: Name,

@@ -14,11 +14,12 @@ mod query;
 mod syntax;
 
 pub use call::{
-    BlockGiven, CallDetails, CallOpinion, CallSite, Enclosing, Finding, FindingPlace, Narrowing,
-    Outcome, STATEMENT, STRING,
+    ARGUMENT, BlockGiven, CallDetails, CallOpinion, CallSite, Enclosing, Finding, FindingPlace,
+    Narrowing, Outcome, STATEMENT, STRING,
 };
 pub use class::{
-    Changes, Claim, ClassChanges, ClassInfo, ClassSite, MethodBody, MethodChange, Statement,
+    Changes, Claim, ClassChanges, ClassInfo, ClassSite, DEFINITION, MethodBody, MethodChange,
+    Statement,
 };
 pub use declaration::{AddedMethod, Additions, Declaration, Fact, Literal, Mixin, MixinKind};
 pub use filter::{

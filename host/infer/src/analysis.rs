@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use rbkind_classes::{Body, Environment, FileIndex, Lookup};
 use rbkind_diagnostics::{FileId, LineIndex, Location};
-use rbkind_hooks::STATEMENT;
+use rbkind_hooks::{ARGUMENT, STATEMENT};
 use rbkind_syntax::{CallFlags, Node, NodeId};
 use rbkind_types::{Callable, Name, Side, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -33,6 +33,8 @@ pub struct Analysis<'a> {
     pub(crate) passing: passing::Tables,
     /// Whether some plugin wants to see the values that statements drop.
     pub(crate) watches_statements: bool,
+    /// Whether one wants to see the values of some class where they are arguments.
+    pub(crate) watches_arguments: bool,
 }
 
 /// What has been gathered from one file's whole tree, each part on first use.
@@ -103,13 +105,21 @@ impl<'a> Analysis<'a> {
     pub fn new(env: &'a Environment) -> Self {
         let scans = (0..env.file_count()).map(|_| TreeScans::default()).collect();
         let watches_statements = !env.library().overrides(Name::new(STATEMENT)).is_empty();
+        let watches_arguments = !env.library().overrides(Name::new(ARGUMENT)).is_empty();
         Self {
             env,
             summaries: Memo::default(),
             passing: passing::Tables::new(env),
             scans,
             watches_statements,
+            watches_arguments,
         }
+    }
+
+    /// Whether a check infers the result of a call on a mere guess. That proves nothing, but is
+    /// enough for the warnings of a plugin that watches values.
+    pub(crate) fn follows_guesses(&self) -> bool {
+        self.watches_statements || self.watches_arguments
     }
 
     /// The type of every expression in one file.

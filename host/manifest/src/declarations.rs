@@ -76,9 +76,10 @@ pub(crate) struct ImplEntry {
 #[serde(deny_unknown_fields)]
 pub(crate) struct OverrideEntry {
     /// A class, module or `singleton(Class)`, or a list of them. Descendants match too.
+    /// `untyped` matches a call with a block on a value of which nothing is known.
     pub receiver: Located<Receivers>,
     /// `yield` matches a `yield` in a method of the receiver, `<statement>` a value that one
-    /// drops, and `*` any method that it lacks.
+    /// drops, `<argument>` the receiver where it is an argument, and `*` any method that it lacks.
     pub methods: Located<Vec<String>>,
     /// Options that must have these literal values. ":name" is a Symbol.
     #[serde(default)]

@@ -4,6 +4,7 @@
 
 mod callbacks;
 mod changes;
+mod definitions;
 mod program;
 mod signatures;
 mod templates;

@@ -60,7 +60,7 @@ impl Environment {
             declaration: Clone::clone(declaration),
             tree: self.model.excerpt(*site),
         };
-        collected.map(with_tree).collect()
+        collected.map(with_tree).chain(self.collected_definitions(class, plugin)).collect()
     }
 
     /// The code at `site`, as a plugin sees it.

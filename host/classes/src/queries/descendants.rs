@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use rbkind_signatures::Origin;
-use rbkind_types::{Name, Side};
+use rbkind_types::{Hierarchy, Name, Side};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -121,6 +121,21 @@ impl Environment {
     pub fn has_descendants(&self, class: Name) -> bool {
         self.table(class, Side::Instance)
             .is_some_and(|table| !self.children(table).is_empty() || self.has_unloaded_heirs(table))
+    }
+
+    /// The classes of the sum type that `class` is one of: those directly below its superclass, if
+    /// signatures declare them all and one is a variant. Otherwise there are none.
+    pub fn alternatives_of(&self, class: Name) -> Vec<Name> {
+        let model = &self.model;
+        let parent = model.class_named(class).and_then(|it| model[it].superclass());
+        let Some(parent) = parent.filter(|&it| it != ClassId::OBJECT && !it.is_unseen()) else {
+            return Vec::new();
+        };
+        let classes = self.children(parent.instance()).iter().map(|it| &model[it.class]);
+        let classes = classes.filter(|it| it.superclass() == Some(parent));
+        let is_sum = classes.clone().any(|it| self.is_variant(it.name))
+            && classes.clone().all(|it| it.origin.is_some());
+        if is_sum { classes.map(|it| it.name).collect() } else { Vec::new() }
     }
 
     fn children(&self, table: TableId) -> &[TableId] {

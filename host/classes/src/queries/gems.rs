@@ -147,7 +147,8 @@ impl Environment {
     }
 
     /// Whether a gem that is not installed could plausibly give the class this method. It may add
-    /// anything to a library's class, but reaches the project's own only through Object and its kin.
+    /// anything to a library's class, but reaches the project's own, and a sum type, only through
+    /// Object and its kin.
     pub(super) fn unseen_gem_may_add(&self, table: TableId, name: Name) -> bool {
         let model = &self.model;
         let is_the_projects = |id: ClassId| {
@@ -163,10 +164,12 @@ impl Environment {
             true => link.table == table || model[link.table].open_reason != OpenReason::None,
             false => !is_the_projects(link.table.class),
         };
-        model.chain(table).iter().any(is_within_reach)
-            || suits_every_object(name.as_str(), table.side)
+        let is_widely_called =
+            || self.indexes.widely_called.get_or_init(|| self.widely_called()).contains(&name);
+        suits_every_object(name.as_str(), table.side)
             || self.unseen_gems().iter().any(|gem| is_named_after(name.as_str(), gem))
-            || self.indexes.widely_called.get_or_init(|| self.widely_called()).contains(&name)
+            || self.alternatives_of(model[table.class].name).is_empty()
+                && (model.chain(table).iter().any(is_within_reach) || is_widely_called())
     }
 
     /// The names that several of the project's files call, and that nothing in sight defines.
@@ -184,7 +187,7 @@ impl Environment {
 }
 
 fn suits_every_object(name: &str, side: Side) -> bool {
-    name.len() <= MAX_HELPER_LENGTH
+    name.len() <= MAX_HELPER_LENGTH && name != "[]"
         || name.starts_with(char::is_uppercase)
         || UNIVERSAL_NAMES.contains(&name)
         || UNIVERSAL_PREFIXES.iter().any(|prefix| name.starts_with(prefix))

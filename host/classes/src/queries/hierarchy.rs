@@ -9,6 +9,13 @@ use crate::Environment;
 use crate::model::{Link, Lookup, OpenReason, Source, TableId};
 
 impl Environment {
+    /// Whether the class itself includes or prepends a module that cannot be seen.
+    pub fn has_unseen_mixin(&self, class: Name) -> bool {
+        let links =
+            self.table(class, Side::Instance).map_or(&[][..], |it| self.model.own_chain(it));
+        links.iter().any(|link| link.table.class.is_unseen())
+    }
+
     pub fn view_as(&self, ty: Type, ancestor: Name) -> Ancestry {
         self.ancestry(ty, ancestor)
     }

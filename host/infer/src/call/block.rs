@@ -351,7 +351,7 @@ impl<'a> Walker<'a> {
             return BlockOutcome::of(Value::UNTYPED);
         };
         let (timing, self_is) = self.block_timing(targets, message);
-        let is_used = expectation.is_result_used
+        let is_used = (expectation.is_result_used || self.guesses_from_block(message))
             && (message.usage == Usage::Value || !targets.iter().all(Target::is_core));
         let run = ClosureRun {
             arguments: expectation.given(),

@@ -28,6 +28,7 @@ mod string_places;
 mod timing;
 mod type_variables;
 mod unresolved;
+mod watched_arguments;
 mod writers;
 
 use std::ops::Range;
@@ -96,6 +97,13 @@ impl Message {
 
     pub(crate) fn may_have_block(&self) -> bool {
         !self.block.presence().is_no()
+    }
+
+    /// Whether it is Kernel's `then`, or looks like it.
+    fn is_piping(&self) -> bool {
+        matches!(self.block, BlockArgument::Literal(_))
+            && self.arguments.is_empty()
+            && matches!(self.name.as_str(), "then" | "yield_self")
     }
 }
 

@@ -9,7 +9,7 @@ use rbkind_types::{Kind, Name, Substitution, Type, Verdict, Visibility};
 use smallvec::smallvec;
 
 use super::send::Answer;
-use super::{Addressing, Argument, Message, Plan, Target, is_trusted};
+use super::{Addressing, Argument, BlockArgument, Message, Plan, Target, is_trusted};
 
 use crate::value::{Evidence, Value, untyped_hash};
 use crate::walk::{Purpose, Walker};
@@ -46,8 +46,7 @@ impl<'a> Walker<'a> {
     ) -> Vec<Choice> {
         let mut choices = Vec::new();
         let library = self.env.library();
-        for (index, target) in targets.iter_mut().enumerate().filter(|(_, it)| it.arm != Type::TOP)
-        {
+        for (index, target) in targets.iter_mut().enumerate() {
             let signature = target.method.and_then(|method| method.signature);
             let own = signature.map_or(&[][..], |it| &it.result_overrides);
             let has_directive =
@@ -59,6 +58,7 @@ impl<'a> Walker<'a> {
                     && message.addressing == Addressing::Explicit
             };
             let is_absent = target.method.is_none_or(is_hidden)
+                && target.arm != Type::TOP
                 && target.constructs.is_none()
                 && !matches!(target.plan, Plan::Signature(_));
             let fallbacks = if is_absent { library.overrides(Name::ANY_METHOD) } else { &[] };
@@ -95,6 +95,14 @@ impl<'a> Walker<'a> {
         choices
     }
 
+    /// Whether the result of a call on an untyped receiver is guessed from that of its block.
+    pub(super) fn guesses_from_block(&self, message: &Message) -> bool {
+        let overrides = || self.env.library().overrides(message.name).iter();
+        message.receiver.ty == Type::UNTYPED
+            && matches!(message.block, BlockArgument::Literal(_))
+            && (message.is_piping() || overrides().any(|it| it.receiver == Type::UNTYPED))
+    }
+
     /// What the call does on the value that `wrapper` holds.
     fn delegated(&mut self, wrapper: Type, message: &Message) -> Target<'a> {
         match self.lattice.expand(wrapper.argument(0)).arms() {
@@ -106,6 +114,9 @@ impl<'a> Walker<'a> {
     }
 
     pub(super) fn is_receiver_of(&self, rule: &Override, arm: Type) -> bool {
+        if arm == Type::TOP || rule.receiver == Type::UNTYPED {
+            return arm == rule.receiver.guess();
+        }
         rule.receiver.arms().iter().any(|&wanted| {
             let verdict = match wanted.kind() {
                 Kind::Instance(class, _) => self.lattice.subtype(arm, Type::instance(class, &[])),

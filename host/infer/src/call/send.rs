@@ -32,7 +32,12 @@ impl<'a> Walker<'a> {
     pub(crate) fn send(&mut self, message: &mut Message) -> Value {
         let receiver = self.lattice.expand(message.receiver.ty);
         let is_verified = !receiver.is_dynamic();
-        if !is_verified && self.passing.guess_depth == 0 {
+        let is_piped = receiver == Type::UNTYPED && message.is_piping();
+        if !is_verified
+            && self.passing.guess_depth == 0
+            && !self.guesses_from_block(message)
+            && !self.task.analysis.follows_guesses()
+        {
             message.usage = Usage::Effect;
         }
         // Most calls are of this kind, and need none of the steps below.
@@ -91,6 +96,13 @@ impl<'a> Walker<'a> {
         let result = results.into_iter().fold(block.broken, |all, result| self.join(all, result));
         if receiver.is_bot() {
             return Value::NEVER;
+        }
+        if self.task.analysis.watches_arguments && self.is_checking() {
+            self.show_arguments_to_plugins(message);
+        }
+        if let Some(piped) = block_result.filter(|_| is_piped) {
+            // Only a guess, since a promise has a `then` of its own.
+            return self.join(block.broken, Value::of(piped)).or_untyped().unverified();
         }
         if !is_accepted {
             return Value::UNTYPED;

@@ -39,6 +39,9 @@ impl<'a> Walker<'a> {
             self.record_constant(node, scope, name, constant);
         }
         let value = match constant {
+            Constant::Class(class) if owner.is_none() && self.may_be_shadowed(scope, class) => {
+                Value::of(Type::singleton(class)).unverified()
+            }
             Constant::Class(class) => Value::exact(Type::singleton(class)),
             Constant::Declared(ty, origin) if is_trusted(origin) => {
                 Value::declared(self.reduce(ty, node))
@@ -56,6 +59,24 @@ impl<'a> Walker<'a> {
         // `self.class::NAME` may be a subclass's own.
         let may_be_overridden = owner.is_some_and(|owner| !owner.has(Evidence::EXACT));
         self.read_place(node, if may_be_overridden { value.unverified() } else { value })
+    }
+
+    /// A module that includes one out of sight may do so for its own `String` or `Array`.
+    fn may_be_shadowed(&self, scope: ConstantScope, class: Name) -> bool {
+        let owner = || self.env.scope_owner(self.context.scope);
+        self.method.is_none()
+            && matches!(scope, ConstantScope::Lexical)
+            && matches!(
+                class,
+                Name::ARRAY
+                    | Name::FLOAT
+                    | Name::HASH
+                    | Name::INTEGER
+                    | Name::STRING
+                    | Name::SYMBOL
+            )
+            && owner()
+                .is_some_and(|(it, _)| self.env.is_module(it) && self.env.has_unseen_mixin(it))
     }
 
     /// The scope's own expression must have been evaluated.

@@ -16,8 +16,11 @@ impl Walker<'_> {
         left: Value,
         matched: &[Type],
     ) {
-        if !self.is_checking() || left.ty.is_dynamic() {
+        if !self.is_checking() {
             return;
+        }
+        if left.ty.is_dynamic() {
+            return self.record_missed_alternatives(case, subject, left.ty.guess());
         }
         let is_missed = |&arm: &Type| {
             if arm == Type::NIL {

@@ -21,6 +21,7 @@ mod patterns;
 mod places;
 mod rescue;
 mod returns;
+mod sum_types;
 mod updates;
 
 pub(crate) use closures::{BlockSelf, ClosureRun, Timing};
