@@ -3,6 +3,7 @@
 use rbkind_sdk::{Call, Callable, Finding, Host, Opinion, Parameter, Type};
 
 use crate::monad::{Monad, Variant, is_plain, unfolded};
+use crate::notation::includes;
 use crate::traverse::concatenated;
 
 pub fn unwrap(host: &dyn Host, call: &Call, receiver: &Monad) -> Option<Opinion> {
@@ -38,6 +39,26 @@ pub fn tee(host: &dyn Host, call: &Call, receiver: &Monad) -> Option<Opinion> {
         None => Type::dynamic(call.receiver.clone()),
     };
     Some(Opinion::returns(if receiver.has(Variant::Value) { result.or(rescued()) } else { result }))
+}
+
+/// A guess that the receiver is a Result: by what the block gives, or by what the class builds.
+pub fn on_untyped(host: &dyn Host, call: &Call) -> Option<Opinion> {
+    let next = unfolded(host, call.block_result.as_ref()?);
+    let builds = |monad| {
+        let constructors = format!("Dry::Monads::{monad}::Mixin::Constructors");
+        call.enclosing.class.iter().any(|it| includes(host, &Type::class(it), &constructors))
+    };
+    let (value, error) = match call.method.as_str() {
+        "bind" => {
+            let is_result =
+                |it: &Monad| it.arms.iter().all(|arm| arm.variant.right() == Variant::Success);
+            (Monad::of(host, next.guess()).filter(is_result)?.value(), Type::untyped())
+        }
+        _ if !builds("Result") || builds("Maybe") => return None,
+        "fmap" => (next, Type::untyped()),
+        _ => (Type::untyped(), next),
+    };
+    Some(Opinion::returns(Type::dynamic(Variant::Success.of(value).or(Variant::Failure.of(error)))))
 }
 
 /// A step of a Try may raise.

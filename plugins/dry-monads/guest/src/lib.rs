@@ -5,10 +5,15 @@ mod constructors;
 mod mixins;
 mod monad;
 mod notation;
+mod operation;
+mod parameter_use;
 mod patterns;
+mod steps;
 mod traverse;
 
-use rbkind_sdk::{Additions, Call, Declaration, Host, Opinion, Plugin, Result};
+use rbkind_sdk::{
+    Additions, Call, Changes, Class, Declaration, Host, Opinion, Plugin, Result, Statement, Type,
+};
 
 use crate::monad::Monad;
 
@@ -20,8 +25,15 @@ impl Plugin for DryMonads {
         let opinion = match (call.method.as_str(), receiver) {
             ("yield", _) => notation::yielded(host, call),
             ("[]" | "Try", _) => constructors::construct(host, call),
+            (_, None) if call.receiver == Type::Top => combinators::on_untyped(host, call),
             ("traverse", _) => traverse::call(host, call),
             ("bind", None) => notation::bind(host, call),
+            ("<statement>", _) => steps::dropped(host, call),
+            ("<argument>", _) => steps::passed(host, call),
+            ("step", _) => operation::step(host, call),
+            ("call", None) if operation::is_operation(host, &call.receiver) => {
+                operation::call(host, call)
+            }
             ("call", None) => notation::block(call),
             ("value!", Some(receiver)) => combinators::unwrap(host, call, &receiver),
             ("bind", Some(receiver)) => combinators::bind(host, call, &receiver),
@@ -37,6 +49,10 @@ impl Plugin for DryMonads {
 
     fn declaration(_: &dyn Host, declaration: &Declaration) -> Result<Additions> {
         Ok(mixins::additions(declaration))
+    }
+
+    fn class(host: &dyn Host, class: &Class, statements: &[Statement]) -> Result<Changes> {
+        Ok(operation::changes(host, class, statements))
     }
 }
 

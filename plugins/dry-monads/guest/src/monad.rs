@@ -106,6 +106,12 @@ impl Monad {
         Type::union(self.rights().map(|arm| arm.payload.clone()))
     }
 
+    /// What it holds when it stops.
+    pub fn error(&self) -> Type {
+        let lefts = self.arms.iter().filter(|arm| !arm.variant.is_right());
+        Type::union(lefts.map(|arm| arm.payload.clone()))
+    }
+
     /// The arms that stop a chain.
     pub fn stops(&self) -> Type {
         Type::union(self.arms.iter().filter(|arm| !arm.variant.is_right()).map(Arm::to_type))

@@ -63,11 +63,11 @@ fn is_wrapped(host: &dyn Host, call: &Call) -> bool {
             && Some(&fact.value) == enclosing.method.as_ref()
             && Some(&fact.class) == enclosing.class.as_ref()
     });
-    (is_listed && !enclosing.is_singleton) || includes(host, call, "Dry::Monads::Do::All")
+    (is_listed && !enclosing.is_singleton) || includes(host, &call.receiver, "Dry::Monads::Do::All")
 }
 
-fn includes(host: &dyn Host, call: &Call, module: &str) -> bool {
-    host.subtype(&call.receiver, &Type::class(module)) == Verdict::Yes
+pub fn includes(host: &dyn Host, this: &Type, module: &str) -> bool {
+    host.subtype(this, &Type::class(module)) == Verdict::Yes
 }
 
 fn plain_argument<'a>(host: &dyn Host, call: &'a Call) -> Option<(usize, &'a Type)> {
@@ -103,9 +103,23 @@ fn unwrap(host: &dyn Host, call: &Call, ty: &Type) -> Step {
     let value = Type::union(steps.iter().map(|step| step.value.clone()));
     if ty.is_dynamic() {
         let value = if value == Type::Bot { Type::untyped() } else { Type::dynamic(value) };
-        return Step { value, ..unknown_step(host, call) };
+        let Step { halts_with, .. } = unknown_step(host, call);
+        let guess = Type::union(steps.into_iter().map(|step| step.halts_with));
+        return Step { value, halts_with: with_guessed_failure(halts_with, &guess) };
     }
     Step { value, halts_with: Type::union(steps.into_iter().map(|step| step.halts_with)) }
+}
+
+/// A collaborator can be replaced, so what it is thought to fail with is only a guess.
+fn with_guessed_failure(halts_with: Type, guess: &Type) -> Type {
+    match (Arm::of(&halts_with), guess.arms().iter().map(Arm::of).collect::<Option<Vec<_>>>()) {
+        (Some(Arm { variant, .. }), Some(arms))
+            if !arms.is_empty() && arms.iter().all(|it| it.variant == variant) =>
+        {
+            variant.of(Type::dynamic(Type::union(arms.into_iter().map(|it| it.payload))))
+        }
+        _ => halts_with,
+    }
 }
 
 fn unwrap_arm(host: &dyn Host, call: &Call, ty: &Type) -> Step {
@@ -125,14 +139,21 @@ fn unwrap_arm(host: &dyn Host, call: &Call, ty: &Type) -> Step {
     if is_plain(host, ty) {
         return Step { value: Type::Bot, halts_with: Type::Bot };
     }
+    // Such as the result of a contract.
+    if host.method(ty, "to_monad").found().is_some()
+        && let Some(monad) = Monad::of(host, &host.result_of(ty, "to_monad"))
+    {
+        return Step { value: monad.value(), halts_with: monad.stops() };
+    }
     unknown_step(host, call)
 }
 
 /// A monad of unknown type is taken to be the kind that the class builds. If it builds both, rbkind
 /// keeps the one that the method itself returns.
 fn unknown_step(host: &dyn Host, call: &Call) -> Step {
-    let builds =
-        |monad| includes(host, call, &format!("Dry::Monads::{monad}::Mixin::Constructors"));
+    let builds = |monad| {
+        includes(host, &call.receiver, &format!("Dry::Monads::{monad}::Mixin::Constructors"))
+    };
     let (failure, none) = (Variant::Failure.of(Type::untyped()), Variant::None.of(Type::Nil));
     let halts_with = match (builds("Result"), builds("Maybe")) {
         (true, false) => failure,

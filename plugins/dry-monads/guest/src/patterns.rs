@@ -35,9 +35,15 @@ pub fn deconstruct_keys(host: &dyn Host, receiver: &Monad) -> Option<Opinion> {
         } else if is_a(host, payload, Type::hash(Type::Top, Type::Top)) {
             payload.clone()
         } else {
-            any_hash.clone()
+            declared_keys(host, payload).unwrap_or_else(|| any_hash.clone())
         }
     }))
+}
+
+/// Those of a struct, or of a contract's result.
+fn declared_keys(host: &dyn Host, payload: &Type) -> Option<Type> {
+    host.method(payload, "deconstruct_keys").found().filter(|it| !it.is_def)?;
+    Some(host.result_of(payload, "deconstruct_keys")).filter(|it| matches!(it, Type::Shape(_)))
 }
 
 fn each_payload(
