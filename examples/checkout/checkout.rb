@@ -4,8 +4,9 @@ class Till
   include Dry::Monads[:result]
 
   def ring_up(name, items)
-    case Checkout.new.call(name, items)
+    case Checkout.new.call(name:, items:)
     in Success(receipt) then receipt.summary
+    in Failure(:invalid_order) then "the order is not complete"
     in Failure(:unknown_customer) then "#{name} has no account"
     in Failure(:empty_cart) then "#{name} bought nothing"
     in Failure[:unknown_item, item] then "#{item.capitalize} is not for sale"
@@ -20,3 +21,4 @@ puts till.ring_up("Ada", %w[tea cake])
 puts till.ring_up("Ada", [])
 puts till.ring_up("Grace", %w[tea])
 puts till.ring_up("Edsger", %w[tea])
+puts till.ring_up("", %w[tea])

@@ -23,7 +23,7 @@ fn the_checkout_example_is_clean_and_precise() {
     let check = rbkind(&["check"]);
     assert_eq!((check.code, &*check.stdout), (0, ""));
     let result = rbkind(&["type-of", "checkout.rb:7:23"]).stdout;
-    let failures = "[:card_declined | :empty_cart | :unknown_customer | [:unknown_item, String]]";
+    let failures = "[:card_declined | :empty_cart | :invalid_order | :unknown_customer | [:unknown_item, String]]";
     assert!(result.contains(failures) && result.contains("Success[Receipt]"), "{result}");
 }
 

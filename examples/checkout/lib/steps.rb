@@ -1,4 +1,15 @@
+require "dry/validation"
+require_relative "services"
 require_relative "shop"
+
+Dry::Validation.load_extensions(:monads)
+
+class OrderContract < Dry::Validation::Contract
+  params do
+    required(:name).filled(:string)
+    required(:items).array(:string)
+  end
+end
 
 class Service
   include Dry::Monads[:result, :try, :do]
@@ -21,23 +32,18 @@ class PriceCart < Service
 end
 
 class ChargeCard < Service
+  include Deps["payments.gateway"]
+
   def call(customer, cents)
-    Try[IOError] { authorize(customer.card, cents) }.to_result.or(Failure(:card_declined))
-  end
-
-  private
-
-  def authorize(card, cents)
-    raise IOError, "declined" if card.end_with?("0002")
-
-    Integer(cents)
+    Try[IOError] { gateway.authorize(customer.card, cents) }.to_result.or(Failure(:card_declined))
   end
 end
 
 class Checkout < Service
-  def call(name, items)
-    customer = yield FindCustomer.new.call(name)
-    total = yield PriceCart.new.call(items)
+  def call(input)
+    order = yield OrderContract.new.call(input).to_monad.or(Failure(:invalid_order))
+    customer = yield FindCustomer.new.call(order[:name])
+    total = yield PriceCart.new.call(order[:items])
     charged = yield ChargeCard.new.call(customer, total)
     Success(Receipt.new(customer, charged))
   end
