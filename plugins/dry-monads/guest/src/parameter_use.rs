@@ -19,6 +19,8 @@ pub enum Use {
     /// It would suit any value.
     Neutral,
     AsPayload,
+    /// As a payload, in a way that is reported where it stands once the parameter has its type.
+    Reported,
     /// It suits a monad, or may be what tells a monad from other values.
     PerhapsAsMonad,
 }
@@ -35,9 +37,10 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn in_method(&self, method: &str, slot: Slot) -> Option<Use> {
-        let owner = self.host.method(self.receiver, method).found().filter(|it| it.is_def)?.owner;
+        let found = self.host.method(self.receiver, method).found().filter(|it| it.is_def)?;
         let is_it = |it: &Node| matches!(&it.kind, NodeKind::Definition(name) if name == method);
-        let definition = self.host.statements(&owner).into_iter().map(|it| it.tree).find(is_it)?;
+        let definition =
+            self.host.statements(&found.owner).into_iter().map(|it| it.tree).find(is_it)?;
         let variable = NodeKind::Variable(parameter_name(&definition, slot)?.to_owned());
         let uses = definition.walk().flat_map(|parent| {
             let reads = parent.children.iter().filter(|it| it.kind == variable);
@@ -47,7 +50,10 @@ impl Search<'_> {
                 .filter_map(|(key, _)| self.in_callee(parent, Slot::Keyword(key.text()?)));
             reads.map(|read| self.of_read(parent, read)).chain(as_keyword)
         });
-        uses.max()
+        // A parameter has its callers' types only if none of them can be out of sight.
+        let is_typed =
+            !found.is_public && self.host.class(&found.owner).is_some_and(|it| !it.is_open);
+        uses.max().map(|it| if it == Use::Reported && !is_typed { Use::AsPayload } else { it })
     }
 
     fn of_read(&self, parent: &Node, read: &Node) -> Use {
@@ -56,7 +62,7 @@ impl Search<'_> {
             NodeKind::Call { method, .. } if parent.receiver().is_some_and(is_read) => {
                 self.as_receiver(parent, method)
             }
-            NodeKind::Call { method, .. } if method == "Success" => Use::AsPayload,
+            NodeKind::Call { method, .. } if method == "Success" => Use::Reported,
             NodeKind::Call { .. } => {
                 let plain = parent.arguments().iter().take_while(|it| it.kind != NodeKind::Splat);
                 let position = plain.into_iter().position(is_read);
@@ -84,7 +90,7 @@ impl Search<'_> {
             Some(it) if it.owner.starts_with("Dry::Monads") => Use::PerhapsAsMonad,
             _ if matches!(method, "respond_to?" | "class" | "try") => Use::PerhapsAsMonad,
             Some(_) => Use::Neutral,
-            None => Use::AsPayload,
+            None => Use::Reported,
         }
     }
 

@@ -45,16 +45,19 @@ fn reports_failure(statement: &Node) -> bool {
         || statement.walk().any(|it| it.method() == Some("failure"))
 }
 
-/// Whether a later statement beside it gives a Failure, whatever this one did.
+/// Whether the statements beside it end in a Failure, whatever this one did.
 fn fails_anyway(host: &dyn Host, class: &str, statement: &Node) -> bool {
-    let is_failure = |node: &Node| match &node.children[..] {
-        [returned] if node.kind == NodeKind::Other => returned.method() == Some("Failure"),
-        _ => matches!(node.method(), Some("Failure" | "raise")),
+    let is_failure = |node: &Node| node.method() == Some("Failure");
+    let ends_in_failure = |node: &Node| match &node.children[..] {
+        [returned] if node.kind == NodeKind::Other => is_failure(returned),
+        _ => is_failure(node) || node.method() == Some("raise"),
     };
     let is_it = |node: &&Node| node.span == statement.span && node.path == statement.path;
     let definitions = host.statements(class);
     let mut bodies = definitions.iter().flat_map(|it| it.tree.walk());
-    bodies.any(|body| body.children.iter().skip_while(|it| !is_it(it)).skip(1).any(is_failure))
+    bodies.any(|body| {
+        body.children.iter().skip_while(|it| !is_it(it)).skip(1).last().is_some_and(ends_in_failure)
+    })
 }
 
 /// The receiver is a Result that is given to a method.
