@@ -3,6 +3,7 @@
 use rbkind_classes::{ConstantPlace, NameUsage, Roles, words_of};
 use rbkind_diagnostics::{Diagnostic, Rule, Severity};
 use rbkind_infer::facts::ConstantUse;
+use rbkind_types::Name;
 
 use crate::context::Context;
 use crate::spelling::{is_commoner, slip_among, slip_anywhere};
@@ -27,15 +28,19 @@ end
 "#,
 };
 
+const PLATFORM_NAMESPACES: [&str; 8] =
+    ["Encoding", "Errno", "Etc", "Fcntl", "OpenSSL", "Process", "Socket", "Syslog"];
+/// Shorter names in capitals are mostly abbreviations, such as `DSYNC` and `RSYNC`.
+const MIN_WORD_LENGTH: usize = 7;
+
 pub(crate) fn check(
     cx: Context<'_>,
     ConstantUse { node, place, name }: ConstantUse,
 ) -> Option<Diagnostic> {
     let vocabulary = cx.env.vocabulary();
     let written = vocabulary.usage(name);
-    // Each platform has its own families of near-identical names, such as the errors in `Errno`.
-    let is_platforms = matches!(place, Some(ConstantPlace::Within(class)) if cx.env.library().class(class).is_some())
-        && !name.as_str().contains(char::is_lowercase);
+    let is_platforms =
+        matches!(place, Some(ConstantPlace::Within(class)) if varies_by_platform(cx, class, name));
     if written.is(Roles::CONSTANT) || is_platforms {
         return None;
     }
@@ -49,4 +54,13 @@ pub(crate) fn check(
     let meant = at_hand.or_else(|| slip_anywhere(vocabulary, name, fits))?;
     let text = format!("nothing in sight defines `{name}`; did you mean `{meant}`?");
     Some(cx.finding_at(&RULE, node, text))
+}
+
+/// Each platform has its own families of near-identical names, which signatures list only in part.
+fn varies_by_platform(cx: Context<'_>, class: Name, name: Name) -> bool {
+    let root = class.as_str().split("::").next().unwrap_or_default();
+    let is_short_flag =
+        name.as_str().len() < MIN_WORD_LENGTH && !name.as_str().contains(char::is_lowercase);
+    PLATFORM_NAMESPACES.contains(&root)
+        || (is_short_flag && cx.env.library().class(class).is_some())
 }

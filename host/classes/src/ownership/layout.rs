@@ -58,6 +58,10 @@ impl Layout {
         }
     }
 
+    pub(super) fn has_unseen_gems(&self) -> bool {
+        !self.unseen_gems.is_empty()
+    }
+
     pub(super) fn has_file(&self, stem: &str) -> bool {
         self.stems.contains(stem)
     }

@@ -10,12 +10,14 @@ use rbkind_diagnostics::is_one_slip;
 use rbkind_signatures::Origin;
 use rbkind_syntax::Node;
 use rbkind_types::Name;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::layout::folded;
 pub(crate) use self::layout::{Layout, folded_name, key};
 use crate::Site;
 use crate::model::{ClassId, Model, OpenReason};
+
+const MAX_MISTAKEN_CONSTANTS: usize = 2;
 
 /// Folders where a file named after a class patches it and does not define it.
 const PATCH_FOLDERS: [&str; 8] = [
@@ -30,7 +32,7 @@ const PATCH_FOLDERS: [&str; 8] = [
 ];
 
 pub(crate) fn open_partial_classes(model: &mut Model, layout: &Layout) {
-    let evidence = Evidence { layout, incomplete: incomplete_namespaces(model) };
+    let evidence = Evidence { layout, incomplete: incomplete_namespaces(model, layout) };
     let mut verdicts = vec![None; model.classes.len()];
     for (class, is_complete) in gems::completeness(model, layout) {
         gems::settle(model, class, is_complete);
@@ -189,11 +191,14 @@ fn has_eponymous_file(model: &Model, class: ClassId) -> bool {
     })
 }
 
-fn incomplete_namespaces(model: &Model) -> FxHashSet<ClassId> {
+fn incomplete_namespaces(model: &Model, layout: &Layout) -> FxHashSet<ClassId> {
     let search = model.search_constants();
     let own = model.files.iter().filter(|file| !file.is_foreign);
     let paths = own.flat_map(|file| &file.source.declarations.constant_paths);
-    let mut incomplete = FxHashSet::default();
+    // With no gem out of sight to supply them, a few missing constants are mistakes.
+    let allowed = if layout.has_unseen_gems() { 0 } else { MAX_MISTAKEN_CONSTANTS };
+    let (mut incomplete, mut missing) =
+        (FxHashSet::default(), FxHashMap::<_, FxHashSet<_>>::default());
     for &(first, second) in paths {
         if let Some(class) = model.class_named(first)
             && !model[class].has_signature_file()
@@ -201,7 +206,11 @@ fn incomplete_namespaces(model: &Model) -> FxHashSet<ClassId> {
             && search.within(class, second).is_none()
             && !is_mistaken(model, class, second)
         {
-            incomplete.insert(class);
+            let names = missing.entry(class).or_default();
+            names.insert(second);
+            if names.len() > allowed {
+                incomplete.insert(class);
+            }
         }
     }
     incomplete
