@@ -53,6 +53,8 @@ pub(crate) struct SummaryBuilder {
     pub returned: Value,
     /// Early returns of which only some apply: see [`Walker::return_early`].
     pub return_candidates: Type,
+    /// The classes of a sum type that some exit gives.
+    pub returned_alternatives: Vec<Name>,
     pub writes: Vec<Write>,
     pub assumption: Option<Assumption>,
 }
@@ -62,6 +64,7 @@ impl Default for SummaryBuilder {
         Self {
             returned: Value::NEVER,
             return_candidates: Type::BOT,
+            returned_alternatives: Vec::new(),
             writes: Vec::new(),
             assumption: None,
         }

@@ -120,6 +120,7 @@ impl Walker<'_> {
         }
         (self.constructed_variable(object, name))
             .or_else(|| self.guessed_variable(object.ty, name))
+            .or_else(|| self.default_collaborator(object.ty, name))
             .unwrap_or(in_any_object)
     }
 

@@ -14,6 +14,7 @@
 mod arguments;
 mod callers;
 mod construction;
+mod defaults;
 mod failures;
 mod guesses;
 mod interner;

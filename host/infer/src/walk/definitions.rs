@@ -113,7 +113,7 @@ impl<'a> Walker<'a> {
             }
             None => self.summary.returned = Value::UNPROVED_NIL,
         }
-        self.result_with_candidates()
+        self.or_returned_sum_type(self.result_with_candidates())
     }
 
     /// The class's own method of that name, if the project or a plugin has a signature for it.

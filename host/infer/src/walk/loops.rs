@@ -158,6 +158,7 @@ impl Walker<'_> {
     pub(crate) fn return_value(&mut self, node: NodeId, value: Value) {
         if self.flow.is_reachable {
             self.record_wrong_results(node, value);
+            self.note_returned_alternatives(node, value);
             self.summary.returned = self.join(self.summary.returned, value);
         }
     }

@@ -32,7 +32,7 @@ impl Walker<'_> {
     }
 
     /// The expressions that give `node` its value: the last statement of each branch that it takes.
-    fn exits_of(&self, node: NodeId, value: Value) -> Vec<(NodeId, Value)> {
+    pub(super) fn exits_of(&self, node: NodeId, value: Value) -> Vec<(NodeId, Value)> {
         let mut exits = Vec::new();
         let mut pending = vec![node];
         while let Some(current) = pending.pop() {

@@ -1,4 +1,4 @@
-//! What the patterns of a `case/in` tell of a subject whose type is not verified.
+//! Telling that an unverified value is of a sum type: by its patterns, or by its method's exits.
 
 use rbkind_syntax::{Node, NodeId, Pattern};
 use rbkind_types::{Kind, Name, Type};
@@ -34,6 +34,29 @@ impl Walker<'_> {
             let arms = MissedArms { case, subject, missed, matches_some: true };
             self.record(FactKind::MissedArms(arms));
         }
+    }
+
+    /// `value` is what the method returns at `node`.
+    pub(super) fn note_returned_alternatives(&mut self, node: NodeId, value: Value) {
+        if !self.task.analysis.follows_guesses() || !self.summary.returned_alternatives.is_empty() {
+            return;
+        }
+        let branches =
+            if value.ty == Type::UNTYPED { self.exits_of(node, value) } else { Vec::new() };
+        let types = branches.iter().map(|(_, it)| it.ty).chain([value.ty]);
+        let variants = types
+            .filter_map(|it| it.guess().arms().iter().find_map(|&it| self.lattice.as_variant(it)));
+        let mut all = variants.map(|(class, _)| self.env.alternatives_of(class));
+        self.summary.returned_alternatives = all.find(|it| !it.is_empty()).unwrap_or_default();
+    }
+
+    /// If one exit gives a class of a sum type, an untyped one is guessed to give that type too.
+    pub(super) fn or_returned_sum_type(&self, result: Value) -> Value {
+        let alternatives = &self.summary.returned_alternatives;
+        if result.ty != Type::UNTYPED || alternatives.is_empty() {
+            return result;
+        }
+        Value::of(Type::union(alternatives.iter().map(|&it| self.instance_of(it)))).unverified()
     }
 
     /// Whether `pattern` takes only instances of classes that it names.

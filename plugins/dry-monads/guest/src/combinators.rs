@@ -2,7 +2,7 @@
 
 use rbkind_sdk::{Call, Callable, Finding, Host, Opinion, Parameter, Type};
 
-use crate::monad::{Monad, Variant, is_plain, unfolded};
+use crate::monad::{Monad, Variant, guessed_result, is_plain, unfolded};
 use crate::notation::includes;
 use crate::traverse::concatenated;
 
@@ -19,6 +19,8 @@ pub fn bind(host: &dyn Host, call: &Call, receiver: &Monad) -> Option<Opinion> {
     let mut opinion = Opinion::default();
     if receiver.has(Variant::Value) {
         opinion = Opinion::returns(next.clone().or(rescued()));
+    } else if next.is_untyped() && receiver.has(Variant::Success) {
+        opinion = Opinion::returns(guessed_result(Type::untyped(), Type::untyped()));
     }
     // A block that gives nil is there for its effects.
     if *next != Type::Nil && is_plain(host, next) {
@@ -49,16 +51,16 @@ pub fn on_untyped(host: &dyn Host, call: &Call) -> Option<Opinion> {
         call.enclosing.class.iter().any(|it| includes(host, &Type::class(it), &constructors))
     };
     let (value, error) = match call.method.as_str() {
-        "bind" => {
+        "bind" if !next.is_untyped() => {
             let is_result =
                 |it: &Monad| it.arms.iter().all(|arm| arm.variant.right() == Variant::Success);
             (Monad::of(host, next.guess()).filter(is_result)?.value(), Type::untyped())
         }
         _ if !builds("Result") || builds("Maybe") => return None,
-        "fmap" => (next, Type::untyped()),
+        "bind" | "fmap" => (next, Type::untyped()),
         _ => (Type::untyped(), next),
     };
-    Some(Opinion::returns(Type::dynamic(Variant::Success.of(value).or(Variant::Failure.of(error)))))
+    Some(Opinion::returns(guessed_result(value, error)))
 }
 
 /// A step of a Try may raise.

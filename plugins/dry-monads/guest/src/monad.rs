@@ -131,6 +131,10 @@ impl Monad {
     }
 }
 
+pub fn guessed_result(value: Type, error: Type) -> Type {
+    Type::dynamic(Variant::Success.of(value).or(Variant::Failure.of(error)))
+}
+
 /// `ty` with no application or alias among its arms.
 pub fn unfolded(host: &dyn Host, ty: &Type) -> Type {
     ty.map_arms(|arm| match arm {

@@ -2,7 +2,7 @@
 
 use rbkind_sdk::{Call, Callable, Changes, Class, Host, Node, NodeKind, Opinion, Statement, Type};
 
-use crate::monad::{Monad, Variant, unfolded};
+use crate::monad::{Monad, Variant, guessed_result, unfolded};
 
 const OPERATION: &str = "Dry::Operation";
 const HALT: &str = "Dry::Operation::Halt";
@@ -60,8 +60,7 @@ fn listed_methods(statements: &[Statement]) -> Option<String> {
 /// A call filter cannot name a project's own methods. A signature can, and its result is unverified
 /// so that the body, which gives the plain value, is not held to it.
 fn any_result_method() -> Type {
-    let result = Variant::Success.of(Type::untyped()).or(Variant::Failure.of(Type::untyped()));
-    let result = Type::dynamic(result);
+    let result = guessed_result(Type::untyped(), Type::untyped());
     Type::Proc(Box::new(Callable { parameters: Vec::new(), unchecked: true, result }))
 }
 

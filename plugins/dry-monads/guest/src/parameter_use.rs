@@ -1,6 +1,6 @@
 //! Whether a method takes a parameter for a monad or for a plain value, by what its body does with it.
 
-use rbkind_sdk::{Host, Node, NodeKind, Parameter, Type};
+use rbkind_sdk::{Host, MethodLookup, Node, NodeKind, Parameter, Type};
 
 use crate::monad::Variant;
 
@@ -83,14 +83,15 @@ impl Search<'_> {
             let is_plain = class.is_some_and(|it| !it.starts_with("Dry::Monads"));
             return if is_plain { Use::AsPayload } else { Use::PerhapsAsMonad };
         }
-        let found = [Variant::Success, Variant::Failure]
-            .into_iter()
-            .find_map(|it| self.host.method(&it.of(Type::untyped()), method).found());
-        match found {
+        let lookups = [Variant::Success, Variant::Failure]
+            .map(|it| self.host.method(&it.of(Type::untyped()), method));
+        let is_proved_missing = lookups.iter().all(|it| *it == MethodLookup::Missing);
+        match lookups.into_iter().find_map(MethodLookup::found) {
             Some(it) if it.owner.starts_with("Dry::Monads") => Use::PerhapsAsMonad,
             _ if matches!(method, "respond_to?" | "class" | "try") => Use::PerhapsAsMonad,
             Some(_) => Use::Neutral,
-            None => Use::Reported,
+            None if is_proved_missing => Use::Reported,
+            None => Use::AsPayload,
         }
     }
 
