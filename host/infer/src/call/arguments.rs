@@ -306,7 +306,9 @@ impl Walker<'_> {
         let Some(method) = &self.method else { return Arguments::unknown() };
         let mut arguments = Arguments::default();
         for param in &self.tree[method.body.def].params {
-            let value = param.local.and_then(|it| self.flow.local(it)).unwrap_or(Value::UNTYPED);
+            // Several parameters may be named `_`, and each is passed on as it came.
+            let local = param.local.filter(|&it| !self.tree[it].as_str().starts_with('_'));
+            let value = local.and_then(|it| self.flow.local(it)).unwrap_or(Value::UNTYPED);
             let argument = Argument::new(None, value);
             match param.kind {
                 ParamKind::Rest => arguments.has_splat = true,
