@@ -8,6 +8,7 @@ mod core_signatures;
 mod dependencies;
 mod editor;
 mod formats;
+mod gem_sources;
 mod generated;
 mod git;
 mod graphql;

@@ -103,6 +103,25 @@ fn each_file_has_the_gems_of_its_nearest_gemfile_as_it_is_edited() {
 }
 
 #[test]
+fn a_definition_is_found_in_a_gem_and_in_the_standard_library() {
+    let project = Project::new(&[
+        ("app/Gemfile", "gem 'pantry', path: '../pantry'"),
+        ("app/a.rb", ""),
+        ("pantry/pantry.gemspec", "Gem::Specification.new { |it| it.name = 'pantry' }"),
+        ("pantry/lib/pantry/jar.rb", "module Pantry\n  class Jar\n    def wipe = 1\n  end\nend\n"),
+    ]);
+    let (mut client, file) = (Client::start(&project, "app"), uri(&project, "app/a.rb"));
+    assert_eq!(client.open(&file, "Pantry::Jar.new.wipe; FileUtils.pwd"), [""; 0]);
+    let mut definition = |character| {
+        let found = &client.request("textDocument/definition", at(&file, character))["result"][0];
+        format!("{}:{}", found["uri"].as_str().unwrap(), found["range"]["start"]["line"])
+    };
+    let jar = uri(&project, "pantry/lib/pantry/jar.rb");
+    assert_eq!([definition(9), definition(17)], [format!("{jar}:1"), format!("{jar}:2")]);
+    assert!(definition(33).contains("/fileutils.rb:"));
+}
+
+#[test]
 fn bad_messages_cost_only_themselves() {
     let project = Project::new(&[("my [app]/[id].rb", "")]);
     let mut client = Client::start(&project, "my [app]");

@@ -61,9 +61,14 @@ impl Environment {
         };
         let (mut model, summary) =
             rayon::join(name_classes, || ProgramSummary::new(files.clone(), &library));
+        // Class bodies run on one thread, which leaves the others free.
+        let gem_words = model.gem_words.clone();
         let ((), layout) = rayon::join(
             || load::run(&mut model, summary, Extent::Program),
-            || Layout::new(&files, own_count, unseen_gems),
+            || {
+                gem_words.prepare();
+                Layout::new(&files, own_count, unseen_gems)
+            },
         );
         ownership::open_partial_classes(&mut model, &layout);
         let mut environment = Self {
@@ -190,6 +195,11 @@ impl Environment {
                     (Some(ty), Some((origin, _))) => Constant::Declared(ty, origin),
                     _ => Constant::Unknown,
                 }
+            }
+            Some(Binding::Assigned(sites))
+                if sites.iter().any(|it| self.model.is_foreign_table(it)) =>
+            {
+                Constant::Unknown
             }
             Some(Binding::Assigned(sites)) => Constant::Assigned(sites),
             Some(Binding::Unknown) => Constant::Unknown,

@@ -171,6 +171,8 @@ pub struct ResolvedMethod {
     pub signature_origin: Option<Origin>,
     /// Whether Ruby code or a plugin defines it, and not a signature alone.
     pub has_source: bool,
+    /// It has a library's signature, and its arity is that of the library's `def`.
+    pub has_implementation: bool,
     /// Whether its `def` takes these arguments, whatever a signature says.
     pub def_takes_call: bool,
 }

@@ -75,6 +75,7 @@ impl Project {
         let parents =
             files.filter_map(|it| Some(it.ancestors().find(|it| it.is_dir())?.to_owned()));
         let walked = self.sources.folders.iter().chain(&self.externals.signature_folders);
+        let walked = walked.chain(&self.externals.gems.editable_folders);
         walked.chain([&self.config.root]).cloned().chain(parents).collect()
     }
 

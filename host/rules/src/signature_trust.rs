@@ -1,6 +1,7 @@
 //! How far a library's signature is believed when it refuses a call.
 
 use rbkind_diagnostics::{Diagnostic, Severity};
+use rbkind_infer::Refusal;
 use rbkind_infer::facts::{ReceiverArm, RefusedCall};
 use rbkind_signatures::Origin;
 use rbkind_syntax::{Node, Tree};
@@ -36,6 +37,7 @@ pub(crate) fn weigh(
 ) -> Diagnostic {
     let is_doubtful = arm.method.is_some_and(|method| match method.signature_origin {
         _ if method.has_source => false,
+        _ if method.has_implementation && matches!(arm.refusal, Some(Refusal::Arity(_))) => false,
         Some(Origin::Core) => {
             !VERIFIED.contains(&method.owner)
                 || call.has_keywords

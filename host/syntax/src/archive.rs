@@ -1,28 +1,27 @@
 //! A parsed file as bytes, which are several times faster to read than its text.
 
-use rbkind_diagnostics::{Diagnostic, FileId, Span};
+use rbkind_diagnostics::FileId;
 
-use crate::{SYNTAX_ERROR, SourceFile};
+use crate::SourceFile;
 
 impl SourceFile {
-    /// For a file that is never reported on: it keeps no comment, and of its errors only that there
-    /// are some. The format holds for one build of rbkind.
+    /// For a file that parses and is never reported on: it keeps no comment and no error. The format
+    /// holds for one build of rbkind.
     pub fn to_archive(&self) -> Vec<u8> {
         let Self { tree, declarations, requires, frozen_string_literal, .. } = self;
-        let parts = (tree, declarations, requires, frozen_string_literal, self.has_errors());
+        let parts = (tree, declarations, requires, frozen_string_literal);
         // Only a sequence of unknown length can fail, and no bytes are no archive.
         postcard::to_stdvec(&parts).unwrap_or_default()
     }
 
     /// Ids are not checked against the tree, so `bytes` must be known to be intact.
     pub fn from_archive(id: FileId, bytes: &[u8]) -> Option<Self> {
-        let (tree, declarations, requires, frozen_string_literal, has_errors) =
+        let (tree, declarations, requires, frozen_string_literal) =
             postcard::from_bytes(bytes).ok()?;
-        let error = || Diagnostic::new(&SYNTAX_ERROR, id.at(Span::default()), "it does not parse");
         Some(Self {
             id,
             tree,
-            diagnostics: Vec::from_iter(bool::then(has_errors, error)),
+            diagnostics: Vec::new(),
             declarations,
             requires,
             comments: Vec::new(),
@@ -42,8 +41,5 @@ mod tests {
         let file = SourceFile::parse(FileId::new("a.rb"), text);
         let restored = SourceFile::from_archive(file.id, &file.to_archive()).unwrap();
         assert_eq!(format!("{restored:?}"), format!("{file:?}"));
-
-        let broken = SourceFile::parse(file.id, "class A");
-        assert!(SourceFile::from_archive(file.id, &broken.to_archive()).unwrap().has_errors());
     }
 }

@@ -26,10 +26,19 @@ pub struct Provenance {
     pub package: u16,
     /// It comes with Ruby.
     pub is_standard: bool,
-    /// Its source is not all there is: a part is compiled, or it is not the version that will run.
-    pub is_partial: bool,
+    /// A part of it is compiled.
+    pub is_native: bool,
+    /// It may not be the version that will run.
+    pub is_other_version: bool,
     /// Signatures allow for what it does to Ruby's own classes.
     pub is_described: bool,
+}
+
+impl Provenance {
+    /// Whether its classes may have more than its source shows.
+    pub(crate) fn is_partial(self) -> bool {
+        self.is_native || self.is_other_version
+    }
 }
 
 /// A position in the files that a [`Catalog`] was made from.

@@ -2,7 +2,7 @@
 
 use rbkind_syntax::{ConstantScope, Node, NodeId, SourceFile, Tree};
 use rbkind_types::Name;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::outliner::Outliner;
@@ -83,12 +83,12 @@ impl Outline {
     /// Of a compiled extension. The names of its methods and constants are among its C strings.
     pub fn of_binary(bytes: &[u8]) -> Self {
         let is_name = |it: &&[u8]| it.iter().all(|&byte| is_in_word(byte) || byte == b'=');
-        Self::default().with_unread(bytes.split(|&byte| byte == 0).filter(is_name))
+        Self::of_unread(bytes.split(|&byte| byte == 0).filter(is_name))
     }
 
-    /// Allows for a file that does not parse or cannot be read: it may define whatever its path and
-    /// its words name. `feature` is what it is required as.
-    pub fn obscured(mut self, feature: &str, text: &[u8]) -> Self {
+    /// Of a file that does not parse or cannot be read. It is never loaded, and may define whatever
+    /// its path and its words name. `feature` is what it is required as.
+    pub fn of_unparsed(feature: &str, text: &[u8]) -> Self {
         let words = || text.split(|&byte| !is_in_word(byte)).filter(|it| !it.is_empty());
         let mut is_class_name = false;
         let opened = text.split(u8::is_ascii_whitespace).filter(|it| !it.is_empty()).filter(|it| {
@@ -96,20 +96,18 @@ impl Outline {
         });
         let opened = opened.filter_map(|it| str::from_utf8(it).ok()?.split([';', '<']).next());
         let names = opened.flat_map(|it| it.split("::")).chain(feature.rsplit('/').take(2));
-        self.obscured = names.filter(|it| it.len() <= MAX_WORD).map(folded_name).collect();
-        self.obscured.sort_unstable();
-        self.obscured.dedup();
-        self.with_unread(words())
+        let mut obscured: Vec<_> =
+            names.filter(|it| it.len() <= MAX_WORD).map(folded_name).collect();
+        obscured.sort_unstable();
+        obscured.dedup();
+        Self { obscured, ..Self::of_unread(words()) }
     }
 
-    fn with_unread<'a>(mut self, words: impl Iterator<Item = &'a [u8]>) -> Self {
-        let mut all: FxHashMap<Word, Usage> = self.words.into_iter().collect();
+    fn of_unread<'a>(words: impl Iterator<Item = &'a [u8]>) -> Self {
         let words = words.filter(|it| (1..=MAX_WORD).contains(&it.len()));
-        for word in words.filter_map(|it| str::from_utf8(it).ok()) {
-            *all.entry(Word::of(word)).or_default() |= Usage::UNREAD;
-        }
-        self.words = all.into_iter().collect();
-        self
+        let words: FxHashSet<Word> =
+            words.filter_map(|it| str::from_utf8(it).ok()).map(Word::of).collect();
+        Self { words: words.into_iter().map(|it| (it, Usage::UNREAD)).collect(), ..Self::default() }
     }
 }
 

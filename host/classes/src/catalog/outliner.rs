@@ -181,7 +181,7 @@ impl<'a> Outliner<'a> {
     fn define(&mut self, path: NodeId, is_class: bool, has_content: bool) -> Vec<usize> {
         let (names, is_rooted) = names_of(self.tree, path);
         let Some((&name, outer)) = names.split_last() else { return Vec::new() };
-        self.note(name.as_str(), Usage::CONSTANT);
+        names.iter().for_each(|it| self.note(it.as_str(), Usage::CONSTANT));
         self.outline.needs.extend(Reference::path(self.tree, path).skip(1));
 
         let levels = if outer.is_empty() { 1 } else { MAX_CANDIDATES };

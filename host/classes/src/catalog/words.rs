@@ -110,7 +110,16 @@ impl GemWords {
     }
 
     fn usages(&self, name: &str) -> Usages {
-        let index = self.usages.get_or_init(|| {
+        self.index().get(&Word::of(name)).copied().unwrap_or_default()
+    }
+
+    /// Builds the index ahead of its first use.
+    pub(crate) fn prepare(&self) {
+        self.index();
+    }
+
+    fn index(&self) -> &FxHashMap<Word, Usages> {
+        self.usages.get_or_init(|| {
             let mut index = FxHashMap::<Word, Usages>::default();
             for ((outline, provenance), is_loaded) in self.catalog.files.iter().zip(&self.is_loaded)
             {
@@ -124,7 +133,6 @@ impl GemWords {
                 }
             }
             index
-        });
-        index.get(&Word::of(name)).copied().unwrap_or_default()
+        })
     }
 }

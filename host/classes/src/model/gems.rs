@@ -6,6 +6,8 @@ use rbkind_types::{Name, Visibility};
 use super::{Binding, ClassId, Link, Method, Model, Source, TableId};
 use crate::{FileIndex, Site};
 
+const MAX_TYPED_BYTES: usize = 4 << 10;
+
 impl Model {
     /// Whether a gem or a standard library has a body for it.
     pub(crate) fn is_foreign_class(&self, class: ClassId) -> bool {
@@ -48,7 +50,17 @@ impl Model {
                 Method { is_certain: false, ..method }
             }
             Some(signature) if signature.origin == Origin::Project => method,
-            Some(_) => Method { source: Source::None, ..method },
+            Some(signature) => {
+                let is_exact = (provenance.is_standard
+                    || matches!(signature.origin, Origin::Stdlib | Origin::Gem))
+                    && !provenance.is_partial();
+                let implementation = match method.source {
+                    Source::Def(body) if is_exact => Some(body),
+                    _ => None,
+                };
+                Method { source: Source::None, implementation, ..method }
+            }
+            None if provenance.is_other_version => Method { is_certain: false, ..method },
             None if provenance.is_described => {
                 self.described(method, chain, name).unwrap_or(method)
             }
@@ -68,6 +80,12 @@ impl Model {
                 || is_plugins && !is_standard && (owner.is_from_library() || !link.is_universal);
             (applies && declared.visibility == Visibility::Public).then_some(declared)
         })
+    }
+
+    /// Whether the expression is a library's table of data, which is not worth typing.
+    pub(crate) fn is_foreign_table(&self, site: &Site) -> bool {
+        self.is_foreign(site)
+            && self.tree(site.file).span(site.node).range().len() > MAX_TYPED_BYTES
     }
 
     /// A method of which nothing is known.

@@ -62,6 +62,8 @@ pub struct Method<'a> {
     pub is_certain: bool,
     /// Set if the source of a gem or a standard library defines it.
     pub provenance: Option<Provenance>,
+    /// The `def` that a library's signature stands for. It says which arguments there may be.
+    pub implementation: Option<Body>,
 }
 
 impl Method<'_> {
@@ -169,6 +171,7 @@ impl Model {
             source,
             is_certain: true,
             provenance: None,
+            implementation: None,
         }
     }
 

@@ -44,7 +44,7 @@ pub(crate) struct Model {
     /// The macros, by file and name, of which every call was followed.
     pub(crate) followed_macros: FxHashSet<(FileIndex, Name)>,
     /// Of the gems and standard libraries, loaded or not.
-    pub(crate) gem_words: GemWords,
+    pub(crate) gem_words: Arc<GemWords>,
     cached: ancestors::Cached,
     pub(crate) plugins: crate::plugins::PluginRecords,
 }
@@ -109,7 +109,7 @@ impl Model {
             body_scopes: FxHashMap::default(),
             unowned_names: Names::default(),
             followed_macros: FxHashSet::default(),
-            gem_words: GemWords::new(gems),
+            gem_words: Arc::new(GemWords::new(gems)),
             cached: ancestors::Cached::default(),
             plugins: Default::default(),
         };

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::layout::folded;
 use super::{Layout, has_eponymous_file, is_definition, mirrors_its_path};
+use crate::Provenance;
 use crate::model::{ClassId, Model, OpenReason};
 
 /// Each class that a library has a body for, unless it is Ruby's own, and whether that is all of it.
@@ -56,10 +57,10 @@ impl Survey<'_> {
     fn is_complete(&mut self, id: ClassId) -> bool {
         let (model, class) = (self.model, &self.model[id]);
         let files = || class.bodies.iter().map(|site| &model[site.file]);
-        let is_native = files().any(|file| file.provenance.is_some_and(|it| it.is_partial))
+        let is_partial = files().any(|file| file.provenance.is_some_and(Provenance::is_partial))
             && !is_plain_error(model, id);
         let is_obscured = model.gem_words.is_obscured(class.short_name());
-        !is_native && !is_obscured && !files().any(|file| file.is_damaged()) && self.is_defined(id)
+        !is_partial && !is_obscured && !files().any(|file| file.is_damaged()) && self.is_defined(id)
     }
 
     /// Whether one of its bodies makes it. A gem may also reopen the class of a library that is

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use crate::catalog::Usage;
 use crate::model::{ClassId, Link, Method, OpenReason, TableId};
 use crate::ownership::key;
-use crate::{Environment, FileIndex, Roles};
+use crate::{Body, Environment, FileIndex, Roles};
 
 /// How the methods that libraries give to every object or class are named: conversions, questions,
 /// the words of tests, and a few well-known helpers.
@@ -47,11 +47,18 @@ const UNIVERSAL_NAMES: &[&str] = &[
 ];
 /// Helpers that are meant for everywhere get names as short as `_` and `ap`.
 const MAX_HELPER_LENGTH: usize = 2;
+const MAX_TYPED_NODES: usize = 200;
 
 impl Environment {
     /// Whether the file is a gem's or a standard library's.
     pub fn is_foreign(&self, file: FileIndex) -> bool {
         self.model[file].is_foreign
+    }
+
+    /// Such a body is costly to walk, and seldom proves a result.
+    pub fn is_long_gem_method(&self, body: Body) -> bool {
+        self.is_foreign(body.file)
+            && self.model.tree(body.file).nodes_in(body.def).nth(MAX_TYPED_NODES).is_some()
     }
 
     /// Whether each gem that the project uses was read as source.
@@ -98,10 +105,13 @@ impl Environment {
                 || words.has_in_gems(text.trim_end_matches(['=', '?']), Usage::SYMBOL);
         }
         // Unread code may extend Ruby's own classes. Most of its words are other methods' names.
+        let is_declared = |link: &Link| model[link.table.class].origin.is_some();
+        let is_obscured = |link: &Link| words.is_obscured(model[link.table.class].short_name());
+        let is_others =
+            || words.has(text, Usage::METHOD) || self.vocabulary().usage(name).is(Roles::METHOD);
         words.has_in_gems(text, Usage::UNREAD)
-            && !words.has(text, Usage::METHOD)
-            && !self.vocabulary().usage(name).is(Roles::METHOD)
-            && chain.first().is_some_and(|link| model[link.table.class].origin.is_some())
+            && (chain.iter().filter(|link| is_declared(link)).any(is_obscured)
+                || chain.first().is_some_and(is_declared) && !is_others())
     }
 
     /// Gems mix their modules into each other's classes when they boot.

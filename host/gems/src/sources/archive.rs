@@ -86,22 +86,16 @@ impl Content {
 
     /// Its outline and its tree.
     fn parse(&self, feature: &str) -> (Outline, Vec<u8>) {
-        let obscured = |bytes| (Outline::default().obscured(feature, bytes), Vec::new());
+        let obscured = |bytes| (Outline::of_unparsed(feature, bytes), Vec::new());
         match self {
             Self::Binary(bytes) => (Outline::of_binary(bytes), Vec::new()),
             Self::Unreadable(bytes) => obscured(bytes),
             Self::Ruby(text) => {
                 let parsed = catch_unwind(|| {
                     let source = SourceFile::parse(FileId::new(""), text);
-                    let outline = match Outline::of(&source) {
-                        outline if source.has_errors() => {
-                            outline.obscured(feature, text.as_bytes())
-                        }
-                        outline => outline,
-                    };
-                    (outline, source.to_archive())
+                    (!source.has_errors()).then(|| (Outline::of(&source), source.to_archive()))
                 });
-                parsed.unwrap_or_else(|_| obscured(text.as_bytes()))
+                parsed.ok().flatten().unwrap_or_else(|| obscured(text.as_bytes()))
             }
         }
     }

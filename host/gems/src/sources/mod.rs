@@ -23,7 +23,7 @@ use self::archive::{Archive, Item, Trees};
 use self::cache::Cache;
 use self::listing::Listing;
 pub use self::standard::implied_features;
-use crate::{Gem, Installation};
+use crate::{Gem, GemKind, Installation};
 
 /// What to read.
 pub struct SourceRequest<'a> {
@@ -40,6 +40,7 @@ pub struct SourceRequest<'a> {
 /// One gem or standard library, outlined.
 struct Package {
     name: String,
+    is_editable: bool,
     provenance: Provenance,
     listing: Listing,
     archive: Archive,
@@ -57,6 +58,8 @@ pub struct GemSources {
     catalog: Arc<Catalog>,
     /// In the catalog's order.
     files: Vec<GemFile>,
+    /// The folders of path gems' files, which change as the project's do.
+    pub editable_folders: BTreeSet<PathBuf>,
 }
 
 struct GemFile {
@@ -66,23 +69,33 @@ struct GemFile {
     source: OnceLock<Arc<SourceFile>>,
 }
 
-impl SourceRequest<'_> {
+impl<'a> SourceRequest<'a> {
     /// Needs a stack of [`rbkind_syntax::STACK_SIZE`], on the pool too.
     pub fn read(self) -> Packages {
         let cache = Cache::open(self.cache_folder, self.root);
-        let gems = self.gems.par_iter().with_max_len(1).map(|gem| self.read_gem(gem, &cache));
+        let below_lib = |path: &&'a Path| Some(path.to_str()?.rsplit_once("/lib/")?.1);
+        let own_names = self.project_files.iter().filter_map(below_lib).collect();
+        let read = |gem: &&Gem| self.read_gem(gem, &own_names, &cache);
+        let gems = self.gems.par_iter().with_max_len(1).map(read);
         let mut packages: Vec<Package> = gems.collect();
         let standard_features = standard::read(&self, &mut packages, &cache);
         cache.prune();
         Packages { packages, standard_features }
     }
 
-    fn read_gem(&self, gem: &Gem, cache: &Cache) -> Package {
-        let listing = Listing::of_gem(gem, |path| !self.project_files.contains(path));
-        let is_partial = gem.is_native || listing.has_binaries();
+    /// `own_names` are the paths of the project's files from their `lib/`.
+    fn read_gem(&self, gem: &Gem, own_names: &FxHashSet<&str>, cache: &Cache) -> Package {
+        let mut listing = Listing::of_gem(gem, |path| !self.project_files.contains(path));
+        let shared = listing.files.iter().filter(|file| own_names.contains(file.name.as_str()));
+        if shared.count() > (listing.files.len() / 2).max(1) {
+            // The project is a copy of the gem, and takes its place.
+            listing.files.clear();
+        }
+        let is_native = gem.is_native || listing.has_binaries();
         Package {
             name: gem.name.clone(),
-            provenance: Provenance { is_partial, ..Provenance::default() },
+            is_editable: gem.kind == GemKind::Path,
+            provenance: Provenance { is_native, ..Provenance::default() },
             archive: cache.archive(&listing, gem.is_released()),
             listing,
         }
@@ -93,9 +106,11 @@ impl Packages {
     /// `described` are the names of the gems that plugins describe.
     pub fn into_sources(self, described: &[&String]) -> GemSources {
         let (mut outlines, mut files) = (Vec::new(), Vec::new());
-        for (number, Package { name, mut provenance, listing, archive }) in
-            self.packages.into_iter().enumerate()
-        {
+        let mut editable_folders = BTreeSet::new();
+        for (number, package) in self.packages.into_iter().enumerate() {
+            let Package { name, is_editable, mut provenance, listing, archive } = package;
+            let editable = listing.files.iter().filter(|_| is_editable);
+            editable_folders.extend(editable.filter_map(|it| Some(it.path.parent()?.to_owned())));
             provenance.package = number as u16;
             provenance.is_described |= described.contains(&&name);
             let trees = Arc::new(archive.trees);
@@ -105,7 +120,7 @@ impl Packages {
                 files.push(GemFile { path, trees, extent, source: OnceLock::new() });
             }
         }
-        GemSources { catalog: Arc::new(Catalog::new(outlines)), files }
+        GemSources { catalog: Arc::new(Catalog::new(outlines)), files, editable_folders }
     }
 }
 

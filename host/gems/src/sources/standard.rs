@@ -151,8 +151,13 @@ fn read_library(
     let is_native = listing.has_binaries()
         || requires
             .any(|it| it.ends_with("_core") || it.ends_with(".so") && library_of(it) == name);
-    let is_partial =
-        is_native || !request.ruby.is_projects_version || TOOLS.contains(&name.as_str());
-    let provenance = Provenance { is_standard: true, is_partial, is_described: true, package: 0 };
-    Package { name, provenance, listing, archive }
+    let is_other_version = !request.ruby.is_projects_version || TOOLS.contains(&name.as_str());
+    let provenance = Provenance {
+        is_standard: true,
+        is_native,
+        is_other_version,
+        is_described: true,
+        package: 0,
+    };
+    Package { name, is_editable: false, provenance, listing, archive }
 }

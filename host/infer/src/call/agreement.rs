@@ -88,8 +88,9 @@ impl<'a> Walker<'a> {
         method: Method<'a>,
         message: &Message,
     ) -> Plan<'a> {
-        let (Source::Def(body), Origin::Project) = (method.source, overload_set.origin) else {
-            return self.select(overload_set, message);
+        let body = match (method.source, overload_set.origin, method.implementation) {
+            (Source::Def(body), Origin::Project, _) | (_, _, Some(body)) => body,
+            _ => return self.select(overload_set, message),
         };
         let defined = defined_params(self.env, body);
         let is_placeholder =
@@ -104,7 +105,11 @@ impl<'a> Walker<'a> {
         let passes_keywords_as_hash = matches!(refusal, Refusal::Arity(ArityProblem::Count { .. }))
             && !defined.takes_keywords()
             && defined.rest.is_none();
-        if !passes_keywords_as_hash && disagreement(&declared.overloads, &defined).is_none() {
+        let is_overruled = method.implementation.is_some() && matches!(refusal, Refusal::Arity(_));
+        if !passes_keywords_as_hash
+            && !is_overruled
+            && disagreement(&declared.overloads, &defined).is_none()
+        {
             return plan;
         }
         let [only] = &declared.overloads[..] else { return Plan::Unknown };

@@ -74,6 +74,7 @@ impl Walker<'_> {
 
     fn result_of_source(&mut self, receiver: Type, method: Method<'_>, message: &Message) -> Value {
         match method.source {
+            Source::Def(body) if self.env.is_long_gem_method(body) => Value::UNTYPED,
             Source::Def(body) => {
                 if let Some(result) = self.shortcut(receiver, body, message) {
                     return result;

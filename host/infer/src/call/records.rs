@@ -27,6 +27,7 @@ impl Walker<'_> {
                 owner: method.owner,
                 signature_origin: method.signature.map(|it| it.origin),
                 has_source: !matches!(method.source, Source::None),
+                has_implementation: method.implementation.is_some(),
                 def_takes_call: matches!(method.source, Source::Def(body)
                     if message.arguments.align(&defined_params(self.env, body)).is_ok()),
             }),
