@@ -62,7 +62,7 @@ class RbkindTracer
   def enter(point, file)
     method = file[:methods][[point.lineno, point.method_id]]
     place = method && "#{File.expand_path(point.path)}:#{point.lineno}: #{point.method_id}"
-    frames << [method, place, @unwindings]
+    frames << [point.method_id, method, place, @unwindings]
     method&.fetch(:parameters)&.each do |name, claim|
       next unless wanted?(claim)
 
@@ -73,7 +73,10 @@ class RbkindTracer
 
   #: (TracePoint) -> void
   def leave(point)
-    method, place, unwindings = frames.pop
+    # Not every call has a return event of its own file, so frames above this method's are stale.
+    return unless (depth = frames.rindex { |name, *| name == point.method_id })
+
+    _, method, place, unwindings = frames.slice!(depth..).first
     value = point.return_value
     # A method that is left by `raise`, `throw`, or a jump out of its block seems to return nil.
     return if nil.equal?(value) && (unwindings != @unwindings || point.binding.eval("defined?(yield)"))

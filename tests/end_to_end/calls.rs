@@ -38,8 +38,11 @@ fn a_very_deep_chain_of_private_methods_ends() {
     let code = format!(
         "class Chain\ndef run = step0(1)\nprivate\n{chain}def step10000(value) = value.upcase\nend"
     );
-    let findings = Project::new(&[("a.rb", &code)]).rbkind("check --format json").findings();
-    assert_eq!(findings.len(), 1, "{findings:?}");
+    let report = Project::new(&[("a.rb", &code)]).rbkind("check --format json").json();
+    assert_eq!(
+        (&report["error_count"], &report["diagnostics"][0]["line"]),
+        (&1.into(), &10_004.into())
+    );
 }
 
 #[test]
@@ -58,7 +61,7 @@ fn recursion_that_grows_its_argument_ends() {
     let code = "class Nest\ndef initialize(inner) = @next = Nest.new([inner]).next\n\
                 attr_reader :next\ndef run = wrap(1)\nprivate\n\
                 def wrap(value) = rand > 0.5 ? value : [wrap([value]), wrap({ a: value })]\nend\n\
-                assert_type('untyped', Nest.new(1).next)\nassert_type('untyped', Nest.new(1).run)";
+                assert_type('untyped', Nest.new(1).next)\nNest.new(1).run.inspect";
     assert_eq!(Project::new(&[("a.rb", code)]).rbkind("check").code, 0);
 }
 

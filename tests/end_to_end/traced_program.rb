@@ -30,7 +30,8 @@ class Basket
   def first_sku = each { |line| return line.sku }
   def aborted = catch(:done) { checked(-1) }
   def refused = (checked(0) rescue "refused")
-  def by_name = [scaled(2), send(:scaled, "2")]
+  def directly = scaled(2)
+  def by_name = send(:scaled, "2")
 
   private
 
@@ -74,4 +75,5 @@ basket.summary
 basket.first_sku
 basket.aborted
 basket.refused
+basket.directly
 basket.by_name

@@ -5,6 +5,7 @@ use rbkind_classes::{Body, FileIndex};
 use rbkind_diagnostics::{FileId, LineIndex, Span};
 use rbkind_infer::{Evidence, Inspection};
 use rbkind_project::{Crash, Session};
+use rbkind_syntax::CallFlags;
 use rbkind_types::{Name, Type};
 
 /// Each type is one that RBS can spell, and shows a `nil` that the analysis leaves unsaid.
@@ -83,7 +84,10 @@ impl Reader<'_> {
         let tree = &self.session.project.environment().file(self.file).tree;
         let calls = tree.nodes().filter_map(|(node, _)| {
             let (name, Span { start, end }) = (tree.call(node)?.name()?, tree.span(node));
-            let ty = inspection.type_of(node).filter(|_| self.line(start) == self.line(end));
+            // An assignment has the value that is assigned, whatever its writer returns.
+            let is_plain = self.line(start) == self.line(end)
+                && !tree.call(node)?.flags.contains(CallFlags::ASSIGNMENT);
+            let ty = inspection.type_of(node).filter(|_| is_plain);
             let result = ty.and_then(|it| self.verified(it, inspection.hides_nil(node)));
             Some(VerifiedCall { line: self.line(tree.call(node)?.name_span.start), name, result })
         });

@@ -46,7 +46,7 @@ impl Environment {
             .unwrap_or_else(|| vec![Type::UNTYPED; arity])
     }
 
-    fn has_unseen_ancestors(&self, table: TableId) -> bool {
+    pub(super) fn has_unseen_ancestors(&self, table: TableId) -> bool {
         self.model.chain(table).iter().any(|link| {
             !link.is_universal && self.model[link.table].open_reason == OpenReason::Unseen
         })

@@ -143,6 +143,23 @@ impl Environment {
         names.contains(name) || self.gems_define_method(name)
     }
 
+    /// Whether `body` is a private method of its owner. Lookup does not tell where the class has a
+    /// `method_missing`, which takes the calls from outside.
+    pub fn is_private(&self, body: Body) -> bool {
+        self.model.def_owner(body).is_some_and(|owner| {
+            let entry = self.model[owner].methods.get(&self.def(body).name);
+            !self.model[owner].may_publish_any
+                && entry.is_some_and(|it| {
+                    it.body() == Some(body) && it.visibility == Visibility::Private
+                })
+        })
+    }
+
+    /// Whether every ancestor is in sight, though a `method_missing` may answer for other names.
+    pub fn has_only_seen_ancestors(&self, class: Name, side: Side) -> bool {
+        self.table(class, side).is_some_and(|it| !self.has_unseen_ancestors(it))
+    }
+
     /// Whether `body` is also a method of its module, which nothing in sight includes.
     pub fn is_only_a_module_function(&self, body: Body) -> bool {
         let model = &self.model;

@@ -78,7 +78,7 @@ impl<'a> Task<'a> {
             let owner = env.def_context(caller.file, caller.def).owner;
             let method = owner
                 .and_then(|(class, side)| self.method(class, side, env.def(caller).name).found());
-            method.is_some_and(|it| it.visibility == Visibility::Public && it.signature.is_none())
+            !env.is_private(caller) && method.is_some_and(|it| it.signature.is_none())
         };
         // A test of its class, or an assignment, may have told what it is by then.
         let may_be_narrowed = || {
@@ -104,7 +104,10 @@ impl<'a> Task<'a> {
         let env = self.analysis.env;
         let (class, side) = env.def_context(body.file, body.def).owner?;
         let name = env.def(body).name;
-        if env.is_foreign(body.file) || !self.is_only_called_by_name(body, class, side) {
+        if env.is_foreign(body.file)
+            || !env.is_private(body)
+            || !self.is_only_called_by_name(body, class, side)
+        {
             return None;
         }
         let sites = self.analysis.passing.sites(env);
@@ -121,7 +124,7 @@ impl<'a> Task<'a> {
         (callers.len() <= MAX_CALLERS && callers.iter().all(is_readable)).then_some(callers)
     }
 
-    /// Whether `body` is private, and is reached neither by `super` nor by a library that knows a
+    /// Whether `body`, which is private, is reached neither by `super` nor by a library that knows a
     /// method of its name.
     fn is_only_called_by_name(&self, body: Body, class: Name, side: Side) -> bool {
         let env = self.analysis.env;
@@ -129,9 +132,8 @@ impl<'a> Task<'a> {
         let on = |side| {
             self.method(class, side, name).found().filter(|it| it.source == Source::Def(body))
         };
-        let is_private =
-            on(side).is_some_and(|it| it.visibility == Visibility::Private && it.is_certain);
-        if !is_private
+
+        if on(side).is_none()
             || name.as_str().ends_with('=')
             || HOOKS.iter().any(|it| name.as_str().starts_with(it))
         {
@@ -144,10 +146,11 @@ impl<'a> Task<'a> {
                 inherited.provenance.is_none() && matches!(inherited.source, Source::Def(_))
             }
             // With no includer in sight, its callers are not either.
-            Lookup::Open => is_mixin && env.has_descendants(class),
+            Lookup::Open if is_mixin => env.has_descendants(class),
+            Lookup::Open => env.has_only_seen_ancestors(class, side) && !env.gems_mention(name),
         };
-        let has_public_copy =
-            on(Side::Singleton).is_some_and(|it| it.visibility == Visibility::Public);
+        let has_public_copy = side == Side::Instance
+            && on(Side::Singleton).is_some_and(|it| it.visibility == Visibility::Public);
         is_own_name
             && !has_public_copy
             && class != Name::OBJECT

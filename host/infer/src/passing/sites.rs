@@ -36,13 +36,15 @@ pub(super) struct Uses {
     pub on_others: Vec<CallSite>,
     /// Whether the project has it in a Symbol or a String, by which anything may call it.
     pub is_quoted: bool,
+    /// Whether some method of this name is private.
+    is_private: bool,
 }
 
 /// It covers the methods that have parameters. A call of `new` is listed under its class's name.
 #[derive(Default)]
 pub(super) struct CallSites {
     uses: FxHashMap<Name, Uses>,
-    /// The same names, to be found in a text without interning its words.
+    /// The private ones, to be found in a text without interning its words.
     by_text: FxHashMap<&'static str, Name>,
     /// The fixed starts and ends of names that are put together at run time.
     prefixes: FxHashSet<&'static str>,
@@ -61,11 +63,13 @@ impl CallSites {
         let files = || (0..env.file_count()).map(FileIndex::new);
         for file in files().filter(|&it| !env.is_foreign(it)) {
             let tree = &env.file(file).tree;
-            for def in tree.defs().map(|(id, _)| &tree[id]).filter(|it| !it.params.is_empty()) {
-                sites.uses.entry(def.name).or_default();
+            for (def, _) in tree.defs().filter(|&(def, _)| !tree[def].params.is_empty()) {
+                sites.uses.entry(tree[def].name).or_default().is_private |=
+                    env.is_private(Body { file, def });
             }
         }
-        sites.by_text = sites.uses.keys().map(|&name| (name.as_str(), name)).collect();
+        let private = sites.uses.iter().filter(|(_, uses)| uses.is_private);
+        sites.by_text = private.map(|(&name, _)| (name.as_str(), name)).collect();
         let special = SpecialNames {
             senders: SENDERS.map(Name::new),
             evaluators: EVALUATORS.map(Name::new),
@@ -78,6 +82,11 @@ impl CallSites {
 
     pub(super) fn of(&self, name: Name) -> Option<&Uses> {
         self.uses.get(&name)
+    }
+
+    /// Whether all the callers of some method of this name may be in sight.
+    pub(super) fn may_show_all_callers(&self, name: Name) -> bool {
+        self.of(name).is_some_and(|it| it.is_private && !it.is_quoted)
     }
 
     pub(super) fn count(&self, name: Name) -> usize {
@@ -113,7 +122,7 @@ impl CallSites {
                     Some(uses) => uses.is_quoted = true,
                     None => {}
                 },
-                Node::String(text) if !is_foreign => self.read_text(text.as_str()),
+                Node::String(text) if !is_foreign => self.read_text(text),
                 Node::Interpolated(kind, parts)
                     if kind == Interpolation::Symbol
                         || kind == Interpolation::String && !is_foreign =>
@@ -176,13 +185,20 @@ impl CallSites {
     }
 
     /// A String names a method if it is that name, or holds it the way code does.
-    fn read_text(&mut self, text: &str) {
+    fn read_text(&mut self, whole: Name) {
+        let text = whole.as_str();
+        if let Some(uses) = self.uses.get_mut(&whole) {
+            uses.is_quoted = true;
+        }
         let is_code = text.contains("def ") || text.contains("<%");
+        if !is_code && !text.contains('#') && !text.contains('(') {
+            return;
+        }
         for word in text.split(|it| !is_name_char(it)).filter(|it| !it.is_empty()) {
             let start = word.as_ptr().addr() - text.as_ptr().addr();
             let is_call =
                 text[..start].ends_with('#') || text[start + word.len()..].starts_with('(');
-            if (is_code || is_call || word.len() == text.len())
+            if (is_code || is_call)
                 && let Some(uses) = self.by_text.get(word).and_then(|it| self.uses.get_mut(it))
             {
                 uses.is_quoted = true;

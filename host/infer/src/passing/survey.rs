@@ -20,7 +20,7 @@ pub(super) struct SurveyKey {
     file: FileIndex,
     /// `None` for the code outside any method.
     def: Option<DefId>,
-    /// `None` for what is verified of calls on `self`. Otherwise all calls are noted, with guesses
+    /// `None` for what is verified of calls of private methods. Otherwise all calls are noted, with guesses
     /// from this many calls back.
     guess_depth: Option<u8>,
 }
@@ -88,7 +88,7 @@ impl Walker<'_> {
         self.purpose == Purpose::Survey
             && (self.surveys_every_call()
                 || addressing == Addressing::OnSelf
-                    && self.task.analysis.passing.sites(self.env).of(name).is_some())
+                    && self.task.analysis.passing.sites(self.env).may_show_all_callers(name))
     }
 
     pub(crate) fn surveys_every_call(&self) -> bool {

@@ -151,7 +151,8 @@ impl Walker<'_> {
     /// Whether anything depends on what the method returns.
     pub(super) fn result_usage(&self) -> Usage {
         let is_declared = self.method.as_ref().is_some_and(|method| method.result.is_some());
-        if self.purpose != Purpose::Check || is_declared { Usage::Value } else { Usage::Effect }
+        let is_wanted = matches!(self.purpose, Purpose::Inspect | Purpose::Summarise);
+        if is_wanted || is_declared { Usage::Value } else { Usage::Effect }
     }
 
     /// Notes that the method may return `value`, the value of `node`.
