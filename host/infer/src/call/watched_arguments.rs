@@ -4,8 +4,8 @@ use rbkind_hooks::ARGUMENT;
 use rbkind_syntax::NodeId;
 use rbkind_types::{Name, Type};
 
-use super::{Addressing, Argument, Message};
-use crate::facts::FactKind;
+use super::{Addressing, Argument, Message, Refusal};
+use crate::facts::{Fact, FactKind};
 use crate::value::Value;
 use crate::walk::Walker;
 
@@ -36,12 +36,23 @@ impl Walker<'_> {
         }
     }
 
-    /// A call that is refused, or must fail inside, has a finding of its own.
+    /// A call that is proved to fail, here or inside its method, has a finding of its own.
     fn has_just_failed(&self, call: NodeId) -> bool {
         self.output.facts.last().is_some_and(|fact| match &fact.kind {
-            FactKind::RefusedCall(it) => it.node == call,
-            FactKind::FailingCall(it) => it.node == call,
+            FactKind::RefusedCall(it) => it.node == call && !is_in_doubt(fact),
+            FactKind::FailingCall(it) => it.node == call && !is_in_doubt(fact),
             _ => false,
         })
+    }
+}
+
+fn is_in_doubt(failure: &Fact) -> bool {
+    match &failure.kind {
+        FactKind::RefusedCall(call) => call
+            .arms
+            .iter()
+            .any(|it| matches!(it.refusal, Some(Refusal::Missing { doubt: Some(_) }))),
+        FactKind::FailingCall(call) => call.facts.iter().all(is_in_doubt),
+        _ => false,
     }
 }
