@@ -198,3 +198,23 @@ fn endless_claims_on_every_file_switch_the_callback_off() {
     assert_eq!(run.findings(), expected, "{run:?}");
     assert_eq!(project.rbkind("check --workers 4").stdout, run.stdout);
 }
+
+#[test]
+fn an_edit_in_a_large_project_asks_about_its_classes_again() {
+    let folder = tables();
+    folder
+        .write("lib/large.rb", String::from_iter((0..4_000).map(|it| format!("def m{it}; end\n"))));
+    let options = rbkind_project::Options { folder: folder.path(""), ..Default::default() };
+    let mut project = rbkind_project::Project::load(options).unwrap();
+    let path = folder.path("lib/a.rb");
+    let mut rules_after = |body: &str, usage: &str| {
+        let text = format!("class Tag < Tables::Record\n{body}\nend\n{usage}\n");
+        project.edit(&path, Some(text.into())).unwrap();
+        assert!(project.is_provisional());
+        Vec::from_iter(project.check_open_file(Some(&path)).findings.into_iter().map(|it| it.rule))
+    };
+    assert_eq!(rules_after("has_many :tgas", ""), ["plugin.tables.no-such-table"]);
+    let form = "params { required(:id).filled(Symbol) }";
+    assert!(rules_after(form, "assert_type('{ id: Symbol }', Tag.new.params.to_h)").is_empty());
+    assert_eq!(rules_after(form, "Tag.new.params.to_h.upcase"), ["call.undefined-method"]);
+}

@@ -3,8 +3,8 @@
 use rbkind_classes::{Environment, FileIndex};
 use rbkind_diagnostics::{Location, Span};
 use rbkind_hooks::{
-    DeclarationAction, DeclarationFilter, DeclarationReceiver, Filters, Program, Query, Reply,
-    STATEMENT,
+    ARGUMENT, DeclarationAction, DeclarationFilter, DeclarationReceiver, Filters, Program, Query,
+    Reply, STATEMENT,
 };
 use rbkind_infer::Inspection;
 use rbkind_project::Session;
@@ -86,7 +86,7 @@ impl<'a> Reporter<'a> {
             self.inspection.calls().iter().rfind(|it| it.node == node).map(|it| it.receiver);
         let subject = receiver
             .map_or_else(|| format!("`{name}`"), |it| format!("`{name}` on {}", it.abridged()));
-        for method in [name, Name::ANY_METHOD, Name::new(STATEMENT)] {
+        for method in [name, Name::ANY_METHOD, Name::new(STATEMENT), Name::new(ARGUMENT)] {
             let all = library.overrides(method).iter().filter(|it| it.origin == Origin::Plugin);
             for rule in all {
                 if self.inspection.has_chosen(node, rule) {

@@ -163,3 +163,30 @@ fn a_contract_describes_its_own_rule() {
     assert_eq!(rule.name.value, "protocol");
     assert!(rule.documentation.ends_with("under `app/**` must define `call: () -> nil`.\n"));
 }
+
+#[test]
+fn a_filter_that_could_do_nothing_is_refused() {
+    let header = "[plugin]\nid = 'a'\nversion = '1.0.0'\napi = '^0.2'\ncomponent = 'a.wasm'\n";
+    let cases = [
+        ("[[class_callbacks]]\nmethods = ['a']", "needs one receiver"),
+        ("[[class_callbacks]]\nconstant = 'A'", "`constant` needs `methods`"),
+        ("[[macros]]\nconstant = 'A'\ntop_level = true\nmethods = ['a']", "needs one receiver"),
+        ("[[macros]]\nconstant = 'A'\nmethods = ['a']\nname = 'b'", "`name` has no effect"),
+        ("[[macros]]\nconstant = 'A'\nmethods = ['a']\nsuperclass = 'B'", "`superclass` has no"),
+        (
+            "[[declaration_callbacks]]\nconstant = 'A'\nmethods = ['a']\nlooks_at = ['path']",
+            "only at",
+        ),
+        (
+            "[[return_overrides]]\nreceiver = 'A'\nmethods = ['a']\ntype = 'A'\nlooks_at = []",
+            "no effect",
+        ),
+        ("[[string_callbacks]]\nstarts_with = ['']", "this prefix is blank"),
+        ("[[templates]]\npaths = ['../*.erb']", "leaves the project"),
+    ];
+    for (table, cause) in cases {
+        let parsed = Manifest::parse(FileId::new("plugin.toml"), &format!("{header}{table}"));
+        let error = parsed.unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}

@@ -28,12 +28,15 @@ fn with_each_build(keys: &str, test: impl Fn(&Project, &PluginHost)) {
 
 #[test]
 fn a_released_interface_never_changes() {
-    let text = fs::read_to_string(repository().join("wit/0.1/plugin.wit")).unwrap();
-    let digest = Sha256::digest(text.replace('\r', ""));
-    assert_eq!(
-        format!("{digest:x}"),
-        "c36a064c7363ae0149daf6cbafaabab6e68a67b827f88a27d8bd6e49fe3cf997"
-    );
+    let released = [
+        ("0.1", "c36a064c7363ae0149daf6cbafaabab6e68a67b827f88a27d8bd6e49fe3cf997"),
+        ("0.2", "5eeec3727888f0adb3f9e9ff96816f30698aa4d82542a971ce4317959ee943ef"),
+    ];
+    for (version, digest) in released {
+        let text =
+            fs::read_to_string(repository().join(format!("wit/{version}/plugin.wit"))).unwrap();
+        assert_eq!(format!("{:x}", Sha256::digest(text.replace('\r', ""))), digest, "{version}");
+    }
 }
 
 fn one_of_each_type() -> Vec<Type> {
