@@ -94,12 +94,12 @@ impl Environment {
         let plain = |callable: &Callable| Type::proc(callable).forget_variables();
         let untyped = |params| Callable::new(params, Type::UNTYPED);
         if let Some(signature) = method.signature {
-            return signature.overloads.iter().map(|it| plain(&it.callable)).collect();
+            return signature.overloads.iter().map(|it| plain(it.callable)).collect();
         }
         match method.source {
-            Source::Added(ty) => overloads_of(ty).map(|it| plain(&it.callable)).collect(),
+            Source::Added(ty) => overloads_of(ty).map(|it| plain(it.callable)).collect(),
             Source::Def(body) if let Some(given) = self.given_signature(body) => {
-                given.iter().map(|it| plain(&it.callable)).collect()
+                given.iter().map(|it| plain(it.callable)).collect()
             }
             Source::Def(body) => {
                 let params = &self.def(body).params;

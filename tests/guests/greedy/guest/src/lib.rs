@@ -81,7 +81,7 @@ impl Plugin for Greedy {
 
 fn act(host: &dyn Host, misdeed: &str) -> Type {
     let subject = Type::Singleton("Subject".into());
-    let flood = |ask: &dyn Fn(String)| (0..).map(|it: u64| ask(format!("N{it}"))).count();
+    let flood = |ask: &dyn Fn(String)| (0..u64::MAX).map(|it| ask(format!("N{it}"))).count();
     match misdeed {
         "flood_resolve" => flood(&|name| drop(host.resolve(&name, Some("Subject")))),
         "flood_values" => flood(&|_| drop(host.resolve("Subject::VALUE", None))),
