@@ -54,7 +54,7 @@ fn the_real_gem_agrees_on_which_resolvers_fail() {
     assert!(markdown.matches("# expect: plugin.graphql.resolver-mismatch").count() > 150);
     assert!(markdown.matches("# expect: def.return-type-mismatch").count() > 50);
     let cases = rbkind::cases::read("oracle", &markdown);
-    assert_eq!(cases.len(), 3);
+    assert_eq!(cases.len(), 2);
     for case in cases {
         assert_eq!(case.run(Path::new(BINARY)).problems, [""; 0], "{}", case.title);
     }

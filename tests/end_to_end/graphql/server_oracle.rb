@@ -136,8 +136,9 @@ file "rbkind.toml", "[[plugins]]\nname = \"graphql\""
 file "lib/shared.rb", SHARED
 file "sig/oracle.rbs", File.read(File.join(__dir__, "oracle.rbs"))
 %i[field_source resolver_source mutation_source].each do |builder|
-  puts "## #{builder}", ""
-  file "lib/keywords.rb", keyword_classes(builder)
-  file "lib/inputs.rb", input_classes(builder)
-  file "lib/results.rb", result_classes(builder) unless builder == :mutation_source
+  file "lib/#{builder}/keywords.rb", keyword_classes(builder)
+  file "lib/#{builder}/inputs.rb", input_classes(builder)
+  file "lib/#{builder}/results.rb", result_classes(builder) unless builder == :mutation_source
 end
+puts "## with the gem out of sight", "", "## with the gem's source", ""
+file "Gemfile", 'gem "graphql"'

@@ -71,7 +71,9 @@ impl Walker<'_> {
                 Node::String(_) if starts_well(id) => found.push(id),
                 Node::Interpolated(kind, parts) => {
                     pieces.extend(tree[parts].iter().filter(|&&it| starts_well(it)));
-                    let is_wanted = tree[parts].first().is_some_and(|&it| starts_well(it));
+                    let has_text = |&&it: &&NodeId| matches!(tree[it], Node::String(text) if !text.as_str().trim().is_empty());
+                    let is_wanted =
+                        tree[parts].iter().find(has_text).is_some_and(|&it| starts_well(it));
                     found.extend((kind == Interpolation::String && is_wanted).then_some(id));
                 }
                 _ => {}

@@ -144,6 +144,10 @@ impl Walker<'_> {
 
     /// A signature describes what callers pass, and a default may lie outside that.
     fn with_default(&self, given: Value, default: Value) -> Value {
+        // A plugin's `nil` stands for an argument that is left out, which this default covers.
+        let is_covered = !default.ty.guess().arms().contains(&Type::NIL)
+            && self.method.as_ref().is_some_and(|it| self.env.given_signature(it.body).is_some());
+        let given = if is_covered { given.without(Evidence::NIL_PROVED) } else { given };
         if given.ty.is_dynamic() || !self.lattice.disjoint(default.ty, given.ty) {
             return given;
         }

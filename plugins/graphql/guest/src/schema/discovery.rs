@@ -32,19 +32,22 @@ type Candidate = (String, Result<Definitions, Fault>);
 pub fn discover(host: &dyn Host, files: &[String]) -> Discovery {
     let is_aside = |path: &&String| is_test_path(path) || path.split('/').any(|it| it == "vendor");
     let (aside, own): (Vec<_>, Vec<_>) = files.iter().partition(is_aside);
-    let is_telling = |path: &str| {
-        let path = path.to_ascii_lowercase();
-        TELLING_WORDS.iter().any(|word| path.contains(word))
-    };
-    let is_usual = |path: &str| USUAL_FOLDERS.contains(&folder_of(path));
-    let searches: [(_, &dyn Fn(&str) -> bool); 3] =
-        [(&own, &is_telling), (&own, &is_usual), (&aside, &is_telling)];
+    let searches = [(&own, is_telling as fn(&str) -> bool), (&own, is_usual), (&aside, is_telling)];
     let mut found = searches.into_iter().map(|(files, is_likely)| {
         let mut candidates = sdl_candidates(host, files);
         candidates.extend(json_candidates(host, files, is_likely));
         candidates
     });
     found.find(|it| !it.is_empty()).map_or(Discovery::None, choose)
+}
+
+fn is_telling(path: &str) -> bool {
+    let path = path.to_ascii_lowercase();
+    TELLING_WORDS.iter().any(|word| path.contains(word))
+}
+
+fn is_usual(path: &str) -> bool {
+    USUAL_FOLDERS.contains(&folder_of(path))
 }
 
 fn choose(candidates: Vec<Candidate>) -> Discovery {
@@ -110,7 +113,7 @@ fn names_root(text: &str) -> bool {
 fn json_candidates(
     host: &dyn Host,
     files: &[&String],
-    is_likely: &dyn Fn(&str) -> bool,
+    is_likely: fn(&str) -> bool,
 ) -> Vec<Candidate> {
     let is_dump = |path: &&&String| {
         let bytes = host.read(path).unwrap_or_default();

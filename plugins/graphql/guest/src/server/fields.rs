@@ -1,9 +1,11 @@
 //! Object types and interfaces, whose methods resolve their fields.
 
-use rbkind_sdk::{Changes, Class, Host, Type};
+use std::collections::BTreeMap;
+
+use rbkind_sdk::{Changes, Class, Host, MixinKind, Type};
 
 use super::arguments::Keywords;
-use super::macros::Macro;
+use super::macros::{Macro, macros_of};
 use super::methods::Called;
 use super::{instance_def, overrides_any, types};
 
@@ -18,33 +20,60 @@ const PLAIN_CALLS: &str =
 const PAGING: [&str; 4] = ["first", "last", "before", "after"];
 
 pub fn describe(host: &dyn Host, class: &Class, macros: &[Macro], changes: &mut Changes) {
-    let fields: Vec<_> = macros.iter().filter(|it| it.name == "field").collect();
+    let of_interfaces = implement_interfaces(host, class, macros, changes);
+    // A later field replaces one of its name.
+    let fields = of_interfaces.iter().chain(macros).filter(|it| it.name == "field");
+    let fields: BTreeMap<_, _> = fields.map(|it| (it.first_text(), it)).collect();
     if fields.is_empty() || overrides_any(host, class, &["field"]) {
         return;
     }
-    for (index, field) in fields.iter().enumerate() {
-        let Some(name) = method_name(field).filter(|_| field.has_only(PLAIN_OPTIONS, PLAIN_CALLS))
-        else {
-            continue;
-        };
-        let Some(method) = instance_def(host, class, name).filter(|it| it.is_public) else {
-            continue;
-        };
-        let is_replaced =
-            fields[index + 1..].iter().any(|it| it.first_text() == field.first_text());
-        // What is inherited whole is its ancestor's business.
-        if is_replaced || (field.owner != class.name && method.owner != class.name) {
-            continue;
-        }
-        let keywords = keywords_of(host, field);
-        let called = Called { name, method: &method, keywords: &keywords };
-        let shares_method =
-            |it: &&Macro| method_name(it) == Some(name) && it.first_text() != field.first_text();
-        if called.check(class, &field.origin, changes) && !fields.iter().any(shares_method) {
-            let is_nullable = field.option("null") != Some(&Type::Bool(false));
-            called.give_signature(class, types::result(field.written_type(), is_nullable), changes);
+    let mut by_method: BTreeMap<&str, Vec<&Macro>> = BTreeMap::new();
+    for (name, field) in fields.into_values().filter_map(|it| Some((method_name(it)?, it))) {
+        by_method.entry(name).or_default().push(field);
+    }
+    for (name, fields) in by_method {
+        for field in fields.iter().filter(|it| it.has_only(PLAIN_OPTIONS, PLAIN_CALLS)) {
+            let Some(method) = instance_def(host, class, name).filter(|it| it.is_public) else {
+                break;
+            };
+            // What is inherited whole is its ancestor's business.
+            if field.owner != class.name && method.owner != class.name {
+                continue;
+            }
+            let keywords = keywords_of(host, field);
+            let called = Called { name, method: &method, keywords: &keywords };
+            if called.check(class, &field.origin, changes) && fields.len() == 1 {
+                let is_nullable = field.option("null") != Some(&Type::Bool(false));
+                let result = types::result(host, field.written_type(), is_nullable);
+                called.give_signature(class, result, changes);
+            }
         }
     }
+}
+
+/// Includes the modules that `implements` names, as the gem does, and gives their macros.
+fn implement_interfaces(
+    host: &dyn Host,
+    class: &Class,
+    macros: &[Macro],
+    changes: &mut Changes,
+) -> Vec<Macro> {
+    let mut of_interfaces = Vec::new();
+    for declared in macros.iter().filter(|it| it.name == "implements") {
+        for argument in &declared.arguments {
+            let interface =
+                if let Type::Singleton(name) = argument { host.class(name) } else { None };
+            let Some(interface) = interface.filter(|it| it.is_module) else {
+                changes.own.is_open = true;
+                continue;
+            };
+            of_interfaces.extend(macros_of(host, &interface));
+            if declared.owner == class.name {
+                changes.own.mixin(MixinKind::Include, interface.name);
+            }
+        }
+    }
+    of_interfaces
 }
 
 fn method_name(field: &Macro) -> Option<&str> {

@@ -60,7 +60,7 @@ pub fn describe(host: &dyn Host, class: &Class, macros: &[Macro], changes: &mut 
         let called = Called { name, method: &method, keywords: &keywords };
         if called.check(class, &class.origin, changes) && main.contains(&name) {
             let is_direct = name == "resolve" && !has_unknown_macro;
-            let result = types::result(written_type, is_nullable(macros));
+            let result = types::result(host, written_type, is_nullable(macros));
             called.give_signature(class, if is_direct { result } else { Type::untyped() }, changes);
         }
     }

@@ -18,7 +18,7 @@ pub fn input(host: &dyn Host, written: &Type) -> Type {
             _ => Type::untyped(),
         };
     }
-    match (scalar_name(written), written) {
+    match (scalar_name(host, written), written) {
         (Some("String" | "ID"), _) => Type::string(),
         (Some("Integer" | "Int" | "BigInt"), _) => Type::integer(),
         (Some("Float"), _) => Type::float(),
@@ -57,8 +57,8 @@ fn class_input(host: &dyn Host, class: &Class) -> Option<Type> {
 
 /// What a method may return for a field of this type. The gem converts with `to_s`, `to_i` and
 /// their kin, and takes errors and promises for any type, so this only rules values out.
-pub fn result(written: Option<&Type>, is_nullable: bool) -> Type {
-    let mut refused = match (written, written.and_then(scalar_name)) {
+pub fn result(host: &dyn Host, written: Option<&Type>, is_nullable: bool) -> Type {
+    let mut refused = match (written, written.and_then(|it| scalar_name(host, it))) {
         (Some(Type::Tuple(_)), _) => {
             vec![Type::string(), Type::symbol(), Type::integer(), Type::float(), Type::boolean()]
         }
@@ -76,8 +76,14 @@ pub fn result(written: Option<&Type>, is_nullable: bool) -> Type {
 }
 
 /// The name of one of the gem's scalars, which may be written as Ruby's class or as text.
-fn scalar_name(written: &Type) -> Option<&str> {
+fn scalar_name<'a>(host: &dyn Host, written: &'a Type) -> Option<&'a str> {
     let (Type::Singleton(name) | Type::String(name)) = written else { return None };
-    let is_plain = matches!(&**name, "String" | "Integer" | "Int" | "Float" | "Boolean" | "ID");
-    (is_plain || name.starts_with("GraphQL::")).then(|| last_name(name))
+    let is_scalar = match last_name(name) {
+        _ if name.starts_with("GraphQL::") => true,
+        "String" | "Integer" | "Float" => !name.contains("::"),
+        // The gem gives every type these constants, which hold text.
+        "ID" | "Int" | "Boolean" => !name.contains("::") || host.class(name).is_none(),
+        _ => false,
+    };
+    is_scalar.then(|| last_name(name))
 }
