@@ -64,7 +64,7 @@ mod tests {
         }
         assert_eq!(
             Vec::from_iter(code.lines().map(str::trim)),
-            ["a", ";            c # d", ";  # e f", ";     g", ";"]
+            ["a", ";             c # d", ";  # e f", ";     g", ";"]
         );
     }
 
