@@ -31,6 +31,8 @@ pub(crate) struct Summary {
     pub writes: Vec<Write>,
     /// What it gives its block, if that is known.
     pub yielded: Option<Box<[Value]>>,
+    /// For one call of an `initialize`, the one `super` call that it makes.
+    pub super_call: Option<Id<Invocation>>,
 }
 
 /// All that one method assigns to one instance variable.
@@ -104,13 +106,15 @@ impl<'a> Task<'a> {
     }
 
     fn summarise(&'a self, body: Body) -> Summary {
-        let mut assumed = Summary { result: Value::NEVER, writes: Vec::new(), yielded: None };
+        let mut assumed =
+            Summary { result: Value::NEVER, writes: Vec::new(), yielded: None, super_call: None };
         for _ in 0..MAX_ROUNDS {
             let mut walker = Walker::new(self, body.file, Purpose::Summarise);
             walker.summary.assumption = Some(Assumption::new(assumed));
             let result =
                 walker.walk_method(body, None).without(Evidence::NIL_PROVED | Evidence::LITERAL);
-            let found = Summary { result, writes: walker.summary.writes, yielded: None };
+            let found =
+                Summary { result, writes: walker.summary.writes, yielded: None, super_call: None };
             if walker.summary.assumption.is_none_or(|it| it.is_confirmed_by(&found, self)) {
                 return found;
             }
@@ -121,6 +125,7 @@ impl<'a> Task<'a> {
             result: Value::UNTYPED,
             writes: assumed.writes.iter().map(untyped).collect(),
             yielded: None,
+            super_call: None,
         }
     }
 
@@ -158,7 +163,12 @@ impl<'a> Task<'a> {
             let mut walker = Walker::new(self, site.file, Purpose::Summarise);
             walker.enter_scope(site.scope);
             walker.values.start_at(site.node);
-            Arc::new(Summary { result: walk(&mut walker), writes: Vec::new(), yielded: None })
+            Arc::new(Summary {
+                result: walk(&mut walker),
+                writes: Vec::new(),
+                yielded: None,
+                super_call: None,
+            })
         };
         self.summaries.answer(key, compute).map_or(Value::UNTYPED, |it| it.result.or_untyped())
     }

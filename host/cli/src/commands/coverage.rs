@@ -51,7 +51,7 @@ fn text(project: &Project, coverage: &rbkind_ide::Coverage) -> String {
 
     if coverage.guessed() > 0 {
         let rows = [row(coverage.guessed(), calls, "more have a best guess".to_owned())];
-        text += &console::table(rows.into_iter());
+        text += &console::table(rows);
     }
 
     let origins = coverage.untyped_origins();

@@ -4,6 +4,7 @@
 mod agreement;
 mod arguments;
 mod block;
+mod block_argument;
 mod blockless;
 mod certainty;
 mod constructor_variables;
@@ -37,7 +38,7 @@ pub use agreement::Disagreement;
 pub(crate) use agreement::disagreement;
 pub use arguments::ArityProblem;
 pub(crate) use arguments::{Argument, Arguments};
-pub(crate) use block::BlockArgument;
+pub(crate) use block_argument::BlockArgument;
 pub(crate) use inferred::like_receiver;
 pub use payloads::has_variant;
 pub use plan::{Exception, Refusal, dispatch_class};
@@ -212,11 +213,13 @@ impl Walker<'_> {
         let is_assignment = call.flags.contains(CallFlags::ASSIGNMENT);
         let (name, addressing) = self.callee_of(call);
         let effects = MethodEffects::of(name);
-        let is_blind = !is_assignment
-            && !effects.has(MethodEffects::TESTS)
-            && !self.surveys(name, addressing)
-            && !(self.follows_block() && call.receiver.is_some_and(|it| self.is_own_block(it)))
-            && self.ignores_argument_types(receiver.ty, call, usage);
+        let is_yield =
+            self.follows_block() && call.receiver.is_some_and(|it| self.is_own_block(it));
+        let is_watched = is_assignment
+            || is_yield
+            || effects.has(MethodEffects::TESTS)
+            || self.surveys(name, addressing);
+        let is_blind = !is_watched && self.ignores_argument_types(receiver.ty, call, usage);
         let argument_usage = if is_blind { Usage::Effect } else { Usage::Value };
         let mut arguments = self.arguments(&self.tree[call.arguments], argument_usage);
         let block = self.block_argument(call.block);

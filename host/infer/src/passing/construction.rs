@@ -7,8 +7,8 @@ use rbkind_types::{Kind, Name, Params, Type};
 
 use super::arguments::PassedList;
 use super::invocation::{GivenBlock, Invocation, MAX_DEPTH, MAX_SIZE};
-use super::size_of;
-use crate::call::{Arguments, Message, Plan, Target};
+use super::{Id, size_of};
+use crate::call::{Addressing, Arguments, Message, Plan, Target};
 use crate::value::{Evidence, Value};
 use crate::walk::Walker;
 
@@ -130,13 +130,45 @@ impl Walker<'_> {
         let Given::ToInitializer(body, ref passed) = construction.arguments else { return None };
         let id = self.request(Invocation {
             body,
-            receiver: None,
+            receiver: Some(Value::exact(object.ty)),
             passed: passed.clone(),
             block: GivenBlock::Unknown,
             depth: self.passing.depth + 1,
         })?;
-        let write = self.task.invocation_summary(id)?.write_of(name)?;
-        self.join_of_writes(object.ty, name, Some((body, write)))
+        let (mut writes, mut next) = (Vec::new(), Some(id));
+        while let Some(id) = next {
+            let summary = self.task.invocation_summary(id)?;
+            let initializer = self.task.analysis.passing.invocations.get(id).body;
+            writes.extend(summary.write_of(name).map(|write| (initializer, write)));
+            next = summary.super_call;
+        }
+        self.join_of_writes(object.ty, name, &writes)
+    }
+
+    /// Follows the arguments of a constructor into the one that it inherits.
+    pub(super) fn note_super_call(&mut self, target: &Target<'_>, message: &Message) {
+        if message.name != Name::INITIALIZE || !matches!(message.addressing, Addressing::Super(_)) {
+            return;
+        }
+        let Some(receiver) = self.invoked_self() else { return };
+        let body = self
+            .sole_body(target, message)
+            .filter(|&it| self.passing.depth <= MAX_DEPTH && size_of(self.env, it) <= MAX_SIZE);
+        let id = body.and_then(|body| {
+            self.request(Invocation {
+                body,
+                receiver: Some(receiver),
+                passed: self.passed_by(body, message),
+                block: GivenBlock::Unknown,
+                depth: self.passing.depth + 1,
+            })
+        });
+        self.passing.super_calls.push(id);
+    }
+
+    pub(super) fn sole_super_call(&self) -> Option<Id<Invocation>> {
+        let (&first, others) = self.passing.super_calls.split_first()?;
+        first.filter(|_| others.iter().all(|&it| it == first))
     }
 
     /// The result of a Struct's or a Data's reader.

@@ -63,6 +63,7 @@ impl<'a> Task<'a> {
             Arc::new(Summary {
                 result: result.without(Evidence::NIL_PROVED | Evidence::LITERAL),
                 yielded: walker.yielded(),
+                super_call: walker.sole_super_call(),
                 writes: walker.summary.writes,
             })
         })
@@ -89,6 +90,7 @@ impl Walker<'_> {
         block_result: Option<Type>,
         result: Value,
     ) -> Value {
+        self.note_super_call(target, message);
         if message.usage == Usage::Effect || target.is_uncertain {
             return result;
         }

@@ -104,6 +104,8 @@ pub(crate) struct PassingState {
     /// How many calls back a guess may be sought. With 0, there are no guesses.
     pub guess_depth: u8,
     yields: Yields,
+    /// What the `super` calls of an `initialize` are given; `None` where that is not known.
+    super_calls: Vec<Option<Id<Invocation>>>,
     survey: Survey,
 }
 

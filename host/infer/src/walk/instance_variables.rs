@@ -57,15 +57,15 @@ impl Walker<'_> {
         if let Some(declared) = self.declared_instance_variable(owner, name) {
             return Some(Value::declared(declared));
         }
-        self.join_of_writes(owner, name, None)
+        self.join_of_writes(owner, name, &[])
     }
 
-    /// `initial` stands in for what one writer, the object's `initialize`, writes in any object.
+    /// `initial` stands in for what the object's `initialize` methods write in any object.
     pub(crate) fn join_of_writes(
         &mut self,
         owner: Type,
         name: Name,
-        initial: Option<(Body, Write)>,
+        initial: &[(Body, Write)],
     ) -> Option<Value> {
         let (class, side) = dispatch_class(owner).filter(|&(class, _)| class != Name::OBJECT)?;
         let variable = self.env.instance_variable(class, side, name);
@@ -76,9 +76,9 @@ impl Walker<'_> {
         let mut is_initialised = false;
         for writer in variable.writers {
             let write = match writer {
-                Writer::Method(body) => match initial {
-                    Some((initializer, write)) if initializer == body => write,
-                    _ => self.write_by(body, name)?,
+                Writer::Method(body) => match initial.iter().find(|(it, _)| *it == body) {
+                    Some(&(_, write)) => write,
+                    None => self.write_by(body, name)?,
                 },
                 Writer::ClassBody(site) => {
                     let value = stored(self.task.value_at(site));

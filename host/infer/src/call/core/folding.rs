@@ -7,8 +7,6 @@ use crate::value::Value;
 
 /// A longer result is left as a plain String.
 const MAX_FOLDED_BYTES: usize = 256;
-/// So is a longer list of parts, as an Array.
-pub(super) const MAX_FOLDED_ITEMS: usize = 16;
 
 pub(super) fn fold(
     receiver: Type,
@@ -63,6 +61,13 @@ fn integer(value: i64, name: &str, arguments: &[Kind<'_>]) -> Option<Type> {
         ("zero?", []) => Some(Type::boolean(value == 0)),
         ("positive?", []) => Some(Type::boolean(value > 0)),
         ("negative?", []) => Some(Type::boolean(value < 0)),
+        ("gcd", &[Kind::Integer(other)]) => {
+            let (mut left, mut right) = (value.checked_abs()?, other.checked_abs()?);
+            while right != 0 {
+                (left, right) = (right, left % right);
+            }
+            number(Some(left))
+        }
         ("<=>", &[Kind::Integer(other)]) => number(Some(value.cmp(&other) as i64)),
         ("between?", &[Kind::Integer(low), Kind::Integer(high)]) => {
             Some(Type::boolean((low..=high).contains(&value)))
@@ -116,10 +121,6 @@ fn string(text: &str, name: &str, arguments: &[Kind<'_>]) -> Option<Type> {
         &[Kind::String(other)] => Some(plain(other)?),
         _ => None,
     };
-    let list = |parts: Vec<&str>| {
-        let items = || Vec::from_iter(parts.iter().map(|&it| Type::string(it)));
-        (1..=MAX_FOLDED_ITEMS).contains(&parts.len()).then(|| Type::tuple(&items()))
-    };
     let changed = match (name, arguments, other) {
         ("size" | "length" | "bytesize", [], _) => return Some(Type::integer(text.len() as i64)),
         ("to_sym" | "intern", [], _) => return Some(Type::symbol(text)),
@@ -129,12 +130,10 @@ fn string(text: &str, name: &str, arguments: &[Kind<'_>]) -> Option<Type> {
         ("include?", _, Some(other)) => return Some(Type::boolean(text.contains(other))),
         ("start_with?", _, Some(other)) => return Some(Type::boolean(text.starts_with(other))),
         ("end_with?", _, Some(other)) => return Some(Type::boolean(text.ends_with(other))),
-        ("chars", [], _) => return list(text.split_inclusive(|_| true).collect()),
-        // Ruby drops empty fields at the end, and gives a blank separator a meaning of its own.
-        ("split", _, Some(separator)) if !separator.trim().is_empty() => {
-            let mut fields = Vec::from_iter(text.split(separator));
-            while fields.pop_if(|it| it.is_empty()).is_some() {}
-            return list(fields);
+        ("[]", &[Kind::Integer(index)], _) => {
+            let index =
+                usize::try_from(if index < 0 { index + text.len() as i64 } else { index }).ok()?;
+            text.get(index..=index)?.to_owned()
         }
         ("to_s" | "to_str", [], _) => text.to_owned(),
         ("upcase", [], _) => text.to_ascii_uppercase(),

@@ -3,10 +3,13 @@
 use rbkind_syntax::{Node, NodeId};
 use rbkind_types::{IntRange, Kind, Name, Type};
 
-use super::folding::{MAX_FOLDED_ITEMS, settled};
+use super::folding::settled;
 use crate::call::{Message, Target};
 use crate::value::{Evidence, Value};
 use crate::walk::Walker;
+
+/// A longer list is left as an Array.
+const MAX_FOLDED_ITEMS: usize = 16;
 
 fn non_negative() -> Type {
     Type::int_range(IntRange::NON_NEGATIVE)
