@@ -32,8 +32,11 @@ fn findings(project: &Project) -> Vec<String> {
 
 /// Without the small entries that only point to them.
 fn archives(project: &Project) -> Vec<PathBuf> {
-    let entries = fs::read_dir(project.path("cache/gems")).unwrap().map(|it| it.unwrap().path());
-    let mut archives: Vec<_> = entries.filter(|it| it.metadata().unwrap().len() > 16).collect();
+    let entries = fs::read_dir(project.path("cache/gems"))
+        .expect("a readable cache")
+        .map(|it| it.expect("a readable cache").path());
+    let mut archives: Vec<_> =
+        entries.filter(|it| it.metadata().expect("a readable cache").len() > 16).collect();
     archives.sort();
     archives
 }
