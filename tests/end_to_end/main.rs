@@ -19,6 +19,7 @@ mod limits;
 mod plugin_interface;
 mod plugins;
 mod protocol;
+mod rails;
 mod support;
 mod system;
 mod type_examples;

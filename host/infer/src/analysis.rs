@@ -7,7 +7,7 @@ use rbkind_classes::{Body, Environment, FileIndex, Lookup};
 use rbkind_diagnostics::{FileId, LineIndex, Location};
 use rbkind_hooks::{ARGUMENT, STATEMENT};
 use rbkind_syntax::{CallFlags, Node, NodeId};
-use rbkind_types::{Callable, Name, Side, Type};
+use rbkind_types::{Callable, Name, Side, Type, Visibility};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::call::dispatch_class;
@@ -168,9 +168,13 @@ impl<'a> Analysis<'a> {
     /// Whether `node` is the receiver of a call with no `&.`.
     pub(crate) fn is_receiver(&self, file: FileIndex, node: NodeId) -> bool {
         let tree = &self.env.file(file).tree;
+        let suits_nil = |name| {
+            let method = self.env.method(Name::NIL_CLASS, Side::Instance, name).found();
+            method.is_some_and(|it| it.visibility == Visibility::Public)
+        };
         let receiver = |(_, node)| match node {
             Node::Call(it) if !tree[it].flags.contains(CallFlags::SAFE_NAVIGATION) => {
-                tree[it].receiver
+                tree[it].receiver.filter(|_| !tree[it].name().is_some_and(suits_nil))
             }
             _ => None,
         };

@@ -52,6 +52,12 @@ pub(crate) fn check(cx: Context<'_>, call: &RefusedCall) -> Option<Diagnostic> {
     let names = names_near(cx, call);
     let mut suggestion = nearest(call.name.as_str(), names.iter().map(|name| name.as_str()));
     let receiver = Type::union(call.arms.iter().map(|arm| plain(arm.ty)));
+    if !cx.env.every_gem_is_in_sight() && call.arms.iter().any(|arm| is_described(cx, arm)) {
+        let hint = suggestion.map(|it| format!("; did you mean `{it}`?")).unwrap_or_default();
+        let text =
+            format!("nothing in sight defines `{}` for {}{hint}", call.name, shown(receiver));
+        return Some(cx.finding(&unknown_name::RULE, call.name_span, text));
+    }
     let mut text = format!("undefined method `{}` for {}", call.name, shown(receiver));
     let mut severity = RULE.severity;
     let doubt = doubt_of(call);
@@ -77,6 +83,13 @@ pub(crate) fn check(cx: Context<'_>, call: &RefusedCall) -> Option<Diagnostic> {
         (None, None) => {}
     }
     Some(Diagnostic { severity, ..cx.finding(&RULE, call.name_span, text) })
+}
+
+/// A plugin knows what a library's class has, but not what other gems add to it.
+fn is_described(cx: Context<'_>, arm: &ReceiverArm) -> bool {
+    matches!(arm.refusal, Some(Refusal::Undefined(_)))
+        && dispatch_class(arm.ty)
+            .is_some_and(|(class, side)| cx.env.has_described_ancestor(class, side))
 }
 
 fn doubt_of(call: &RefusedCall) -> Option<Doubt> {
@@ -159,7 +172,7 @@ fn names_near(cx: Context<'_>, call: &RefusedCall) -> Vec<Name> {
         return Vec::new();
     }
     let names = |arm: &ReceiverArm| match (&arm.refusal, dispatch_class(arm.ty)) {
-        (Some(Refusal::Undefined(names)), _) => {
+        (Some(Refusal::Undefined(names)), _) if !names.is_empty() => {
             names.iter().copied().filter(|&name| weigh(name)).collect()
         }
         (_, Some((class, side))) => cx.env.method_names(class, side, weigh).collect(),

@@ -22,12 +22,15 @@ pub(crate) fn without_sigil(cx: Context<'_>, name: Name) -> Option<Name> {
     (is_assigned && assigned_variables(cx).any(|it| it == variable)).then_some(variable)
 }
 
-/// The instance variables that the file assigns.
+/// The instance variables that the file assigns, or that are assigned for it if it is a template.
 pub(crate) fn assigned_variables(cx: Context<'_>) -> impl Iterator<Item = Name> {
-    let writes = cx.env.file(cx.file).declarations.variable_writes.iter();
-    writes.filter_map(move |write| match cx.tree[write.item.variable] {
-        Node::InstanceVariable(name) => Some(name),
-        _ => None,
+    let files = [cx.file].into_iter().chain(cx.env.variable_sources(cx.file));
+    files.map(move |file| cx.env.file(file)).flat_map(|file| {
+        let writes = file.declarations.variable_writes.iter();
+        writes.filter_map(move |write| match file.tree[write.item.variable] {
+            Node::InstanceVariable(name) => Some(name),
+            _ => None,
+        })
     })
 }
 

@@ -45,6 +45,7 @@ impl Loader<'_> {
             }
             Node::Assign { target, value } => self.assignment(target, value, frame),
             Node::Update { target, operator, value } => {
+                self.show_update_to_plugins(node, target, frame);
                 self.update(target, operator.as_str(), value, frame)
             }
             Node::Call(call) => self.call(node, &tree[call], None, frame),

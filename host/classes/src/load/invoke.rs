@@ -132,6 +132,17 @@ impl Loader<'_> {
         result.unwrap_or_default()
     }
 
+    /// Whether it is the `inherited` of a library's class, whose work a plugin describes.
+    fn is_described_hook(&self, body: Body, owner: Option<TableId>, this: &Value) -> bool {
+        let is_described = |table| {
+            let own = self.model.before_described(self.model.chain(table));
+            own.is_some_and(|own| own.iter().all(|link| Some(link.table) != owner))
+        };
+        self.model[body.file].is_foreign
+            && self.tree(body.file)[body.def].name.as_str() == "inherited"
+            && table_answering(this).is_some_and(is_described)
+    }
+
     fn invoke(
         &mut self,
         body: Body,
@@ -140,6 +151,9 @@ impl Loader<'_> {
         arguments: Vec<Value>,
         block: Value,
     ) -> Value {
+        if self.is_described_hook(body, owner, &this) {
+            return Value::Unknown;
+        }
         let limit =
             if self.run.certainty == Reachability::Eventual { MAX_DEPTH / 2 } else { MAX_DEPTH };
         if self.run.depth >= limit || self.run.fuel == 0 {

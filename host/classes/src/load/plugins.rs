@@ -6,7 +6,7 @@ use rbkind_hooks::{
     EarlyOracle, Fact, MixinKind,
 };
 use rbkind_signatures::Library;
-use rbkind_syntax::{Node, Reflection};
+use rbkind_syntax::{Node, NodeId, Reflection};
 use rbkind_types::{Field, Name, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -85,6 +85,14 @@ impl Loader<'_> {
         {
             matched = self.matching(&self.filters.fallbacks, class, message, frame);
             matched.retain(|_| lacks_method());
+            // An application adds macros to a library's class in files that have yet to run.
+            let chain = self.model.chain(class.singleton());
+            if !matched.is_empty()
+                && self.model.before_described(chain).is_some()
+                && self.postponed.is_some()
+            {
+                return None;
+            }
         }
         if matched.is_empty() {
             return None;
@@ -99,6 +107,29 @@ impl Loader<'_> {
             self.act(plugin, action, class, message, frame);
         }
         Some(if message.mixed_in.is_some() { Value::Handled } else { Value::Unknown })
+    }
+
+    /// `self.names += list` in a class body calls `names=`, with a value that only its tree shows.
+    pub(super) fn show_update_to_plugins(&mut self, node: NodeId, target: NodeId, frame: &Frame) {
+        let tree = self.tree(frame.file);
+        if frame.code == Code::ClassBody
+            && let Some(call) = tree.call(target)
+            && call.receiver.is_some_and(|it| tree[it] == Node::SelfRef)
+            && let Some(reader) = call.name()
+        {
+            let message = Message {
+                node,
+                receiver: frame.this.clone(),
+                is_to_self: true,
+                name: Name::new(&format!("{}=", reader.as_str().trim_end_matches('='))),
+                arguments: vec![Value::Unknown],
+                block: Value::Nil,
+                mixed_in: None,
+            };
+            if self.filters.by_method.contains_key(&message.name) {
+                self.ask_plugins(&message, frame);
+            }
+        }
     }
 
     /// Each plugin acts once, as its first filter that matches says.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::LazyLock;
 
-use rbkind_signatures::MethodSignature;
+use rbkind_signatures::{MethodSignature, Origin};
 use rbkind_types::{Name, Side, Type, Visibility};
 
 use super::{ClassId, Definition, Entry, Link, Model, OpenReason, TableId};
@@ -119,7 +119,9 @@ impl Model {
             if let Some(mut method) = found {
                 let is_redefined = table.possible.as_ref().is_some_and(|names| names.lists(name));
                 method.is_certain &= link.is_certain && !is_redefined;
-                method.is_certain &= !is_hidden || self.is_fixture(&chain[..position], name);
+                method.is_certain &= !is_hidden
+                    || self.is_fixture(&chain[..position], name)
+                    || self.is_plugins_in_open_receiver(method, &chain[position..]);
                 if chain[..=position].iter().any(|link| self[link.table].may_publish_any) {
                     method.visibility = Visibility::Public;
                 }
@@ -148,6 +150,16 @@ impl Model {
                 && !table.possible.as_ref().is_some_and(|names| names.lists(name))
         };
         FIXTURES.contains(&name) || name == Name::NEW && passed.iter().all(leaves_new)
+    }
+
+    /// Whether a plugin gives the method to one of its open receivers, or to a class below one. What
+    /// other gems mix in there may wrap it, and keeps its type.
+    fn is_plugins_in_open_receiver(&self, method: Method<'_>, chain: &[Link]) -> bool {
+        let is_plugins = matches!(method.source, Source::Added(_))
+            || method.signature.is_some_and(|it| it.origin == Origin::Plugin);
+        is_plugins
+            && !self.is_from_object(method)
+            && chain.iter().any(|link| !link.is_universal && self[link.table].catches_all)
     }
 
     fn signature_of(&self, table: TableId, name: Name) -> Option<&MethodSignature> {

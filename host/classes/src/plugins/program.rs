@@ -36,7 +36,8 @@ impl Environment {
         let superclass =
             model[class].superclass().filter(|&it| !it.is_unseen() && !model[it].is_anonymous);
         let ancestors = chain.iter().flat_map(|link| model.names_for(link.table.class));
-        let mut own = chain.iter().filter(|link| !link.is_universal);
+        let undescribed = model.before_described(chain).unwrap_or(chain);
+        let mut own = undescribed.iter().filter(|link| !link.is_universal);
         let home = model[class].bodies.iter().min_by_key(|site| model.is_foreign(site));
         let name_of = |site: &Site| match model.tree(site.file)[site.node] {
             Node::Namespace(it) => model.location(site.file, model.tree(site.file)[it].path),
@@ -46,7 +47,7 @@ impl Environment {
             name,
             is_module: model[class].is_module,
             is_open: own.any(|link| model[link.table].open_reason != OpenReason::None)
-                || model.catches_all(chain),
+                || model.catches_all(undescribed),
             superclass: (superclass.map(|it| model[it].name))
                 .or_else(|| written.find(|it| it.is_superclass).map(|it| it.name)),
             ancestors: ancestors.filter(|&it| it != name).collect(),
@@ -69,11 +70,11 @@ impl Environment {
     }
 
     fn method_reply(&self, receiver: Type, name: Name) -> Option<Reply> {
-        let lookup = match receiver.kind() {
-            Kind::Singleton(class) => self.method(class, Side::Singleton, name),
-            _ => self.method(receiver.class()?, Side::Instance, name),
+        let (class, side) = match receiver.kind() {
+            Kind::Singleton(class) => (class, Side::Singleton),
+            _ => (receiver.class()?, Side::Instance),
         };
-        match lookup {
+        match self.method(class, side, name) {
             Lookup::Found(method) => Some(Reply::Method(MethodInfo {
                 owner: method.owner,
                 overloads: self
@@ -86,7 +87,9 @@ impl Environment {
                 location: self.method_location(method),
             })),
             Lookup::Missing => Some(Reply::Missing),
-            Lookup::Unproved(_) | Lookup::Open => None,
+            Lookup::Unproved(_) | Lookup::Open => {
+                self.is_left_to_described(class, side, name).then_some(Reply::Missing)
+            }
         }
     }
 

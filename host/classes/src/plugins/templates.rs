@@ -59,9 +59,13 @@ impl Environment {
         let class = model.make_class(name);
         model.inherit_by_name(class, claim.superclass);
         claim.modules.iter().for_each(|&it| model.mix_in_by_name(class, MixinKind::Include, it));
-        // To Ruby's parser, a local that the template does not assign is a call.
+        // To Ruby's parser, a local that the template does not assign is a call. One with arguments
+        // goes to a method of the same name.
+        let some = Params { rest: Some(Type::UNTYPED), ..Params::positional([Type::UNTYPED]) };
+        let with_arguments = Type::proc(&Callable::new(some, Type::UNTYPED));
         for &(local, ty) in claim.variables.iter().filter(|(it, _)| !it.as_str().starts_with('@')) {
-            let body = MethodBody::Generated(Type::proc(&Callable::new(Params::default(), ty)));
+            let read = Type::proc(&Callable::new(Params::default(), ty));
+            let body = MethodBody::Generated(Type::intersection([read, with_arguments]));
             let location = id.at(Span::default());
             model.change_method(
                 plugin,
@@ -83,6 +87,13 @@ impl Environment {
     /// The template whose `self` is an instance of `class`.
     pub fn template_of(&self, class: Name) -> Option<&Template> {
         self.template(*self.model.plugins.templates.by_class.get(&class)?)
+    }
+
+    /// The files of the classes whose instance variables the template in `file` has.
+    pub fn variable_sources(&self, file: FileIndex) -> impl Iterator<Item = FileIndex> {
+        let sources = self.template(file).into_iter().flat_map(|it| &it.claim.variables_from);
+        let classes = sources.filter_map(|&(class, _)| self.model.class_named(class));
+        classes.flat_map(|class| &self.model[class].bodies).map(|site| site.file)
     }
 
     /// `own` is what the template's ancestors do to the variable. The claim is believed: a writer out

@@ -138,7 +138,7 @@ impl Environment {
         if is_sum { classes.map(|it| it.name).collect() } else { Vec::new() }
     }
 
-    fn children(&self, table: TableId) -> &[TableId] {
+    pub(super) fn children(&self, table: TableId) -> &[TableId] {
         &self.indexes.children.get_or_init(|| index_children(&self.model))[table.index()]
     }
 

@@ -86,6 +86,12 @@ impl Environment {
         self.model.gem_words.has(name.as_str(), Usage::VARIABLE | Usage::UNREAD)
     }
 
+    /// Whether it is named as the methods are that a gem gives to classes which never ask for them.
+    pub(super) fn unseen_gem_may_add_anywhere(&self, name: &str, side: Side) -> bool {
+        suits_every_object(name, side)
+            || self.unseen_gems().iter().any(|gem| is_named_after(name, gem))
+    }
+
     fn descends_from_a_gem(&self, chain: &[Link]) -> bool {
         chain.iter().any(|link| !link.is_universal && self.model[link.table.class].is_from_gem)
     }

@@ -3,6 +3,7 @@
 mod blocks;
 mod constants;
 mod descendants;
+mod described;
 mod gems;
 mod hierarchy;
 mod methods;

@@ -6,7 +6,7 @@ use rbkind_types::{Name, Side, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use crate::model::{HOLE, Model, Names, OpenReason, TableId};
+use crate::model::{HOLE, Link, Model, Names, OpenReason, TableId};
 use crate::{Body, Environment, FileIndex, Site};
 
 #[derive(Clone, Debug, Default)]
@@ -90,13 +90,29 @@ impl Environment {
         };
         let of_table = |table: TableId| writes.tables[table.index()].as_deref();
         let above = chain.iter().filter(|link| !link.is_universal || link.table == table);
+        let undescribed = model.before_described(chain).filter(|_| side == Side::Instance);
+        let is_library = |link: &Link| {
+            undescribed.is_some_and(|own| {
+                link.table.class.is_unseen() || own.iter().all(|it| it.table != link.table)
+            })
+        };
         let below = below.map(|below| {
             let tables = below.tables.iter().filter_map(|&table| of_table(table));
             below.writes.get_or_init(|| tables.fold(TableWrites::default(), TableWrites::merge))
         });
-        for related in above.filter_map(|link| of_table(link.table)).chain(below) {
+        let own = above.clone().filter(|link| !is_library(link));
+        for related in own.filter_map(|link| of_table(link.table)).chain(below) {
             variable.writers.extend(related.writers.get(&name).into_iter().flatten());
             variable.is_opaque |= related.hides_any || related.hidden.contains(name);
+        }
+        // A described library and its add-ons leave alone the variables that the project writes. But
+        // it runs the blocks of a class body on instances.
+        if undescribed.is_some() {
+            let writes_it =
+                |table| of_table(table).is_some_and(|it| it.writers.contains_key(&name));
+            variable.is_opaque |= variable.writers.is_empty()
+                || above.clone().any(|link| is_library(link) && writes_it(link.table))
+                || above.clone().any(|link| writes_it(link.table.class.singleton()));
         }
         variable.writers.sort_unstable();
         variable.writers.dedup();

@@ -205,6 +205,15 @@ impl<'a> Walker<'a> {
 
     /// A module's signature may require an interface of whatever includes it.
     fn target_in_includer(&mut self, arm: Type, module: Name, message: &Message) -> Target<'a> {
+        if message.addressing == Addressing::OnSelf
+            && let Some((class, side)) = self.env.described_includer(module)
+        {
+            let includer = match side {
+                Side::Instance => self.instance_of(class),
+                Side::Singleton => Type::singleton(class),
+            };
+            return self.target_in_class(includer, class, side, message);
+        }
         let library = self.env.library();
         let required = library.class(module).into_iter().flat_map(|it| &it.self_interfaces);
         let found = required

@@ -167,8 +167,10 @@ impl Walker<'_> {
             BlockSelf::Is(ty) => {
                 Context { self_value: Value::of(ty), is_self_presumed: false, ..outer }
             }
-            // Outside a method, a block is usually a DSL's, and runs on one of its objects.
-            BlockSelf::Presumed if self.method.is_some() => {
+            // Outside a method or a template, a block is usually a DSL's, and runs on its object.
+            BlockSelf::Presumed
+                if self.method.is_some() || self.env.template(self.file).is_some() =>
+            {
                 Context { is_self_presumed: true, ..outer }
             }
             BlockSelf::Presumed | BlockSelf::Unknown => unknown,

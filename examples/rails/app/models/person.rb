@@ -1,0 +1,3 @@
+class Person < ActiveRecord::Base
+  has_many :loans, foreign_key: :borrower_id
+end

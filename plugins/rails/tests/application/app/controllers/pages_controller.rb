@@ -1,0 +1,2 @@
+class PagesController < ActionController::Base
+end

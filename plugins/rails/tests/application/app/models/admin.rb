@@ -1,0 +1,3 @@
+module Admin
+  def self.table_name_prefix = "admin_"
+end

@@ -1,0 +1,2 @@
+class Admin::APIKey < ApplicationRecord
+end

@@ -1,0 +1,3 @@
+namespace :api, as: :remote do
+  resource :status, only: :show
+end
