@@ -52,6 +52,8 @@ pub(super) struct Namesakes {
     folders: FxHashSet<String>,
     /// Files, features and gems.
     loadable: FxHashSet<String>,
+    /// The required features, whole.
+    features: FxHashSet<String>,
 }
 
 impl Environment {
@@ -83,6 +85,7 @@ impl Environment {
         let hook = self.const_missing(innermost);
         if hook.is_some_and(|link| !link.is_universal)
             || self.has_namesake(name)
+            || (!reaches_top && self.is_required(model[innermost].name.child(name)))
             || (reaches_top && is_standard(name))
         {
             return Absence::Excused;
@@ -177,12 +180,18 @@ impl Environment {
         })
     }
 
+    fn namesakes(&self) -> &Namesakes {
+        self.indexes.namesakes.get_or_init(|| Namesakes::gather(&self.model, self.unseen_gems()))
+    }
+
+    /// Whether the project requires a feature of this full name, as `a/b` is that of `A::B`.
+    fn is_required(&self, constant: Name) -> bool {
+        self.namesakes().features.contains(&key(constant.as_str()))
+    }
+
     /// A file's name excuses only a constant that is nowhere in sight: else it is that one's file.
     fn has_namesake(&self, name: Name) -> bool {
-        let namesakes = self
-            .indexes
-            .namesakes
-            .get_or_init(|| Namesakes::gather(&self.model, self.unseen_gems()));
+        let namesakes = self.namesakes();
         let key = key(name.as_str());
         namesakes.folders.contains(&key)
             || (namesakes.loadable.contains(&key)
@@ -197,16 +206,19 @@ fn is_standard(name: Name) -> bool {
 impl Namesakes {
     fn gather(model: &Model, unseen_gems: &[String]) -> Self {
         let (mut folders, mut loadable) = (FxHashSet::default(), FxHashSet::default());
+        let mut features = FxHashSet::default();
         for source in model.files.iter().filter(|file| !file.is_foreign).map(|file| &file.source) {
             let mut segments = source.id.path().rsplit('/');
             loadable.extend(segments.next().map(|it| it.trim_end_matches(".rb")));
             folders.extend(segments);
+            features.extend(source.requires.iter().map(|it| it.as_str()));
             loadable.extend(source.requires.iter().flat_map(|it| it.as_str().split(['/', '-'])));
         }
         loadable.extend(unseen_gems.iter().flat_map(|it| it.split('-').chain([it.as_str()])));
         Self {
             folders: folders.into_iter().map(key).collect(),
             loadable: loadable.into_iter().map(key).collect(),
+            features: features.into_iter().map(key).collect(),
         }
     }
 }
