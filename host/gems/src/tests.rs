@@ -101,6 +101,8 @@ fn another_gemfile_can_be_chosen() {
         resolve(&[("gems.rb", "gem 'a'"), ("Gemfile", "gem 'b'")], &[], &[]).missing(),
         ["a"]
     );
+    let source = ("gems.rb", "class Gems\n  def run = 1\nend\n");
+    assert_eq!(resolve(&[source, ("Gemfile", "gem 'b'")], &[], &[]).missing(), ["b"]);
 }
 
 #[test]

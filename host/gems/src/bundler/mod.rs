@@ -71,8 +71,20 @@ pub(crate) enum GemSource {
 /// The Gemfile in this very folder. It may be only a lock that shows it.
 pub fn gemfile_in(folder: &Path) -> Option<PathBuf> {
     let files = GEMFILES.map(|name| folder.join(name));
-    let present = files.iter().find(|it| it.symlink_metadata().is_ok_and(|it| !it.is_dir()));
+    let is_file = |path: &Path| path.symlink_metadata().is_ok_and(|it| !it.is_dir());
+    let present = files.iter().find(|it| is_file(it) && !is_ordinary_source(it));
     present.or_else(|| files.iter().find(|it| lockfile_of(it).exists())).cloned()
+}
+
+/// A library may well have a `gems.rb` of its own. Bundler's names some gem.
+fn is_ordinary_source(path: &Path) -> bool {
+    let is_directive = |line: &str| {
+        let word = line.trim_start().split([' ', '(']).next();
+        matches!(word, Some("gem" | "gemspec" | "eval_gemfile"))
+    };
+    path.ends_with("gems.rb")
+        && !lockfile_of(path).exists()
+        && text::read(path).is_ok_and(|text| !text.lines().any(is_directive))
 }
 
 fn nearest_gemfile(folder: &Path) -> Option<PathBuf> {

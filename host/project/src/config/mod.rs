@@ -136,10 +136,8 @@ fn common_folder(targets: &[PathBuf]) -> Option<&Path> {
 }
 
 fn is_project_root(folder: &Path) -> bool {
-    paths::names_in(folder).iter().any(|name| {
-        matches!(name.as_str(), "Gemfile" | "gems.rb" | ".git" | "sig")
-            || name.ends_with(".gemspec")
-    })
+    let is_marker = |name: &String| name == ".git" || name == "sig" || name.ends_with(".gemspec");
+    rbkind_gems::gemfile_in(folder).is_some() || paths::names_in(folder).iter().any(is_marker)
 }
 
 #[cfg(test)]
