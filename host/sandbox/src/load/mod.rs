@@ -56,10 +56,15 @@ pub(crate) fn select(options: &LoadOptions) -> Result<Vec<Selected>, LoadError> 
         requested.push(Selected { package, request: request.clone(), entry: Some(entry) });
     }
 
+    // Nobody asked for it, so it gives way to a configuration that turns off what it requires.
+    let can_run = |package: &Package| {
+        package.manifest.header().requires.keys().all(|id| !disabled.contains(&id.as_str()))
+    };
     let mut selected = Vec::new();
     for bundle in BUNDLES.iter().filter(|bundle| !disabled.contains(&bundle.name)) {
         if requested.iter().all(|it| it.id() != bundle.name) {
-            selected.extend(bundle.if_wanted(&options.gems_in_use)?.map(Selected::automatic));
+            let wanted = bundle.if_wanted(&options.gems_in_use)?;
+            selected.extend(wanted.filter(can_run).map(Selected::automatic));
         }
     }
     selected.extend(requested);
