@@ -7,7 +7,7 @@ use rbkind_hkt::{Memo, Reducer};
 use rbkind_hooks::Fact;
 use rbkind_signatures::Library;
 use rbkind_syntax::{Def, DefId, Node, NodeId, SourceFile};
-use rbkind_types::{Lattice, Name, Side};
+use rbkind_types::{Lattice, Name, Params, Side};
 
 use crate::load::{Extent, ProgramSummary};
 use crate::model::{Binding, Constant, Doubt, Model, Resolved, TableId};
@@ -31,7 +31,7 @@ pub struct ExternalCode {
 
 pub struct Environment {
     pub(crate) model: Model,
-    layout: Layout,
+    pub(crate) layout: Layout,
     unseen_gems: Vec<String>,
     pub(crate) has_described_gems: bool,
     /// Set if an unseen gem may have added to the core classes.
@@ -132,6 +132,11 @@ impl Environment {
 
     pub fn def(&self, body: Body) -> &Def {
         &self.model.tree(body.file)[body.def]
+    }
+
+    /// The calls that a def takes, by its parameters alone.
+    pub fn defined_params(&self, body: Body) -> Params {
+        self.model.tree(body.file).accepted_calls(&self.def(body).params)
     }
 
     pub fn file_count(&self) -> usize {

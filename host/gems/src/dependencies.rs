@@ -36,8 +36,6 @@ pub struct Dependencies {
     /// of other platforms, and optional ones.
     pub absent: BTreeSet<String>,
     pub gemfile: Option<PathBuf>,
-    /// Whether a lock lists all the gems that can be required.
-    pub is_locked: bool,
     /// The files that decide which gems there are. Some may not exist.
     pub inputs: Vec<PathBuf>,
     /// The path gems that are part of the project.
@@ -55,7 +53,6 @@ impl Dependencies {
         let mut found = Self {
             absent: bundle.other_platforms.clone(),
             gemfile: bundle.gemfile.clone(),
-            is_locked: bundle.is_locked,
             inputs: bundle.inputs.clone(),
             notices: bundle.notices.clone(),
             ..Self::default()

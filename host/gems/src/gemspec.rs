@@ -98,11 +98,19 @@ impl Gemspec {
 }
 
 /// The gemspec of the gem `name` in a source tree, which may hold several gems.
-pub(crate) fn find_in_tree(tree: &Path, glob: Option<&str>, name: &str) -> Option<PathBuf> {
+pub(crate) fn find_in_tree(
+    tree: &Path,
+    glob: Option<&str>,
+    name: &str,
+) -> Option<(PathBuf, Gemspec)> {
     let mut files = gemspecs_in_tree(tree, glob);
     // A gemspec is nearly always named after its gem, and then no other needs reading.
     files.sort_by_key(|file| file.file_stem().is_none_or(|it| it != name));
-    files.into_iter().find(|file| match Gemspec::read(file).name {
+    let read = |file: PathBuf| {
+        let spec = Gemspec::read(&file);
+        (file, spec)
+    };
+    files.into_iter().map(read).find(|(file, spec)| match &spec.name {
         Some(found) => found == name,
         None => file.file_stem().is_some_and(|it| it == name),
     })

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rbkind_files::paths::{absolute, names_in};
 
 use crate::installed::InstalledGems;
-use crate::version::{RubyVersion, ruby_version, version_key};
+use crate::version::{ruby_version, version_key};
 use crate::{Bundle, Machine};
 
 #[derive(Debug, thiserror::Error)]
@@ -23,7 +23,6 @@ pub struct NoCoreSignatures {
 pub struct Installation {
     /// The folder above Ruby's `bin/`. `None` where signatures are given and there is no Ruby.
     pub prefix: Option<PathBuf>,
-    pub version: Option<RubyVersion>,
     /// False if there is no Ruby, or the project asks for another release than this.
     pub is_projects_version: bool,
     /// The folder with `core/` and `stdlib/`.
@@ -55,7 +54,6 @@ impl Machine<'_> {
                 let version = ruby_version(&abi);
                 let standard_library = standard_library(&prefix, &abi);
                 return Ok(Installation {
-                    version,
                     is_projects_version: bundle.ruby_version.is_none_or(|it| Some(it) == version),
                     rbs_root,
                     load_path: load_path(&prefix, &abi, standard_library.as_deref()),

@@ -222,8 +222,8 @@ impl Gem {
         tree: &Path,
         glob: Option<&str>,
     ) -> Option<(Self, Vec<Dependency>)> {
-        let gemspec = gemspec::find_in_tree(tree, glob, name);
-        let spec = gemspec.as_deref().map(Gemspec::read).unwrap_or_default();
+        let (gemspec, spec) = gemspec::find_in_tree(tree, glob, name).unzip();
+        let spec = spec.unwrap_or_default();
         let folder = match gemspec.as_deref().and_then(Path::parent) {
             Some(folder) => folder.to_owned(),
             None if tree.join(name).join("lib").is_dir() => tree.join(name),

@@ -25,6 +25,21 @@ pub struct Overlay {
     pub has_unproved_nil: bool,
 }
 
+impl Overlay {
+    /// Appends the declarations of `more`. What describes the plugin itself stays as it is.
+    pub fn extend(&mut self, more: Self) {
+        self.registrations.extend(more.registrations);
+        self.definitions.extend(more.definitions);
+        self.traits.extend(more.traits);
+        self.impls.extend(more.impls);
+        self.return_overrides.extend(more.return_overrides);
+        self.filters.extend(more.filters);
+        self.protocol_contracts.extend(more.protocol_contracts);
+        self.open_receivers.extend(more.open_receivers);
+        self.signatures.extend(more.signatures);
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Source {
     #[default]

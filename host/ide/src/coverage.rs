@@ -50,13 +50,8 @@ impl Coverage {
 }
 
 pub fn coverage(session: &Session) -> Coverage {
-    let parts =
-        session.project.each_part(|part, files| match std::ptr::eq(part, session.project) {
-            true => of_files(session, files),
-            false => of_files(&part.session(), files),
-        });
     let (mut files, mut crashes) = (Vec::new(), Vec::<Crash>::new());
-    for part in parts {
+    for part in session.each_part(of_files) {
         files.extend(part.files);
         let new =
             part.crashes.into_iter().filter(|it| crashes.iter().all(|known| known.file != it.file));

@@ -1,7 +1,7 @@
 //! Methods that a macro makes of a block, as RSpec's `let` does. They may remember their value, and
 //! then what one caller stores in it the next one finds.
 
-use rbkind_syntax::{Node, NodeId, Tree};
+use rbkind_syntax::{NodeId, Tree};
 use rbkind_types::{Name, Type};
 
 use crate::method_effects::MethodEffects;
@@ -14,10 +14,7 @@ pub(crate) fn may_be_changed(tree: &Tree, block: NodeId, result: Type) -> bool {
     let calls = || tree.nodes().filter_map(|(id, _)| tree.call(id));
     let Some(definer) = calls().find(|call| call.block == Some(block)) else { return false };
     // `subject { }` is named after the macro itself.
-    let named = tree[definer.arguments].first().and_then(|&it| match tree[it] {
-        Node::Symbol(name) | Node::String(name) => Some(name),
-        _ => None,
-    });
+    let named = tree[definer.arguments].first().and_then(|&it| tree.literal_name(it));
     let is_mutator = |name| MethodEffects::of(name).has(MethodEffects::MUTATES);
     calls().filter(|call| call.name().is_some_and(is_mutator)).any(|call| {
         let chain = std::iter::successors(Some(call), |it| tree.call(it.receiver?));

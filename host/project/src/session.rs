@@ -32,15 +32,18 @@ impl<'a> Session<'a> {
 
     /// The findings in the files that the run is about, and in the signatures and plugins.
     pub fn check(&self) -> Report {
-        let reports =
-            self.project.each_part(|part, files| match std::ptr::eq(part, self.project) {
-                true => self.check_files(files),
-                false => part.session().check_files(files),
-            });
-        let mut reports = reports.into_iter();
+        let mut reports = self.each_part(|session, files| session.check_files(files)).into_iter();
         let mut report = reports.next().unwrap_or_default();
         reports.for_each(|inner| report.absorb(inner, self.project));
         report
+    }
+
+    /// As [`Project::each_part`], with a session for each. The outer project's is this one.
+    pub fn each_part<T>(&self, mut work: impl FnMut(&Session, &[FileIndex]) -> T) -> Vec<T> {
+        self.project.each_part(|part, files| match std::ptr::eq(part, self.project) {
+            true => work(self, files),
+            false => work(&part.session(), files),
+        })
     }
 
     /// As [`Session::check`], for some of the project's Ruby files, and all by its own Gemfile.

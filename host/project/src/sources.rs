@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rbkind_diagnostics::{Diagnostic, Span};
 use rbkind_gems::implied_features;
-use rbkind_syntax::{SYNTAX_ERROR, SourceFile};
+use rbkind_syntax::SourceFile;
 use rustc_hash::FxHashMap;
 
 use crate::config::Config;
@@ -127,11 +126,7 @@ impl RubyFile {
         let parse = || match files.read(&path) {
             Ok(text) if is_erb(&path) => SourceFile::parse_erb(id, &text, files.ruby_version),
             Ok(text) => SourceFile::parse_as(id, &text, files.ruby_version),
-            Err(cause) => {
-                let problem =
-                    Diagnostic::new(&SYNTAX_ERROR, id.at(Span::default()), cause.to_string());
-                SourceFile { diagnostics: vec![problem], ..SourceFile::parse(id, "") }
-            }
+            Err(cause) => SourceFile::unreadable(id, cause.to_string()),
         };
         let (source, crash) = match files.guard(Step::ParseRuby, id, parse) {
             Ok(source) => (source, None),

@@ -67,11 +67,8 @@ fn signature_flaw<'a>(task: &'a Task<'a>, method: Method<'_>, wanted: &Overload)
             .then(|| format!("has the type {}", Type::proc(&wanted)));
     }
     let Source::Def(body) = method.source else { return None };
-    let tree = &env.file(body.file).tree;
     let count = wanted.params.min_positional();
-    if !tree.accepted_calls(&tree[body.def].params).accepts_count(count)
-        && !wanted.params.takes_keywords()
-    {
+    if !env.defined_params(body).accepts_count(count) && !wanted.params.takes_keywords() {
         return Some(format!("takes {}", counted_arguments(count)));
     }
     let result = task.result_when_called_as(body, &wanted);

@@ -8,6 +8,7 @@ use rbkind_types::Name;
 use crate::context::Context;
 use crate::spelling::{is_commoner, slip_among, slip_anywhere};
 use crate::undefined_constant::in_reach;
+use crate::wording::near_miss;
 
 pub(crate) static RULE: Rule = Rule {
     id: "constant.unknown-name",
@@ -52,7 +53,7 @@ pub(crate) fn check(
         is_commoner(usage, written) || usage.is(Roles::CONSTANT) && written.uses <= 2
     };
     let meant = at_hand.or_else(|| slip_anywhere(vocabulary, name, fits))?;
-    let text = format!("nothing in sight defines `{name}`; did you mean `{meant}`?");
+    let text = near_miss(name, meant);
     Some(cx.finding_at(&RULE, node, text))
 }
 

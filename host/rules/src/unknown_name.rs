@@ -9,6 +9,7 @@ use rbkind_types::{Kind, Name, Type};
 
 use crate::context::Context;
 use crate::spelling::{is_commoner, slip_among, slip_anywhere};
+use crate::wording::near_miss;
 use crate::{variables_in_scope, wrong_arity};
 
 pub(crate) static RULE: Rule = Rule {
@@ -77,7 +78,7 @@ pub(crate) fn check_name(
         if cx.env.is_defined_anywhere(name) {
             return None;
         }
-        format!("nothing in sight defines `{name}`; did you mean `{meant}`?")
+        near_miss(name, meant)
     };
     Some(cx.finding(&RULE, span, text))
 }
@@ -120,7 +121,7 @@ fn check_guess(cx: Context<'_>, call: &UnresolvedCall) -> Option<Diagnostic> {
         .filter_map(dispatch_class)
         .flat_map(|(class, side)| cx.env.method_names(class, side, is_near));
     let meant = slip_among(name, names)?;
-    let text = format!("nothing in sight defines `{name}`; did you mean `{meant}`?");
+    let text = near_miss(name, meant);
     Some(cx.finding(&RULE, call.name_span, text))
 }
 
@@ -172,7 +173,7 @@ fn check_keyword(
 ) -> Option<Diagnostic> {
     let ArityProblem::UnknownKeyword { key, .. } = problem else { return None };
     let Kind::Symbol(given) = key.kind() else { return None };
-    let params = cx.env.file(body.file).tree.accepted_calls(&cx.env.def(body).params);
+    let params = cx.env.defined_params(body);
     let meant = slip_among(given, params.keywords.iter().map(|it| it.name))?;
     let text = format!(
         "the only `{}` in sight takes no keyword `{given}:`; did you mean `{meant}:`?",

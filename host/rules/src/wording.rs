@@ -7,6 +7,11 @@ pub(crate) fn shown(ty: Type) -> String {
     ty.abridged()
 }
 
+/// For a name that cannot be proved missing, and is a slip for `meant`.
+pub(crate) fn near_miss(name: Name, meant: Name) -> String {
+    format!("nothing in sight defines `{name}`; did you mean `{meant}`?")
+}
+
 /// `1 argument` or `2 arguments`.
 pub(crate) fn counted_arguments(count: usize) -> String {
     format!("{count} argument{}", if count == 1 { "" } else { "s" })

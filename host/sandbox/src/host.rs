@@ -99,15 +99,8 @@ impl PluginHost {
             hook.map(|_| prepare(&plugin, root)).unwrap_or_default();
 
         let mut overlay = manifest.overlay();
-        overlay.registrations.extend(additions.registrations);
-        overlay.definitions.extend(additions.definitions);
-        overlay.return_overrides.extend(additions.return_overrides);
-        overlay.traits.extend(additions.traits);
-        overlay.impls.extend(additions.impls);
-        overlay.protocol_contracts.extend(additions.protocol_contracts);
-        overlay.filters.extend(additions.filters);
-        overlay.open_receivers.extend(additions.open_receivers);
-        overlay.signatures = [plugin.package.signatures.clone(), additions.signatures].concat();
+        overlay.signatures = plugin.package.signatures.clone();
+        overlay.extend(additions);
 
         self.texts.insert(manifest.file(), Arc::clone(manifest.text()));
         self.texts.extend(overlay.signatures.iter().map(|it| (it.file, Arc::clone(&it.text))));

@@ -128,13 +128,7 @@ impl<'a> Converter<'a> {
         };
         let mut texts = Vec::new();
         if let Some(manifest) = extension {
-            let more = manifest.overlay();
-            additions.registrations.extend(more.registrations);
-            additions.definitions.extend(more.definitions);
-            additions.return_overrides.extend(more.return_overrides);
-            (additions.traits, additions.impls) = (more.traits, more.impls);
-            (additions.protocol_contracts, additions.filters) =
-                (more.protocol_contracts, more.filters);
+            additions.extend(manifest.overlay());
             texts.push((manifest.file(), Arc::clone(manifest.text())));
         }
         let mut files: Vec<_> = additions.signatures.iter().map(|it| it.file).collect();

@@ -1,11 +1,12 @@
 //! One parsed file.
 
-use rbkind_diagnostics::{Diagnostic, FileId};
+use rbkind_diagnostics::{Diagnostic, FileId, Span};
 use rbkind_types::Name;
 use ruby_prism as prism;
 
 use crate::{
-    Declarations, DirectiveComment, InlineRbs, Node, TOO_DEEP, Tree, comments, errors, lower,
+    Declarations, DirectiveComment, InlineRbs, Node, SYNTAX_ERROR, TOO_DEEP, Tree, comments,
+    errors, lower,
 };
 
 /// The stack that a thread needs to parse any file and to walk its tree. Only what is used is
@@ -47,6 +48,12 @@ impl SourceFile {
             .map(|length| Self::parse_whole(id, &text[..text.floor_char_boundary(length)], ruby))
             .find(|start| start.diagnostics.iter().any(|it| it.rule == TOO_DEEP.id))
             .unwrap_or_else(|| Self::parse_whole(id, text, ruby))
+    }
+
+    /// An empty file with one error, which says why its text could not be had.
+    pub fn unreadable(id: FileId, cause: String) -> Self {
+        let error = Diagnostic::new(&SYNTAX_ERROR, id.at(Span::default()), cause);
+        Self { diagnostics: vec![error], ..Self::parse(id, "") }
     }
 
     fn parse_whole(id: FileId, text: &str, ruby: Option<(u32, u32)>) -> Self {

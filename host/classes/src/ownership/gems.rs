@@ -72,7 +72,7 @@ impl Survey<'_> {
         self.is_defined.insert(id, false);
         let (model, class) = (self.model, &self.model[id]);
         let is_defined = !class.bodies.is_empty()
-            && !self.layout.names_an_unseen_gem(class.name)
+            && !self.layout.names_an_unseen_gem(class.name.as_str())
             && (class.bodies.iter().any(|&site| is_definition(model, site))
                 || match class.container {
                     // Many a gem has a `logger.rb` that patches Ruby's.

@@ -74,8 +74,8 @@ impl Layout {
         !self.extensions.is_empty() && self.extensions.contains(&key(class.as_str()))
     }
 
-    pub(super) fn names_an_unseen_gem(&self, class: Name) -> bool {
-        !self.unseen_gems.is_empty() && self.unseen_gems.contains(&key(class.as_str()))
+    pub(crate) fn names_an_unseen_gem(&self, class: &str) -> bool {
+        !self.unseen_gems.is_empty() && self.unseen_gems.contains(&key(class))
     }
 
     /// Whether a gem or a feature that cannot be seen has the class's name.

@@ -8,7 +8,6 @@ use rustc_hash::FxHashSet;
 
 use crate::catalog::Usage;
 use crate::model::{ClassId, Link, Method, OpenReason, TableId};
-use crate::ownership::key;
 use crate::{Body, Environment, FileIndex, Roles};
 
 /// How the methods that libraries give to every object or class are named: conversions, questions,
@@ -169,12 +168,11 @@ impl Environment {
         let model = &self.model;
         let is_the_projects = |id: ClassId| {
             let class = &model[id];
-            let root = key(class.name.as_str().split("::").next().unwrap_or_default());
-            let is_named_after_it = |gem: &String| key(gem) == root;
+            let root = class.name.as_str().split("::").next().unwrap_or_default();
             (class.is_anonymous || !class.bodies.is_empty())
                 && !class.is_from_library()
                 && !model.is_foreign_class(id)
-                && !self.unseen_gems().iter().any(is_named_after_it)
+                && !self.layout.names_an_unseen_gem(root)
         };
         let is_within_reach = |link: &Link| match link.is_universal {
             true => link.table == table || model[link.table].open_reason != OpenReason::None,
@@ -182,8 +180,7 @@ impl Environment {
         };
         let is_widely_called =
             || self.indexes.widely_called.get_or_init(|| self.widely_called()).contains(&name);
-        suits_every_object(name.as_str(), table.side)
-            || self.unseen_gems().iter().any(|gem| is_named_after(name.as_str(), gem))
+        self.unseen_gem_may_add_anywhere(name.as_str(), table.side)
             || self.alternatives_of(model[table.class].name).is_empty()
                 && (model.chain(table).iter().any(is_within_reach) || is_widely_called())
     }

@@ -245,7 +245,8 @@ impl Bundle {
     pub fn source_trees(&self) -> impl Iterator<Item = PathBuf> {
         self.gems.iter().filter_map(|(name, gem)| {
             let GemSource::Path { tree, glob } = &gem.source else { return None };
-            let gemspec = crate::gemspec::find_in_tree(tree, glob.as_deref(), name);
+            let gemspec =
+                crate::gemspec::find_in_tree(tree, glob.as_deref(), name).map(|(file, _)| file);
             Some(gemspec.as_deref().and_then(Path::parent).unwrap_or(tree).to_owned())
         })
     }

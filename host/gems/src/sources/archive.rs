@@ -11,9 +11,9 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use rbkind_classes::Outline;
-use rbkind_diagnostics::{Diagnostic, FileId, Span};
+use rbkind_diagnostics::FileId;
 use rbkind_files::text;
-use rbkind_syntax::{SYNTAX_ERROR, SourceFile};
+use rbkind_syntax::SourceFile;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
@@ -159,11 +159,7 @@ impl Trees {
         };
         archived.unwrap_or_else(|| match text::read_ruby(original) {
             Ok(text) => SourceFile::parse(id, &text),
-            Err(cause) => {
-                let error =
-                    Diagnostic::new(&SYNTAX_ERROR, id.at(Span::default()), cause.to_string());
-                SourceFile { diagnostics: vec![error], ..SourceFile::parse(id, "") }
-            }
+            Err(cause) => SourceFile::unreadable(id, cause.to_string()),
         })
     }
 }

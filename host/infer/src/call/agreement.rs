@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use rbkind_classes::{Body, Environment, Method, Source};
+use rbkind_classes::{Body, Method, Source};
 use rbkind_signatures::{Origin, Overload};
 use rbkind_types::{Name, Params, Side, Visibility};
 
@@ -75,10 +75,6 @@ pub(crate) fn disagreement(overloads: &[Overload], defined: &Params) -> Option<D
     })
 }
 
-pub(super) fn defined_params(env: &Environment, body: Body) -> Params {
-    env.file(body.file).tree.accepted_calls(&env.def(body).params)
-}
-
 impl<'a> Walker<'a> {
     /// As [`Walker::select`], but the `def` is what runs: it may refuse a call that the signature
     /// takes, and where the two disagree, it alone counts.
@@ -92,7 +88,7 @@ impl<'a> Walker<'a> {
             (Source::Def(body), Origin::Project, _) | (_, _, Some(body)) => body,
             _ => return self.select(overload_set, message),
         };
-        let defined = defined_params(self.env, body);
+        let defined = self.env.defined_params(body);
         let is_placeholder =
             message.addressing == Addressing::OnSelf && self.env.def(body).never_returns;
         if let Err(problem) = message.arguments.align(&defined)
@@ -142,7 +138,7 @@ impl<'a> Walker<'a> {
             (is_private != is_declared && is_plain && !is_exempt())
                 .then_some(Disagreement::Privacy { is_declared })
         };
-        let defined = defined_params(self.env, body);
+        let defined = self.env.defined_params(body);
         if let Some(disagreement) = disagreement(&signature.overloads, &defined).or_else(privacy) {
             let (name, location) = (method.name, signature.location);
             self.record(FactKind::SignatureMismatch { name, location, disagreement });

@@ -5,7 +5,6 @@ use rbkind_signatures::Origin;
 use rbkind_syntax::Node;
 use rbkind_types::{Ancestry, Kind, Name, Side, Type, Visibility};
 
-use super::agreement::defined_params;
 use super::{Addressing, Message, Plan, Refusal, Target, dispatch_class};
 use crate::value::{Evidence, Value};
 use crate::walk::Walker;
@@ -101,7 +100,7 @@ impl<'a> Walker<'a> {
             let opens_class = |file| self.env.file(file).declarations.classes.contains(&class);
             self.task.analysis.project_files().any(|it| opens_class(it) && names_module(it))
         };
-        message.arguments.align(&defined_params(self.env, rival)).is_ok() && !is_in_class_body()
+        message.arguments.align(&self.env.defined_params(rival)).is_ok() && !is_in_class_body()
     }
 
     /// How the visibility of `method` keeps this call from it, if it does.

@@ -348,10 +348,7 @@ impl<'a> Walker<'a> {
                     && !(message.addressing == Addressing::OnSelf
                         && self.env.def(body).never_returns) =>
             {
-                let tree = &self.env.file(body.file).tree;
-                inferred_unless(
-                    message.arguments.align(&tree.accepted_calls(&tree[body.def].params)).err(),
-                )
+                inferred_unless(message.arguments.align(&self.env.defined_params(body)).err())
             }
             (None, Source::Block(site)) => {
                 let tree = &self.env.file(site.file).tree;

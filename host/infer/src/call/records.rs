@@ -4,7 +4,6 @@ use rbkind_classes::Source;
 use rbkind_syntax::{Node, NodeId};
 use rbkind_types::Type;
 
-use super::agreement::defined_params;
 use super::{Message, Target};
 use crate::facts::{FactKind, ReceiverArm, RefusedCall, ResolvedMethod};
 use crate::inspection::CallRecord;
@@ -29,7 +28,7 @@ impl Walker<'_> {
                 has_source: !matches!(method.source, Source::None),
                 has_implementation: method.implementation.is_some(),
                 def_takes_call: matches!(method.source, Source::Def(body)
-                    if message.arguments.align(&defined_params(self.env, body)).is_ok()),
+                    if message.arguments.align(&self.env.defined_params(body)).is_ok()),
             }),
             refusal: target.refusal().cloned(),
         };

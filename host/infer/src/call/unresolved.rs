@@ -46,7 +46,7 @@ impl Walker<'_> {
                 .then_some(UnresolvedReason::NoSuchName);
         }
         let body = usage.sole_definition().filter(|_| message.name != Name::NEW)?;
-        let params = self.env.file(body.file).tree.accepted_calls(&self.env.def(body).params);
+        let params = self.env.defined_params(body);
         let problem = message.arguments.align(&params).err()?;
         Some(UnresolvedReason::Misfit { body, problem })
     }

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use rbkind_classes::{Body, Environment};
-use rbkind_syntax::{CallFlags, DefId, Jump, Node, NodeId, ParamKind, Tree};
+use rbkind_syntax::{DefId, Jump, Node, NodeId, ParamKind, Tree};
 
 /// The profiles of one file's methods, each made on first use.
 pub(super) type Profiles = OnceLock<Box<[OnceLock<Profile>]>>;
@@ -54,30 +54,11 @@ pub(super) fn certain_calls(tree: &Tree, def: DefId) -> Vec<NodeId> {
     let (mut calls, mut pending) = (Vec::new(), Vec::from_iter(tree[def].body));
     while let Some(node) = pending.pop() {
         match tree[node] {
-            Node::If { condition: first, .. } | Node::And(first, _) | Node::Or(first, _) => {
-                pending.push(first)
-            }
             Node::Case { subject, .. } => pending.extend(subject),
-            Node::Begin(begin) if tree[begin].rescues.is_empty() => {
-                pending.extend(tree[begin].body)
-            }
-            Node::Call(call) => {
-                calls.extend((node < limit).then_some(node));
-                pending.extend(tree[call].receiver);
-                if !tree[call].flags.contains(CallFlags::SAFE_NAVIGATION) {
-                    pending.extend(&tree[tree[call].arguments]);
-                }
-            }
-            Node::Sequence(_)
-            | Node::Assign { .. }
-            | Node::Jump(Jump::Return, _)
-            | Node::Array(_)
-            | Node::Hash(_)
-            | Node::Keywords(_)
-            | Node::Pair { .. }
-            | Node::Interpolated(..) => tree.for_each_child(node, |child| pending.push(child)),
+            Node::Call(_) if node < limit => calls.push(node),
             _ => {}
         }
+        tree.for_each_certain_child(node, |child| pending.push(child));
     }
     calls
 }

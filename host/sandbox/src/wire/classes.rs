@@ -2,8 +2,8 @@
 
 use rbkind_diagnostics::{Diagnostic, FileId, Location, Span};
 use rbkind_hooks::{
-    Changes, Claim, ClassChanges, ClassInfo, Fact, MethodBody, MethodChange, MethodInfo,
-    ParameterKind, Statement, SyntaxKind, SyntaxTree,
+    Changes, Claim, ClassChanges, ClassInfo, MethodBody, MethodChange, MethodInfo, ParameterKind,
+    Statement, SyntaxKind, SyntaxTree,
 };
 use rbkind_types::{Kind, Name, Side, Type};
 
@@ -158,9 +158,7 @@ impl Decoder {
             superclass: given.superclass.as_ref().map(|it| self.class(it)).transpose()?,
             mixins: self.each(&given.mixins, Self::mixin)?,
             methods: self.each(&given.methods, |this, it| this.method_change(it, speaker))?,
-            facts: self.each(&given.facts, |this, (key, value)| {
-                Ok(Fact { class, key: this.literal(key)?, value: this.literal(value)? })
-            })?,
+            facts: self.facts(&given.facts, class)?,
             is_open: given.is_open,
         })
     }

@@ -94,9 +94,13 @@ impl Decoder {
         Ok(Additions {
             mixins: self.each(&added.mixins, Self::mixin)?,
             methods: self.each(&added.methods, Self::added_method)?,
-            facts: self.each(&added.facts, |this, (key, value)| {
-                Ok(Fact { class, key: this.literal(key)?, value: this.literal(value)? })
-            })?,
+            facts: self.facts(&added.facts, class)?,
+        })
+    }
+
+    pub(super) fn facts(&mut self, given: &[(String, String)], class: Name) -> Decoded<Vec<Fact>> {
+        self.each(given, |this, (key, value)| {
+            Ok(Fact { class, key: this.literal(key)?, value: this.literal(value)? })
         })
     }
 

@@ -1,29 +1,11 @@
 //! The lattice's questions, answered from RBS alone.
 
-use rbkind_hkt::Memo;
 use rbkind_types::{Ancestry, Hierarchy, Kind, Member, Name, Side, Type, Variance, Visibility};
 
 use super::Library;
 use super::lineage::Lineage;
 
 impl Library {
-    /// [`Hierarchy::unfold`] for a `hierarchy` that knows more than RBS does, with its own memo.
-    pub fn unfold_in(
-        &self,
-        hierarchy: &dyn Hierarchy,
-        memo: Option<&Memo>,
-        folded: Type,
-    ) -> Option<Type> {
-        match (folded.kind(), memo) {
-            (Kind::Alias(name, arguments), _) => {
-                let alias = self.index.aliases.get(&name);
-                Some(alias.map_or(Type::UNTYPED, |alias| self.index.expand(alias, arguments)))
-            }
-            (_, Some(memo)) => self.reducer(hierarchy).memoised(memo).unfold_application(folded),
-            (_, None) => self.reducer(hierarchy).unfold_application(folded),
-        }
-    }
-
     fn lineage_of(&self, ty: Type) -> Option<Lineage<'_>> {
         Some(match ty.kind() {
             Kind::Singleton(class) => self.lineage(class, Side::Singleton, &[]),
@@ -77,7 +59,11 @@ impl Hierarchy for Library {
     }
 
     fn unfold(&self, folded: Type) -> Option<Type> {
-        self.unfold_in(self, None, folded)
+        let Kind::Alias(name, arguments) = folded.kind() else {
+            return self.reducer(self).unfold_application(folded);
+        };
+        let alias = self.index.aliases.get(&name);
+        Some(alias.map_or(Type::UNTYPED, |alias| self.index.expand(alias, arguments)))
     }
 
     fn bound(&self, uri: Name) -> Type {

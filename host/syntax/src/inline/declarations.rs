@@ -117,7 +117,7 @@ impl<'a> Walk<'a> {
             return self.body(namespace.body, whole, owner);
         }
         let is_plain = matches!(outer, Owner::TopLevel | Owner::Class);
-        let Some(path) = path_of(tree, namespace.path).filter(|_| is_plain) else {
+        let Some(path) = tree.constant_path(namespace.path).filter(|_| is_plain) else {
             return self.body(namespace.body, whole, Owner::Unknown);
         };
         let mut annotations = MappedText::default();
@@ -168,7 +168,7 @@ impl<'a> Walk<'a> {
         let span = self.tree.span(node);
         let arguments = self.comments.trailing.get(&(span.end as usize))?;
         let mut text = MappedText::default();
-        text.push_for(&path_of(self.tree, node)?, span);
+        text.push_for(&self.tree.constant_path(node)?, span);
         text.append(&arguments.text());
         (arguments.marker == Marker::Application).then_some(text)
     }
@@ -287,13 +287,4 @@ impl<'a> Walk<'a> {
         };
         self.found.assertions.push((node, assertion));
     }
-}
-
-fn path_of(tree: &Tree, node: NodeId) -> Option<String> {
-    let Node::Constant(scope, name) = tree[node] else { return None };
-    Some(match scope {
-        ConstantScope::Lexical => name.to_string(),
-        ConstantScope::Root => format!("::{name}"),
-        ConstantScope::Within(outer) => format!("{}::{name}", path_of(tree, outer)?),
-    })
 }

@@ -19,31 +19,10 @@ pub(super) fn always_yields(tree: &Tree, def: DefId) -> bool {
 
 /// Whether `target` is evaluated whenever `node` is, unless something raises first.
 fn reaches(tree: &Tree, node: NodeId, target: NodeId) -> bool {
-    let through = |it: NodeId| reaches(tree, it, target);
-    match tree[node] {
-        _ if node <= target => node == target,
-        Node::If { condition: first, .. } | Node::And(first, _) | Node::Or(first, _) => {
-            through(first)
-        }
-        Node::Begin(begin) => {
-            tree[begin].rescues.is_empty() && tree[begin].body.is_some_and(through)
-        }
-        Node::Call(call) if tree[call].flags.contains(crate::CallFlags::SAFE_NAVIGATION) => {
-            tree[call].receiver.is_some_and(through)
-        }
-        Node::Sequence(_)
-        | Node::Call(_)
-        | Node::Assign { .. }
-        | Node::Jump(Jump::Return, _)
-        | Node::Array(_)
-        | Node::Hash(_)
-        | Node::Keywords(_)
-        | Node::Pair { .. }
-        | Node::Interpolated(..) => {
-            let mut is_reached = false;
-            tree.for_each_child(node, |child| is_reached = is_reached || through(child));
-            is_reached
-        }
-        _ => false,
+    if node <= target {
+        return node == target;
     }
+    let mut is_reached = false;
+    tree.for_each_certain_child(node, |it| is_reached = is_reached || reaches(tree, it, target));
+    is_reached
 }

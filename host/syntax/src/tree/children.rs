@@ -1,6 +1,6 @@
 //! Generic traversal.
 
-use super::{Arms, ConstantScope, Node, NodeId, Param, ParamKind, Pattern, Tree};
+use super::{Arms, CallFlags, ConstantScope, Jump, Node, NodeId, Param, ParamKind, Pattern, Tree};
 
 impl Tree {
     /// Visits the direct children of `node` in evaluation order. Parameter defaults and bodies are
@@ -117,6 +117,32 @@ impl Tree {
                 all(namespace.superclass.as_slice());
                 all(namespace.body.as_slice());
             }
+        }
+    }
+
+    /// Visits the children that are evaluated whenever `node` is, unless something raises first.
+    /// It may leave some out.
+    pub fn for_each_certain_child(&self, node: NodeId, mut visit: impl FnMut(NodeId)) {
+        match self[node] {
+            Node::If { condition: first, .. } | Node::And(first, _) | Node::Or(first, _) => {
+                visit(first)
+            }
+            Node::Begin(begin) if self[begin].rescues.is_empty() => {
+                self[begin].body.into_iter().for_each(visit)
+            }
+            Node::Call(call) if self[call].flags.contains(CallFlags::SAFE_NAVIGATION) => {
+                self[call].receiver.into_iter().for_each(visit)
+            }
+            Node::Sequence(_)
+            | Node::Call(_)
+            | Node::Assign { .. }
+            | Node::Jump(Jump::Return, _)
+            | Node::Array(_)
+            | Node::Hash(_)
+            | Node::Keywords(_)
+            | Node::Pair { .. }
+            | Node::Interpolated(..) => self.for_each_child(node, visit),
+            _ => {}
         }
     }
 
