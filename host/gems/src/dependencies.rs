@@ -63,7 +63,7 @@ impl Dependencies {
         }
         let is_complete = found.missing.is_empty();
         for feature in requirements.features {
-            found.add_feature(feature, requirements, ruby, is_complete && bundle.is_locked);
+            found.add_feature(feature, requirements, ruby, is_complete);
         }
         if !is_complete {
             found.wanted.extend(stdlib::OFTEN_LOADED_BY_GEMS.map(str::to_owned));
@@ -182,13 +182,13 @@ impl Dependencies {
         is_standard
     }
 
-    /// `is_all_installed` if the bundle has all that Bundler would let the code require.
+    /// `is_complete` if every gem that the bundle names is installed.
     fn add_feature(
         &mut self,
         feature: &str,
         requirements: &Requirements,
         ruby: &Installation,
-        is_all_installed: bool,
+        is_complete: bool,
     ) {
         if self.add_standard_feature(feature) {
             return;
@@ -203,10 +203,12 @@ impl Dependencies {
         {
             return;
         }
-        // A script that runs outside Bundler may load any installed gem.
-        if let Some(release) = ruby.gems.providing(feature) {
+        // A script that runs outside Bundler may load any installed gem. But with no lock, a missing
+        // gem may depend on another release of it.
+        let is_locked = requirements.bundle.is_locked;
+        if let Some(release) = ruby.gems.providing(feature).filter(|_| is_complete || is_locked) {
             self.add_gem(&release.name, &[], requirements, ruby);
-        } else if is_all_installed || names.iter().any(|name| self.absent.contains(name)) {
+        } else if is_complete && is_locked || names.iter().any(|name| self.absent.contains(name)) {
             self.absent.insert(feature.to_owned());
         } else {
             self.missing.insert(feature.to_owned(), names);

@@ -85,7 +85,7 @@ impl Gemspec {
                     if let Some(name) =
                         name.filter(|it| spec.dependencies.iter().all(|known| known.name != *it))
                     {
-                        let requirements = strings().skip(1).collect();
+                        let requirements = script.requirements(call, locals);
                         let is_runtime = kind != "add_development_dependency";
                         spec.dependencies.push(Dependency { name, requirements, is_runtime });
                     }

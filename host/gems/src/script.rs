@@ -8,6 +8,8 @@ use rbkind_files::text;
 use rbkind_syntax::{Call, Interpolation, LocalId, Node, NodeId, SourceFile, Tree};
 use rustc_hash::FxHashMap;
 
+use crate::version::COMPUTED_REQUIREMENT;
+
 /// A string that doubles at each assignment must stop somewhere.
 const MAX_STRING_BYTES: usize = 4096;
 const MAX_LIST_ITEMS: usize = 1024;
@@ -71,6 +73,32 @@ impl Script {
         };
         strings.truncate(MAX_LIST_ITEMS);
         strings
+    }
+
+    /// The versions that a call such as `gem "a", "~> 1.2"` asks for.
+    pub(crate) fn requirements(&self, call: &Call, locals: &Locals) -> Vec<String> {
+        let arguments = self.positional(call).skip(1);
+        arguments.flat_map(|it| self.requirements_in(it, locals)).take(MAX_LIST_ITEMS).collect()
+    }
+
+    fn requirements_in(&self, node: NodeId, locals: &Locals) -> Vec<String> {
+        let is_setting = |it| {
+            let receiver =
+                self.tree.call(it).and_then(|call| call.receiver).map(|it| self.tree[it]);
+            matches!(receiver, Some(Node::Constant(_, name)) if name.as_str() == "ENV")
+        };
+        match self.tree[node] {
+            Node::Array(items) => {
+                self.tree[items].iter().flat_map(|&it| self.requirements_in(it, locals)).collect()
+            }
+            Node::Or(setting, default) if is_setting(setting) => {
+                self.requirements_in(default, locals)
+            }
+            Node::Nil => Vec::new(),
+            _ => Some(self.strings(node, locals))
+                .filter(|it| !it.is_empty())
+                .unwrap_or_else(|| vec![COMPUTED_REQUIREMENT.to_owned()]),
+        }
     }
 
     pub(crate) fn string(&self, node: NodeId, locals: &Locals) -> Option<String> {

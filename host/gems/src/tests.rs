@@ -277,3 +277,20 @@ fn the_ruby_version_is_the_pin_or_else_the_gemfiles() {
     assert_eq!(version(&[("app/Gemfile", "ruby file: 'v'"), ("app/v", "4.0.0")]), Some((4, 0)));
     assert_eq!(version(&[("app/Gemfile", "ruby '>= 2.5'")]), None);
 }
+
+#[test]
+fn an_installed_release_is_not_taken_for_one_that_cannot_be_told() {
+    let missing = |gemfile| {
+        let files = [
+            ("app/Gemfile", gemfile),
+            ("gems/specifications/kit-1.0.gemspec", ""),
+            ("gems/gems/kit-1.0/lib/kit.rb", ""),
+            ("gems/specifications/brush-1.0.gemspec", ""),
+            ("gems/gems/brush-1.0/lib/brush.rb", ""),
+        ];
+        resolve(&files, &[], &["brush"]).missing()
+    };
+    assert!(missing("gem 'kit', ENV['KIT'] || '~> 1.0'").is_empty());
+    assert_eq!(missing("gem 'kit', ENV['KIT'] || ['> 1.5', '< 3']"), ["brush", "kit"]);
+    assert_eq!(missing("gem 'kit', [\">= #{Kit::OLDEST}\", '< 3']"), ["brush", "kit"]);
+}

@@ -20,8 +20,14 @@ pub(crate) fn ruby_version(text: &str) -> Option<RubyVersion> {
     Some((parts.next()?.parse().ok()?, parts.next()?.parse().ok()?))
 }
 
-/// Whether `version` meets a requirement such as `~> 1.2`. One that cannot be read is met.
+/// Stands for a requirement that only running the code would tell. No release is known to meet it.
+pub(crate) const COMPUTED_REQUIREMENT: &str = "(computed)";
+
+/// Whether `version` meets a requirement such as `~> 1.2`. One that is malformed is met.
 pub(crate) fn satisfies(version: &str, requirement: &str) -> bool {
+    if requirement == COMPUTED_REQUIREMENT {
+        return false;
+    }
     let Some(start) = requirement.find(|c: char| c.is_ascii_digit()) else { return true };
     let (operator, bound) = (requirement[..start].trim(), requirement[start..].trim());
     let order = version_key(version).cmp(&version_key(bound));

@@ -219,8 +219,7 @@ impl<'a> Reader<'a> {
             tree: self.machine.expand(script.folder(), path),
             glob: option("glob"),
         });
-        let listed =
-            || GemSource::Listed(script.positional(call).skip(1).flat_map(strings).collect());
+        let listed = || GemSource::Listed(script.requirements(call, locals));
         let source = in_tree.or(scope.source.clone()).unwrap_or_else(listed);
 
         let mut need = scope.need;
