@@ -112,3 +112,17 @@ fn output_is_the_same_for_any_workers_and_cache() {
     assert_eq!(check(&["--workers", "8", "--no-cache"]), cold);
     assert_eq!(check(&["--workers", "100000"]), cold);
 }
+
+#[test]
+fn a_folder_in_which_hardly_a_file_parses_holds_samples() {
+    let project = Project::new(&[("lib/broken.rb", "def\n"), ("inputs/fine.rb", "1\n")]);
+    let add = |index| project.write(format!("inputs/{index}/case.rb"), "def a: () -> void\n");
+    let reported = || {
+        let findings = project.rbkind("check").findings();
+        ["inputs/", "lib/"].map(|folder| findings.iter().any(|it| it.starts_with(folder)))
+    };
+    (0..19).for_each(add);
+    assert_eq!(reported(), [true, true]);
+    add(19);
+    assert_eq!(reported(), [false, true]);
+}

@@ -19,6 +19,7 @@ mod plugin_parsers;
 mod project;
 mod report;
 pub mod rules;
+mod samples;
 mod session;
 mod sources;
 mod subprojects;

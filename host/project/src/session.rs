@@ -96,7 +96,9 @@ impl<'a> Session<'a> {
     ) -> Vec<Diagnostic> {
         let source = self.project.environment().file(file);
         if source.has_errors() {
-            return if source.id.is_sample() { Vec::new() } else { source.diagnostics.clone() };
+            let is_sample =
+                source.id.is_sample() || self.project.sources.samples.contains(&source.id);
+            return if is_sample { Vec::new() } else { source.diagnostics.clone() };
         }
         let mut diagnostics = self.checker.check(file, &|id| self.project.text(id));
         diagnostics.extend(contracts.flat_map(|it| self.checker.check_contract(file, it)));

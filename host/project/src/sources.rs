@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use rbkind_diagnostics::FileId;
 use rbkind_gems::implied_features;
 use rbkind_syntax::SourceFile;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::config::Config;
 use crate::discovery::{Exclusions, Walker, ensure_reachable, is_ruby, is_signature};
 use crate::files::{Files, Stamp};
 use crate::templates::is_erb;
-use crate::{Crash, Options, SetupError, Step};
+use crate::{Crash, Options, SetupError, Step, samples};
 
 /// A parsed file. Its text is not kept.
 #[derive(Clone)]
@@ -34,6 +35,8 @@ pub(crate) struct Sources {
     /// In the order of their paths, whichever of them are checked.
     pub(crate) files: Vec<RubyFile>,
     pub(crate) folders: Vec<PathBuf>,
+    /// The files that did not parse when they were loaded, and are not meant to.
+    pub(crate) samples: FxHashSet<FileId>,
     pub(crate) notices: Vec<String>,
 }
 
@@ -65,25 +68,10 @@ impl Sources {
         // Files differ so much in size that any larger share leaves a worker idle at the end.
         let files: Vec<_> = paths.into_par_iter().with_max_len(1).map(load).collect();
         let mut notices = walker.notices(&options.folder);
-        notices.extend(unparsed_samples(&files));
-        Ok(Self { files, folders: walker.folders, notices })
+        let samples = samples::unparsed_samples(&files);
+        notices.extend(samples::notice(&files, &samples));
+        Ok(Self { files, folders: walker.folders, samples, notices })
     }
-}
-
-/// The notice that stands in for the syntax errors of templates and fixtures.
-fn unparsed_samples(files: &[RubyFile]) -> Option<String> {
-    let checked = files.iter().filter(|file| file.is_checked).map(|file| &file.source);
-    let mut broken = checked.filter(|it| it.has_errors() && it.id.is_sample());
-    let first = broken.next()?.id;
-    Some(match broken.count() {
-        0 => {
-            format!("{first} does not parse, so it is taken for a template or fixture and skipped")
-        }
-        more => format!(
-            "{first} and {more} more do not parse, so they are taken for templates or fixtures \
-             and skipped"
-        ),
-    })
 }
 
 /// What to check, and what else to read.
