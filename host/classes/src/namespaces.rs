@@ -116,9 +116,13 @@ impl NamespaceResolver<'_> {
     fn add_body(&mut self, id: ClassId, site: Site, is_module: bool) {
         let class = &mut self.model[id];
         // It may have been implied, as a module, before this declaration was reached.
-        let was_mistaken =
-            class.bodies.is_empty() && class.origin.is_none() && class.is_module != is_module;
+        let is_other_kind = class.origin.is_none() && class.is_module != is_module;
+        let was_mistaken = is_other_kind && class.bodies.is_empty();
         class.bodies.push(site);
+        if is_other_kind && !was_mistaken {
+            // A class and a module take turns under one name, as in tests that remove each.
+            class.open(OpenReason::Unseen);
+        }
         if was_mistaken {
             class.is_module = is_module;
             self.model.set_superclass(id, (!is_module).then_some(ClassId::OBJECT));

@@ -114,6 +114,20 @@ impl Value {
         if source.has(Evidence::FILTERED) { derived.without(Evidence::NIL_PROVED) } else { derived }
     }
 
+    /// The same value, where a `nil` is merely possible: as itself, and among its elements.
+    pub(crate) fn with_unproved_nils(self) -> Self {
+        let mut holds_nil = false;
+        without_nil(self.ty).walk(&mut |part| holds_nil |= part == Type::NIL);
+        let value = self.without(Evidence::NIL_PROVED);
+        if holds_nil { value.with(Evidence::FILTERED) } else { value }
+    }
+
+    /// Whether it, or something that is read out of it, may have a proved `nil`.
+    pub(crate) fn may_prove_nil(self) -> bool {
+        self.has(Evidence::NIL_PROVED)
+            || self.has(Evidence::DECLARED) && self.ty.class() == Some(Name::ARRAY)
+    }
+
     pub(crate) fn unverified(self) -> Self {
         Self::of(Type::dynamic(self.ty))
     }

@@ -66,6 +66,7 @@ fn is_excused(cx: Context<'_>, call: &RefusedCall) -> bool {
         || is_receiver_replaceable(cx, call)
         || is_for_another_version(cx, call)
         || may_be_unseen_matcher(cx, call)
+        || is_type_application(cx, call)
 }
 
 fn is_rescued(cx: Context<'_>, call: &RefusedCall) -> bool {
@@ -106,4 +107,15 @@ fn may_be_unseen_matcher(cx: Context<'_>, call: &RefusedCall) -> bool {
         && !cx.env.unseen_gems().is_empty()
         && call.arms.iter().all(ReceiverArm::lacks_method)
         && cx.env.method(Name::OBJECT, Side::Instance, predicate()).found().is_some()
+}
+
+/// `Box[Integer]` in a block that states types, for a checker that has its own declaration of `Box`.
+fn is_type_application(cx: Context<'_>, call: &RefusedCall) -> bool {
+    let states_types = |it: &Call| {
+        it.name().is_some_and(|name| matches!(name.as_str(), "sig" | "type_alias"))
+            && it.block.is_some_and(|block| cx.tree.span(block).covers(call.name_span))
+    };
+    call.name == Name::INDEX
+        && call.receiver_node.is_some_and(|it| matches!(cx.tree[it], Node::Constant(..)))
+        && cx.tree.nodes().filter_map(|(node, _)| cx.tree.call(node)).any(states_types)
 }

@@ -5,15 +5,17 @@
 
 use std::sync::LazyLock;
 
-use rbkind_classes::{NameUsage, Vocabulary, words_of};
+use rbkind_classes::{NameUsage, Roles, Vocabulary, words_of};
 use rbkind_types::Name;
 use rustc_hash::FxHashSet;
 
-/// Short words of English and of programming. They lie so close together that a project's own names
-/// do not vouch for enough of them.
+/// Common words of English and of programming. A project's own names do not vouch for enough of
+/// them, since a library out of sight has its own.
 static COMMON_WORDS: LazyLock<FxHashSet<&str>> =
     LazyLock::new(|| include_str!("words.txt").split_ascii_whitespace().collect());
 
+/// A mistake is seldom made more often than this.
+pub(crate) const MAX_REPEATS: u32 = 2;
 /// Shorter names are all near each other.
 const MIN_LETTERS: usize = 3;
 /// So are words shorter than this, when one letter stands for another.
@@ -88,6 +90,11 @@ fn is_word(vocabulary: &Vocabulary, word: &str, name: Name) -> bool {
 /// Whether a name that nothing in sight defines is used so much more than `written` that it is real.
 pub(crate) fn is_commoner(usage: NameUsage, written: NameUsage) -> bool {
     usage.uses > (written.uses.saturating_sub(1) * COMMONER_BY).max(1)
+}
+
+/// Whether the project uses the name more often than a mistake is made.
+pub(crate) fn is_habit(usage: NameUsage) -> bool {
+    usage.uses > MAX_REPEATS && !usage.is(Roles::METHOD | Roles::LOCAL)
 }
 
 fn slip(written: &str, meant: &str) -> Option<Edit> {

@@ -8,6 +8,7 @@ use rbkind_syntax::Node;
 use rbkind_types::{Kind, Name, Side, Type};
 
 use crate::context::Context;
+use crate::spelling::is_habit;
 use crate::unknown_name;
 use crate::variables_in_scope::{locals_at, without_sigil};
 use crate::wording::shown;
@@ -30,8 +31,6 @@ otherwise a doubt, which the `strict` profile shows as info.",
 "#,
 };
 
-/// A mistake is seldom made more often than this.
-const MAX_REPEATS: u32 = 2;
 const MIN_MISSPELT_LENGTH: usize = 5;
 /// A file gets no more suggestions once this many names have been weighed for it.
 const MAX_NAMES_WEIGHED: usize = 1_000_000;
@@ -100,9 +99,14 @@ fn doubt_of(call: &RefusedCall) -> Option<Doubt> {
 }
 
 /// Short names are all near each other, and one that some class has is a real word. What a
-/// library's signatures leave out is often the sibling of something that they have.
+/// library's signatures leave out is often the sibling of something that they have, and a name that
+/// is called again and again is most likely a gem's.
 fn looks_misspelt(cx: Context<'_>, name: Name, near: &str, doubt: Doubt) -> bool {
-    (matches!(doubt, Doubt::UnseenGems(_)) || is_one_slip(name.as_str(), near))
+    let is_near = match doubt {
+        Doubt::UnseenGems(_) => !is_habit(cx.env.name_usage(name)),
+        _ => is_one_slip(name.as_str(), near),
+    };
+    is_near
         && name.as_str().trim_end_matches(['?', '!', '=']).len() >= MIN_MISSPELT_LENGTH
         && !cx.env.is_defined_anywhere(name)
         && !cx.env.vocabulary().usage(name).is(Roles::METHOD)
@@ -129,10 +133,9 @@ fn is_proved(cx: Context<'_>, call: &RefusedCall) -> bool {
 /// A gem out of sight may generate a method from a Symbol in this file. And a name that is called
 /// again and again, though nothing has it, is most likely a gem's.
 fn may_come_from_gem(cx: Context<'_>, name: Name) -> bool {
-    let usage = cx.env.name_usage(name);
-    let is_habit = usage.uses > MAX_REPEATS && !usage.is(Roles::METHOD | Roles::LOCAL);
     !cx.env.every_gem_is_in_sight()
-        && (is_habit || cx.tree.nodes().any(|(_, node)| node == Node::Symbol(name)))
+        && (is_habit(cx.env.name_usage(name))
+            || cx.tree.nodes().any(|(_, node)| node == Node::Symbol(name)))
 }
 
 /// A class may count on subclasses out of sight. It shows that by asking whether the method is

@@ -156,10 +156,12 @@ fn method_meant(cx: Context<'_>, name: Name) -> Option<Name> {
     let written = vocabulary.usage(name);
     // A short name is near so many that only one which the project does use is a likely target.
     let is_short = name.as_str().len() <= MAX_SHORT_NAME;
-    let fits = |_, usage: NameUsage| {
+    let fits = |meant: Name, usage: NameUsage| {
+        // What makes methods from keys often folds their case.
+        let is_other_name = || !meant.as_str().eq_ignore_ascii_case(name.as_str());
         is_commoner(usage, written)
             || !is_short && usage.is(Roles::METHOD) && written.uses <= 2
-            || !is_short && usage.is(Roles::QUOTED) && written.uses == 1
+            || !is_short && usage.is(Roles::QUOTED) && written.uses == 1 && is_other_name()
     };
     slip_anywhere(vocabulary, name, fits)
 }

@@ -6,13 +6,14 @@ use rbkind_syntax::{DefId, Node, Tree};
 use rbkind_types::Name;
 
 use crate::context::Context;
-use crate::spelling::slip_among;
+use crate::spelling::{MAX_REPEATS, slip_among};
 
 /// The local or instance variable that a bare `name` at `span` is a slip for.
 pub(crate) fn variable_meant(cx: Context<'_>, name: Name, span: Span) -> Option<Name> {
     // A gem may well supply the reader of a variable that the project sets.
     let variable = || without_sigil(cx, name).filter(|_| cx.env.every_gem_is_in_sight());
-    slip_among(name, locals_at(cx.tree, span)).or_else(variable)
+    let is_a_gems = !cx.env.every_gem_is_in_sight() && cx.env.name_usage(name).uses > MAX_REPEATS;
+    slip_among(name, locals_at(cx.tree, span)).filter(|_| !is_a_gems).or_else(variable)
 }
 
 /// The instance variable of this file that `name` lacks only the `@` of.

@@ -315,10 +315,10 @@ impl<'a> Walker<'a> {
             if self.purpose == Purpose::Inspect {
                 self.output.inspection.overrides.push((message.node, location, receiver));
             }
-            if answer.results[index].has(Evidence::NIL_PROVED)
+            if answer.results[index].may_prove_nil()
                 && self.env.library().has_unproved_nil_in(location.file)
             {
-                answer.results[index] = answer.results[index].without(Evidence::NIL_PROVED);
+                answer.results[index] = answer.results[index].with_unproved_nils();
             }
             if choice.is_uncertain {
                 answer.results[index] = answer.results[index].unverified();

@@ -15,7 +15,7 @@ use super::send::Answer;
 use super::{Addressing, Arguments, Message, Plan, Refusal, Target, dispatch_class};
 use crate::facts::FactKind;
 use crate::narrow::{Constraint, Implication};
-use crate::value::{Evidence, Value};
+use crate::value::Value;
 use crate::walk::Walker;
 
 impl<'a> Walker<'a> {
@@ -153,10 +153,8 @@ impl<'a> Walker<'a> {
             {
                 self.inferred_result(target, message)
             }
-            Some(method)
-                if declared.has(Evidence::NIL_PROVED) && self.env.has_unproved_nil(method) =>
-            {
-                declared.without(Evidence::NIL_PROVED)
+            Some(method) if declared.may_prove_nil() && self.env.has_unproved_nil(method) => {
+                declared.with_unproved_nils()
             }
             _ => declared,
         }

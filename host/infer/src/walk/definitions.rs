@@ -98,7 +98,9 @@ impl<'a> Walker<'a> {
         let is_misaligned = !overloads.is_empty()
             && matches!(
                 disagreement(overloads, &self.tree.accepted_calls(&def.params)),
-                Some(Disagreement::Count { declared, defined }) if declared.0 > defined.1.unwrap_or(usize::MAX)
+                Some(Disagreement::Count { declared, defined })
+                    if declared.0 > defined.1.unwrap_or(usize::MAX)
+                        || defined.0 > declared.1.unwrap_or(usize::MAX)
             );
         match callables.is_empty().then(|| self.passed_to(body, &def.params)).flatten() {
             Some(passed) => self.bind_passed_params(&def.params, &passed),

@@ -124,9 +124,13 @@ impl Tree {
     /// It may leave some out.
     pub fn for_each_certain_child(&self, node: NodeId, mut visit: impl FnMut(NodeId)) {
         match self[node] {
-            Node::If { condition: first, .. } | Node::And(first, _) | Node::Or(first, _) => {
-                visit(first)
-            }
+            Node::If { condition: first, .. }
+            | Node::While { condition: first, body_first: false, .. }
+            | Node::Case { subject: Some(first), .. }
+            | Node::CaseIn { subject: first, .. }
+            | Node::Match { value: first, .. }
+            | Node::And(first, _)
+            | Node::Or(first, _) => visit(first),
             Node::Begin(begin) if self[begin].rescues.is_empty() => {
                 self[begin].body.into_iter().for_each(visit)
             }
