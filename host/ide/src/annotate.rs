@@ -54,7 +54,8 @@ impl Annotator<'_> {
             // What looks like the end of a line in here is part of a string.
             Node::Interpolated(..) => return self.note(node, role),
             Node::Def(def) => {
-                let result = self.session.analysis().result_of(Body { file: self.file, def });
+                let task = self.session.analysis().task(&|_| None);
+                let result = task.likely_result(Body { file: self.file, def });
                 let last_param = tree[def].params.last().map(|param| param.span.end);
                 let header_end = last_param.unwrap_or(tree[def].name_span.end);
                 let is_one_line = self.line(span.start) == self.line(span.end);

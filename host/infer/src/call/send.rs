@@ -34,7 +34,7 @@ impl<'a> Walker<'a> {
         let is_verified = !receiver.is_dynamic();
         let is_piped = receiver == Type::UNTYPED && message.is_piping();
         if !is_verified
-            && self.passing.guess_depth == 0
+            && !self.passing.wants_guesses()
             && !self.guesses_from_block(message)
             && !self.task.analysis.follows_guesses()
         {

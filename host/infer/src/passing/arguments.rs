@@ -34,6 +34,10 @@ impl Passed {
         !self.value.ty.is_dynamic()
     }
 
+    pub(super) fn is_guess(self) -> bool {
+        self.value.ty.is_dynamic() && self.value.ty != Type::UNTYPED
+    }
+
     pub(super) fn join(self, other: Self, lattice: Lattice<'_>) -> Self {
         let may_be_omitted = self.may_be_omitted || other.may_be_omitted;
         Self { value: self.value.join(other.value, lattice), may_be_omitted }
@@ -154,6 +158,13 @@ impl Walker<'_> {
         self.portable(if is_exposed { argument.value.loosened() } else { argument.value })
     }
 
+    /// The guess at an unverified argument, if this walk has a use for it.
+    pub(super) fn portable_guess(&self, argument: &Argument) -> Option<Value> {
+        let ty = argument.value.ty;
+        (ty.is_dynamic() && self.passing.wants_guesses())
+            .then(|| guess_of(without_untyped(self.portable(Value::of(ty.guess())).ty)))
+    }
+
     /// Gives a parameter what it is passed, or its default.
     pub(crate) fn passed_or_default(&mut self, param: &Param, passed: Passed) -> Value {
         let (ParamKind::Optional(default) | ParamKind::Keyword(Some(default))) = param.kind else {
@@ -167,7 +178,7 @@ impl Walker<'_> {
             return passed.value;
         }
         let default = self.portable(default);
-        if passed.value.ty.is_dynamic() && self.passing.guess_depth == 0 {
+        if passed.value.ty.is_dynamic() && !self.passing.wants_guesses() {
             return Value::UNTYPED;
         }
         if passed.value.ty.is_dynamic() {

@@ -10,17 +10,13 @@ use rbkind_types::{Kind, Name, Side, Type};
 use super::GUESS_DEPTH;
 use super::arguments::{Passed, guess_of, without_untyped};
 use super::construction::RecordInitializer;
+use super::likely_callers::MAX_SOURCES;
 use super::sites::CallSite;
 use super::survey::{SeenCall, Survey};
 use crate::analysis::Task;
 use crate::call::dispatch_class;
 use crate::value::{Evidence, Value};
 use crate::walk::{Purpose, Walker};
-
-/// A guess rests on no more call sites, or writers, than this.
-const MAX_SOURCES: usize = 12;
-/// They are chosen among this many.
-const MAX_CANDIDATES: usize = 500;
 
 /// What is known of one parameter of a method without a signature.
 #[derive(Clone, Copy, Debug)]
@@ -93,49 +89,22 @@ impl<'a> Task<'a> {
             || !self.is_abstract(class, side) && env.overriders(class, side, name).any(is_it)
     }
 
-    /// The sites that are most likely to call `body`, and whether there may be more.
-    fn likely_callers(&self, body: Body) -> (Vec<CallSite>, bool) {
-        let env = self.analysis.env;
-        let name = env.def(body).name;
-        let owner = env.def_context(body.file, body.def).owner;
-        let mut sites = match (owner, self.analysis.passing.sites(env).of(name)) {
-            (Some((class, _)), _) if name == Name::INITIALIZE => {
-                self.constructions(class, body.file)
-            }
-            (_, Some(uses)) => {
-                let on_self = uses.on_self.iter().take(MAX_CANDIDATES).copied();
-                let own =
-                    on_self.filter(|&it| !env.is_foreign(it.file) && self.may_reach(it, body));
-                own.chain(uses.on_others.iter().take(MAX_CANDIDATES).copied()).collect()
-            }
-            _ => Vec::new(),
-        };
-        sites.sort_by_key(|it| it.file != body.file);
-        let has_more = sites.len() > MAX_SOURCES;
-        sites.truncate(MAX_SOURCES);
-        (sites, has_more)
-    }
-
-    /// The calls of `new` on a constant of the class's name, and those on `self` in its file.
-    fn constructions(&self, class: Name, home: FileIndex) -> Vec<CallSite> {
-        let env = self.analysis.env;
-        let short_name = Name::new(class.as_str().rsplit("::").next().unwrap_or_default());
-        let named =
-            self.analysis.passing.sites(env).of(short_name).map_or(&[][..], |it| &it.on_others);
-        let tree = &env.file(home).tree;
-        let is_bare_new = |&node: &NodeId| {
-            tree.call(node).is_some_and(|it| it.name() == Some(Name::NEW) && it.receiver.is_none())
-        };
-        let nodes = tree.nodes().take(MAX_CANDIDATES * MAX_SOURCES).map(|(node, _)| node);
-        let bare = nodes.filter(is_bare_new).map(|node| CallSite { file: home, node });
-        named.iter().copied().take(MAX_CANDIDATES).chain(bare).collect()
-    }
-
     /// The best guess at the receiver of the call at `node`.
     pub fn guessed_receiver(&'a self, file: FileIndex, node: NodeId) -> Option<Type> {
         let survey = self.survey_at(CallSite { file, node }, Some(GUESS_DEPTH))?;
         let guess = survey.calls.get(&node)?.last()?.receiver.guess();
         (guess != Type::TOP).then_some(guess)
+    }
+
+    /// What `body` returns, with what its callers pass filling in what it leaves untyped.
+    pub fn likely_result(&'a self, body: Body) -> Type {
+        let for_any_call = self.result_of(body).ty;
+        if !for_any_call.has_dynamic() {
+            return for_any_call;
+        }
+        let likely = Walker::new(self, body.file, Purpose::Inspect).walk_method(body, None).ty;
+        let is_worse = likely == Type::UNTYPED || likely.is_bot();
+        if is_worse { for_any_call } else { likely }
     }
 
     /// One for each parameter of `body`, as its callers tell. It takes no account of a signature.

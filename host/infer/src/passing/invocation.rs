@@ -47,7 +47,7 @@ pub(super) enum GivenBlock {
 impl Invocation {
     /// Whether it tells more than the `def` alone does.
     fn is_telling(&self) -> bool {
-        self.passed.iter().any(|it| it.is_known())
+        self.passed.iter().any(|it| it.is_known() || it.is_guess())
             || self.receiver.is_some_and(|it| it.construction.is_some())
             || matches!(self.block, GivenBlock::Present(_))
     }
@@ -76,6 +76,7 @@ impl<'a> Task<'a> {
     ) -> Walker<'a> {
         let mut walker = Walker::new(self, invocation.body.file, purpose);
         walker.passing.depth = invocation.depth;
+        walker.passing.is_passed_a_guess = invocation.passed.iter().any(|it| it.is_guess());
         walker.passing.invocation = Some(invocation.clone());
         walker
     }
@@ -120,8 +121,10 @@ impl Walker<'_> {
     ) -> Option<Value> {
         let id = self.invocation(target, message, block_result.unwrap_or(Type::UNTYPED))?;
         let result = self.task.invocation_summary(id)?.result;
+        let says_nothing =
+            result.ty == Type::UNTYPED || result.ty.is_dynamic() && !self.passing.wants_guesses();
         // A method that gives nothing may be a placeholder.
-        if result.ty.is_dynamic() || result.ty.is_bot() || result.ty == Type::NIL {
+        if says_nothing || result.ty.is_bot() || result.ty == Type::NIL {
             return None;
         }
         let result = like_receiver(result, target.arm, message.receiver);
@@ -194,8 +197,10 @@ impl Walker<'_> {
     pub(super) fn passed_by(&self, body: Body, message: &Message) -> PassedList {
         let tree = &self.env.file(body.file).tree;
         bind(&tree[body.def].params, tree.local_names(), &message.arguments, |argument| {
-            self.portable_argument(argument, message.may_have_block())
-                .without(Evidence::FROM_CALLERS)
+            self.portable_guess(argument).unwrap_or_else(|| {
+                self.portable_argument(argument, message.may_have_block())
+                    .without(Evidence::FROM_CALLERS)
+            })
         })
     }
 

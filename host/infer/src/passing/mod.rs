@@ -19,6 +19,7 @@ mod failures;
 mod guesses;
 mod interner;
 mod invocation;
+mod likely_callers;
 mod profile;
 mod sites;
 mod survey;
@@ -34,6 +35,7 @@ pub(crate) use invocation::Invocation;
 use rbkind_classes::{Body, Environment};
 
 use self::interner::Interner;
+use self::likely_callers::Mentions;
 use self::profile::{Profile, Profiles};
 use self::sites::CallSites;
 use self::survey::{Survey, SurveyKey};
@@ -53,6 +55,7 @@ pub(crate) struct Tables {
     invocations: Interner<Invocation>,
     constructions: Interner<Construction>,
     sites: OnceLock<CallSites>,
+    mentions: OnceLock<Mentions>,
     surveys: Memo<SurveyKey, Arc<Survey>>,
     failures: Memo<Id<Invocation>, Arc<[Fact]>>,
 }
@@ -64,6 +67,7 @@ impl Tables {
             invocations: Interner::default(),
             constructions: Interner::default(),
             sites: OnceLock::new(),
+            mentions: OnceLock::new(),
             surveys: Memo::default(),
             failures: Memo::default(),
         }
@@ -103,6 +107,8 @@ pub(crate) struct PassingState {
     requests: u8,
     /// How many calls back a guess may be sought. With 0, there are no guesses.
     pub guess_depth: u8,
+    /// Whether the one call passes a guess.
+    is_passed_a_guess: bool,
     yields: Yields,
     /// What the `super` calls of an `initialize` are given; `None` where that is not known.
     super_calls: Vec<Option<Id<Invocation>>>,
@@ -115,6 +121,11 @@ impl PassingState {
             guess_depth: if purpose == Purpose::Inspect { GUESS_DEPTH } else { 0 },
             ..Self::default()
         }
+    }
+
+    /// Whether the walk has a use for guesses, which no check waits for.
+    pub(crate) fn wants_guesses(&self) -> bool {
+        self.guess_depth > 0 || self.is_passed_a_guess
     }
 }
 

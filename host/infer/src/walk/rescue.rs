@@ -76,6 +76,10 @@ impl Walker<'_> {
                 _ => Type::UNTYPED,
             });
         }
+        if caught.is_dynamic() && self.passing.wants_guesses() {
+            // A class out of sight has methods of its own, so this must prove nothing.
+            caught = Type::dynamic(Type::instance(Name::EXCEPTION, &[]));
+        }
         if let Some(target) = rescue.target {
             self.store(target, Value::of(self.lattice.normalize(caught)), self.reads.mark());
         }
