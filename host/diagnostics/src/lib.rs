@@ -14,7 +14,7 @@ pub use encoding::wide_encoding;
 pub use lines::{LineIndex, Position};
 pub use location::{FileId, Location, Span};
 pub use rule::{Rule, Severity};
-pub use suggest::{is_one_slip, nearest, slips};
+pub use suggest::{MAX_SLIPS, is_one_slip, nearest, slips};
 
 /// One finding. The order is the order of a report: by file, then by place.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,7 +1,7 @@
 //! "Did you mean" suggestions.
 
 const CHARACTERS_A_SLIP: usize = 4;
-const MAX_SLIPS: usize = 3;
+pub const MAX_SLIPS: usize = 3;
 
 /// Comparing two words takes the product of their lengths, and nobody types a longer one.
 const MAX_WORD_BYTES: usize = 200;

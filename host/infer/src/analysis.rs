@@ -1,12 +1,11 @@
 //! The crate's entry point.
 
-use std::cell::RefCell;
 use std::sync::{Arc, OnceLock};
 
 use rbkind_classes::{Body, Environment, FileIndex, Lookup};
 use rbkind_diagnostics::{FileId, LineIndex, Location};
 use rbkind_hooks::{ARGUMENT, STATEMENT};
-use rbkind_syntax::{CallFlags, Node, NodeId};
+use rbkind_syntax::{CallFlags, NodeId};
 use rbkind_types::{Callable, Name, Side, Type, Visibility};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,6 +14,7 @@ use crate::changes::InPlaceChanges;
 use crate::facts::Fact;
 use crate::inspection::Inspection;
 use crate::locals::LocalUsage;
+use crate::lookups::{Lookups, Spares};
 use crate::memo::{Memo, Search};
 use crate::passing;
 use crate::summary::{Summary, SummaryKey};
@@ -30,6 +30,7 @@ pub struct Analysis<'a> {
     pub env: &'a Environment,
     summaries: Memo<SummaryKey, Arc<Summary>>,
     scans: Box<[TreeScans]>,
+    spares: Spares,
     pub(crate) passing: passing::Tables,
     /// Whether some plugin wants to see the values that statements drop.
     pub(crate) watches_statements: bool,
@@ -43,7 +44,9 @@ struct TreeScans {
     local_usage: OnceLock<LocalUsage>,
     in_place_changes: OnceLock<InPlaceChanges>,
     changed_constants: OnceLock<FxHashSet<Name>>,
-    receivers: OnceLock<FxHashSet<NodeId>>,
+    /// With the method that is called on each, but for those before a `&.`.
+    receivers: OnceLock<FxHashMap<NodeId, Option<Name>>>,
+    is_test: OnceLock<bool>,
 }
 
 /// One thread's work on an [`Analysis`].
@@ -52,7 +55,7 @@ pub struct Task<'a> {
     pub(crate) summaries: Search<'a, SummaryKey, Arc<Summary>>,
     pub(crate) passing: passing::Searches<'a>,
     pub(crate) text: SourceText<'a>,
-    lookups: RefCell<FxHashMap<(Name, Side, Name), Lookup<'a>>>,
+    pub(crate) lookups: Lookups<'a>,
 }
 
 impl<'a> Task<'a> {
@@ -85,19 +88,20 @@ impl<'a> Task<'a> {
         })
     }
 
+    /// Whether `node` is the receiver of a call that `nil` would fail.
+    pub(crate) fn is_receiver(&self, file: FileIndex, node: NodeId) -> bool {
+        let suits_nil = |name| {
+            let method = self.method(Name::NIL_CLASS, Side::Instance, name).found();
+            method.is_some_and(|it| it.visibility == Visibility::Public)
+        };
+        self.analysis.receivers(file).get(&node).is_some_and(|name| !name.is_some_and(suits_nil))
+    }
+
     /// Whether its values may be of any class at all.
     pub(crate) fn is_abstract(&self, class: Name, side: Side) -> bool {
         side == Side::Instance
             && (matches!(class, Name::OBJECT | Name::BASIC_OBJECT | Name::CLASS | Name::MODULE)
                 || self.analysis.env.is_module(class))
-    }
-
-    /// As [`Environment::method`], remembered, since a file makes the same few calls many times.
-    pub(crate) fn method(&self, class: Name, side: Side, name: Name) -> Lookup<'a> {
-        let mut lookups = self.lookups.borrow_mut();
-        *lookups
-            .entry((class, side, name))
-            .or_insert_with(|| self.analysis.env.method(class, side, name))
     }
 }
 
@@ -111,6 +115,7 @@ impl<'a> Analysis<'a> {
             summaries: Memo::default(),
             passing: passing::Tables::new(env),
             scans,
+            spares: Spares::default(),
             watches_statements,
             watches_arguments,
         }
@@ -165,21 +170,20 @@ impl<'a> Analysis<'a> {
         self.scans[file.index()].changed_constants.get_or_init(|| changed_constants(tree))
     }
 
-    /// Whether `node` is the receiver of a call with no `&.`.
-    pub(crate) fn is_receiver(&self, file: FileIndex, node: NodeId) -> bool {
+    pub(crate) fn is_test(&self, file: FileIndex) -> bool {
+        *self.scans[file.index()].is_test.get_or_init(|| self.env.file(file).id.is_test())
+    }
+
+    fn receivers(&self, file: FileIndex) -> &FxHashMap<NodeId, Option<Name>> {
         let tree = &self.env.file(file).tree;
-        let suits_nil = |name| {
-            let method = self.env.method(Name::NIL_CLASS, Side::Instance, name).found();
-            method.is_some_and(|it| it.visibility == Visibility::Public)
-        };
-        let receiver = |(_, node)| match node {
-            Node::Call(it) if !tree[it].flags.contains(CallFlags::SAFE_NAVIGATION) => {
-                tree[it].receiver.filter(|_| !tree[it].name().is_some_and(suits_nil))
-            }
-            _ => None,
-        };
-        let all = &self.scans[file.index()].receivers;
-        all.get_or_init(|| tree.nodes().filter_map(receiver).collect()).contains(&node)
+        let calls = || tree.calls().filter(|it| !it.flags.contains(CallFlags::SAFE_NAVIGATION));
+        let gather = || calls().filter_map(|it| Some((it.receiver?, it.name()))).collect();
+        self.scans[file.index()].receivers.get_or_init(gather)
+    }
+
+    /// Builds the index of call sites ahead of its first use.
+    pub fn prepare(&self) {
+        self.passing.sites(self.env);
     }
 
     pub fn task<'t>(&'t self, text: SourceText<'t>) -> Task<'t> {
@@ -188,7 +192,7 @@ impl<'a> Analysis<'a> {
             summaries: Search::new(&self.summaries),
             passing: passing::Searches::new(&self.passing),
             text,
-            lookups: RefCell::default(),
+            lookups: Lookups::new(&self.spares),
         }
     }
 }

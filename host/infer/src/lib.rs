@@ -15,6 +15,7 @@ mod flow;
 mod guards;
 mod inspection;
 mod locals;
+mod lookups;
 mod memo;
 mod memoised;
 mod method_effects;

@@ -11,7 +11,7 @@ pub(crate) fn may_be_changed(tree: &Tree, block: NodeId, result: Type) -> bool {
     if !result.arms().iter().any(|arm| matches!(arm.class(), Some(Name::ARRAY | Name::HASH))) {
         return false;
     }
-    let calls = || tree.nodes().filter_map(|(id, _)| tree.call(id));
+    let calls = || tree.calls();
     let Some(definer) = calls().find(|call| call.block == Some(block)) else { return false };
     // `subject { }` is named after the macro itself.
     let named = tree[definer.arguments].first().and_then(|&it| tree.literal_name(it));

@@ -53,6 +53,9 @@ impl<'a> Session<'a> {
         let contracts = environment.library().contracts().iter();
         let contracts: Vec<_> =
             contracts.map(|it| (glob_set(it.paths.iter().map(String::as_str)), it)).collect();
+        if files.len() > 1 {
+            rayon::join(|| environment.prepare_indexes(), || self.analysis().prepare());
+        }
         let (results, crashes) = self.each_file(files, |file| {
             let path = environment.file(file).id.path();
             let binding = contracts.iter().filter(|(globs, _)| globs.is_match(path));

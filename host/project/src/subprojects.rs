@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use rayon::prelude::*;
 use rbkind_classes::FileIndex;
 use rbkind_files::paths::{absolute, relative};
 use rbkind_gems::{Bundle, Machine, gemfile_in};
@@ -96,7 +97,8 @@ impl Subprojects {
             let above = file.path.ancestors().skip(1);
             _ = above.take_while(|it| !config.root.starts_with(it) && seen.insert(*it)).count();
         }
-        for folder in seen.into_iter().filter(|folder| gemfile_in(folder).is_some()) {
+        let folders = Vec::from_iter(seen).into_par_iter();
+        for folder in folders.filter(|it| gemfile_in(it).is_some()).collect::<Vec<_>>() {
             let mut bundle = bundle_in(folder, config, options);
             let outer = found.owner(folder);
             let (outer_folder, outer) =

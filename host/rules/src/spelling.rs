@@ -75,7 +75,7 @@ pub(crate) fn slip_anywhere(
         slip(text, meant.as_str()).is_some_and(|edit| !is_at_start(edit))
             && strange.iter().any(|&word| !words_of(meant.as_str()).any(|it| it == word))
     };
-    let near = vocabulary.similar_to(written).filter(leaves_no_word);
+    let near = vocabulary.similar_to(written, 1).filter(leaves_no_word);
     let fitting = near.map(|it| (it, vocabulary.usage(it))).filter(|&(it, usage)| fits(it, usage));
     fitting.min_by_key(|&(it, usage)| (std::cmp::Reverse(usage.uses), it)).map(|(it, _)| it)
 }

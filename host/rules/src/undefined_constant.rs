@@ -1,7 +1,7 @@
 //! `constant.undefined`
 
 use rbkind_classes::{Absence, Constant, ConstantPlace, Roles};
-use rbkind_diagnostics::{Diagnostic, Rule, Severity, nearest};
+use rbkind_diagnostics::{Diagnostic, MAX_SLIPS, Rule, Severity, nearest};
 use rbkind_infer::Guards;
 use rbkind_infer::facts::ConstantUse;
 use rbkind_types::Name;
@@ -67,7 +67,7 @@ pub(crate) fn in_reach(
     name: Name,
 ) -> impl Iterator<Item = Name> {
     let vocabulary = cx.env.vocabulary();
-    vocabulary.similar_to(name).filter(move |&it| {
+    vocabulary.similar_to(name, MAX_SLIPS).filter(move |&it| {
         rbkind_diagnostics::slips(name.as_str(), it.as_str()).is_some()
             && vocabulary.usage(it).is(Roles::CONSTANT)
             && cx.env.constant_at(place, it) != Constant::Absent

@@ -107,7 +107,7 @@ fn check_guess(cx: Context<'_>, call: &UnresolvedCall) -> Option<Diagnostic> {
         return None;
     }
     // A guess is costly, and of no use unless some name is near.
-    slip_among(name, cx.env.vocabulary().similar_to(name))?;
+    slip_among(name, cx.env.vocabulary().similar_to(name, 1))?;
     if cx.env.is_defined_anywhere(name) {
         return None;
     }

@@ -58,6 +58,7 @@ pub(crate) struct GemWords {
     catalog: Arc<Catalog>,
     is_loaded: Vec<bool>,
     usages: OnceLock<FxHashMap<Word, Usages>>,
+    by_package: Vec<OnceLock<FxHashSet<Word>>>,
     obscured: FxHashSet<Name>,
     unloaded_ancestors: OnceLock<FxHashSet<&'static str>>,
 }
@@ -68,7 +69,9 @@ impl GemWords {
         gems.files.iter().for_each(|&(index, _)| is_loaded[index] = true);
         let obscured =
             gems.catalog.files.iter().flat_map(|(it, _)| &it.obscured).copied().collect();
-        Self { catalog: gems.catalog.clone(), is_loaded, obscured, ..Self::default() }
+        let last_package = gems.catalog.files.iter().map(|(_, it)| it.package).max();
+        let by_package = vec![OnceLock::new(); last_package.map_or(0, |it| usize::from(it) + 1)];
+        Self { catalog: gems.catalog.clone(), is_loaded, by_package, obscured, ..Self::default() }
     }
 
     pub(crate) fn catalog(&self) -> &Arc<Catalog> {
@@ -88,9 +91,12 @@ impl GemWords {
     }
 
     pub(crate) fn is_in_package(&self, name: &str, package: u16) -> bool {
-        let files = self.catalog.files.iter().filter(|(_, it)| it.package == package);
-        let word = Word::of(name);
-        self.has(name, Usage::all()) && files.flat_map(|(it, _)| &it.words).any(|it| it.0 == word)
+        let gather = || {
+            let files = self.catalog.files.iter().filter(|(_, it)| it.package == package);
+            files.flat_map(|(it, _)| &it.words).map(|it| it.0).collect()
+        };
+        let words = self.by_package.get(usize::from(package));
+        words.is_some_and(|it| it.get_or_init(gather).contains(&Word::of(name)))
     }
 
     /// Whether a file that was not understood may define, or add to, a class of this last name.

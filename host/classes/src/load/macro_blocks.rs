@@ -79,7 +79,7 @@ impl Loader<'_> {
         let superclass = self.model.class_named(parent);
         if superclass.is_none() {
             let written = WrittenAncestor { name: parent, is_superclass: true, is_asked_for: true };
-            self.model.plugins.written_ancestors.insert(class, vec![written]);
+            self.model[class].written_ancestors = vec![written];
         }
         self.inherit(class, superclass.unwrap_or(ClassId::UNSEEN_CLASS));
         class

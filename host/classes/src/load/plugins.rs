@@ -211,7 +211,7 @@ impl Loader<'_> {
             is_superclass,
             is_asked_for: self.filters.ancestors.contains(&name),
         };
-        let known = self.model.plugins.written_ancestors.entry(class).or_default();
+        let known = &mut self.model[class].written_ancestors;
         if !known.contains(&ancestor) {
             known.insert(0, ancestor);
         }

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::ancestors::Ancestry;
 use super::{Names, Source};
+use crate::plugins::WrittenAncestor;
 use crate::{Body, Provenance, ScopeId, Site};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -93,6 +94,8 @@ pub(crate) struct Class {
     /// Its `class` and `module` nodes, and calls like `Struct.new`, with the scopes around them.
     pub(crate) bodies: Vec<Site>,
     pub(crate) tables: [Table; 2],
+    /// Its ancestors that are not in sight, which plugins may know by name.
+    pub(crate) written_ancestors: Vec<WrittenAncestor>,
     /// Each with the plugin that recorded it.
     pub(crate) facts: Vec<(Name, Fact)>,
 }
@@ -114,6 +117,7 @@ impl Class {
             superclass: (!is_module).then_some(ClassId::OBJECT),
             bodies: Vec::new(),
             tables: Default::default(),
+            written_ancestors: Vec::new(),
             facts: Vec::new(),
         }
     }

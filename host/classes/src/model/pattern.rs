@@ -35,6 +35,13 @@ impl<'a> Pattern<'a> {
     }
 
     fn fits(&self, name: &str) -> bool {
+        // Most differ in a first or last letter, which is far cheaper to see.
+        let differ = |own: Option<u8>, other| own.is_some() && own != other;
+        if differ(self.prefix.bytes().next(), name.bytes().next())
+            || differ(self.suffix.bytes().next_back(), name.bytes().next_back())
+        {
+            return false;
+        }
         let inside = name.strip_prefix(self.prefix).and_then(|it| it.strip_suffix(self.suffix));
         inside.is_some_and(|inside| {
             let mut pieces = self.middle.split(HOLE);
@@ -76,20 +83,23 @@ impl Names {
     /// Whether some run of the name's words is a form of a stem, as `category_ids` is of
     /// `categories`. [`Names::contains`] does not count these.
     pub(crate) fn derives(&self, name: Name) -> bool {
+        if self.stems.is_empty() {
+            return false;
+        }
         let name = name.as_str().trim_end_matches(['?', '!', '=']);
-        let has_form_of = |stem: &str| {
-            name.match_indices(stem).any(|(start, _)| {
-                let ending = name[start + stem.len()..].split('_').next().unwrap_or_default();
-                (start == 0 || name[..start].ends_with('_'))
-                    && (ENDINGS.contains(&ending) || NEW_ENDINGS.contains(&ending))
-            })
+        let is_ending = |rest: &str| {
+            let ending = rest.split('_').next().unwrap_or_default();
+            ENDINGS.contains(&ending) || NEW_ENDINGS.contains(&ending)
         };
-        self.stems.iter().any(|stem| has_form_of(stem))
+        let later_words = name.match_indices('_').map(|(at, _)| &name[at + 1..]);
+        std::iter::once(name).chain(later_words).any(|words| {
+            self.stems.iter().any(|stem| words.strip_prefix(stem).is_some_and(is_ending))
+        })
     }
 
     pub(crate) fn contains(&self, name: Name) -> bool {
-        let text = name.as_str();
-        self.lists(name) || self.patterns.iter().any(|pattern| pattern.fits(text))
+        let fits = |text| self.patterns.iter().any(|pattern| pattern.fits(text));
+        self.lists(name) || !self.patterns.is_empty() && fits(name.as_str())
     }
 
     /// Whether the name is there itself, and not merely by a pattern.

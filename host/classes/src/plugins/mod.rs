@@ -23,8 +23,6 @@ use crate::{Body, Environment, FileIndex, Method, Site};
 /// The part of the model that is there only for plugins.
 #[derive(Default)]
 pub(crate) struct PluginRecords {
-    /// The ancestors of each class that are not in sight.
-    pub(crate) written_ancestors: FxHashMap<ClassId, Vec<WrittenAncestor>>,
     /// The calls that are collected for each class and plugin.
     pub(crate) statements: FxHashMap<(ClassId, Name), Vec<(Declaration, Site)>>,
     /// Each call that a declaration filter matched, with the place of that filter.
@@ -41,7 +39,7 @@ pub(crate) struct PluginRecords {
     templates: templates::Templates,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct WrittenAncestor {
     pub(crate) name: Name,
     pub(crate) is_superclass: bool,
@@ -73,16 +71,15 @@ impl Model {
     /// Its own name, then those of its ancestors that are not in sight.
     fn names_for(&self, class: ClassId) -> impl Iterator<Item = Name> {
         let own = Some(&self[class]).filter(|it| !it.is_anonymous && !class.is_unseen());
-        let written = self.plugins.written_ancestors.get(&class).into_iter().flatten();
+        let written = self[class].written_ancestors.iter();
         own.map(|it| it.name).into_iter().chain(written.map(|it| it.name))
     }
 
     /// Whether the superclass that is out of sight above these is one that a plugin describes. Its
     /// `new` is then taken to be Ruby's own.
     pub(crate) fn has_plugins_superclass(&self, chain: &[Link]) -> bool {
-        let written =
-            chain.iter().filter_map(|link| self.plugins.written_ancestors.get(&link.table.class));
-        written.flatten().any(|it| it.is_superclass && it.is_asked_for)
+        let mut written = chain.iter().flat_map(|link| &self[link.table.class].written_ancestors);
+        written.any(|it| it.is_superclass && it.is_asked_for)
     }
 
     /// Whether the class callback may be asked about it.

@@ -32,7 +32,7 @@ impl Environment {
     pub(super) fn class_info(&self, class: ClassId) -> ClassInfo {
         let model = &self.model;
         let (name, chain) = (model[class].name, model.chain(class.instance()));
-        let mut written = model.plugins.written_ancestors.get(&class).into_iter().flatten();
+        let mut written = model[class].written_ancestors.iter();
         let superclass =
             model[class].superclass().filter(|&it| !it.is_unseen() && !model[it].is_anonymous);
         let ancestors = chain.iter().flat_map(|link| model.names_for(link.table.class));

@@ -1,6 +1,6 @@
 //! How sure it is that a constant which lookup does not find is not there at run time.
 
-use rbkind_diagnostics::slips;
+use rbkind_diagnostics::{MAX_SLIPS, slips};
 use rbkind_types::{Name, Side};
 use rustc_hash::FxHashSet;
 
@@ -158,7 +158,7 @@ impl Environment {
                 && usage.roles - Roles::PARENT == Roles::empty()
                 && !is_standard(name)
                 && !self.has_namesake(name)
-                && !vocabulary.similar_to(name).any(is_near)
+                && !vocabulary.similar_to(name, MAX_SLIPS).any(is_near)
         };
         let mut foreign = vocabulary.entries().filter(is_foreign).enumerate();
         foreign.any(|(index, (_, usage))| index == MAX_STRAY_CONSTANTS || usage.is(Roles::PARENT))

@@ -89,8 +89,11 @@ impl Environment {
         below: &'a DescendantTables,
         name: Name,
     ) -> impl Iterator<Item = TableId> {
-        let index = self.indexes.holders.get_or_init(|| index_holders(&self.model));
-        intersection(index.get(&name).map_or(&[], |tables| tables), &below.tables)
+        intersection(self.tables_by_method().get(&name).map_or(&[], |it| it), &below.tables)
+    }
+
+    pub(super) fn tables_by_method(&self) -> &TablesByMethod {
+        self.indexes.holders.get_or_init(|| index_holders(&self.model))
     }
 
     /// Whether every class that a `self` of this type may have is in sight, and none answers to

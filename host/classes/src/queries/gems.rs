@@ -87,8 +87,12 @@ impl Environment {
 
     /// Whether it is named as the methods are that a gem gives to classes which never ask for them.
     pub(super) fn unseen_gem_may_add_anywhere(&self, name: &str, side: Side) -> bool {
-        suits_every_object(name, side)
-            || self.unseen_gems().iter().any(|gem| is_named_after(name, gem))
+        let gem_words = self.indexes.unseen_gem_words.get_or_init(|| {
+            let words = self.unseen_gems().iter().flat_map(|gem| gem.split(['-', '_']));
+            words.filter(|word| word.len() > MAX_HELPER_LENGTH).map(Box::from).collect()
+        });
+        let mut words = name.trim_end_matches(['?', '!', '=']).split('_');
+        suits_every_object(name, side) || words.any(|word| gem_words.contains(word))
     }
 
     fn descends_from_a_gem(&self, chain: &[Link]) -> bool {
@@ -189,9 +193,7 @@ impl Environment {
     fn widely_called(&self) -> FxHashSet<Name> {
         let (mut once, mut often) = (FxHashSet::default(), FxHashSet::default());
         for file in self.model.files.iter().filter(|file| !file.is_foreign) {
-            let tree = &file.source.tree;
-            let calls = tree.nodes().filter_map(|(node, _)| tree.call(node));
-            let names: FxHashSet<Name> = calls.filter_map(Call::name).collect();
+            let names: FxHashSet<Name> = file.source.tree.calls().filter_map(Call::name).collect();
             often.extend(names.into_iter().filter(|&name| !once.insert(name)));
         }
         often.retain(|&name| !self.is_defined_anywhere(name));
@@ -205,9 +207,4 @@ fn suits_every_object(name: &str, side: Side) -> bool {
         || UNIVERSAL_NAMES.contains(&name)
         || UNIVERSAL_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
         || side == Side::Singleton && name.contains("attr_")
-}
-
-fn is_named_after(method: &str, gem: &str) -> bool {
-    let mut words = gem.split(['-', '_']).filter(|word| word.len() > MAX_HELPER_LENGTH);
-    words.any(|word| method.trim_end_matches(['?', '!', '=']).split('_').any(|own| own == word))
 }

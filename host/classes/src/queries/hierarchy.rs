@@ -1,6 +1,6 @@
 //! The environment as the type lattice sees it.
 
-use rbkind_signatures::Overload;
+use rbkind_signatures::{Origin, Overload};
 use rbkind_types::{
     Ancestry, Hierarchy, Kind, Member, Name, Side, Substitution, Type, Variance, Visibility,
 };
@@ -14,6 +14,14 @@ impl Environment {
         let links =
             self.table(class, Side::Instance).map_or(&[][..], |it| self.model.own_chain(it));
         links.iter().any(|link| link.table.class.is_unseen())
+    }
+
+    /// Whether the project's signatures declare the class or an ancestor that it surely has.
+    pub fn has_declared_ancestor(&self, class: Name) -> bool {
+        let chain = self.table(class, Side::Instance).map_or(&[][..], |it| self.model.chain(it));
+        let is_declared =
+            |link: &Link| self.model[link.table.class].origin == Some(Origin::Project);
+        chain.iter().any(|link| link.is_certain && is_declared(link))
     }
 
     pub fn view_as(&self, ty: Type, ancestor: Name) -> Ancestry {

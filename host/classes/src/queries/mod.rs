@@ -19,6 +19,7 @@ pub use variables::{InstanceVariable, Writer};
 pub(crate) use vocabulary::affixes_of;
 pub use vocabulary::{NameUsage, Roles, Vocabulary, words_of};
 
+use crate::Environment;
 use crate::model::{Model, Names, TableId};
 
 /// Each is built when it is first needed: a run over one file needs few of them.
@@ -34,6 +35,8 @@ pub(crate) struct Indexes {
     has_unseen_host: OnceLock<bool>,
     namesakes: OnceLock<constants::Namesakes>,
     widely_called: OnceLock<FxHashSet<Name>>,
+    /// The words of the names of the gems that were not found.
+    unseen_gem_words: OnceLock<FxHashSet<Box<str>>>,
     writes: OnceLock<variables::Writes>,
     calls_with_blocks: OnceLock<blocks::CallsWithBlocks>,
 }
@@ -51,5 +54,17 @@ impl Indexes {
             tables: model.table_ids().map(|_| TableIndexes::default()).collect(),
             ..Self::default()
         }
+    }
+}
+
+impl Environment {
+    /// Builds, side by side, the indexes that nearly any check needs. A thread that asks for one
+    /// which is under way can only wait.
+    pub fn prepare_indexes(&self) {
+        rayon::scope(|scope| {
+            scope.spawn(|_| self.vocabulary().prepare());
+            scope.spawn(|_| _ = self.tables_by_method());
+            scope.spawn(|_| _ = self.writes());
+        });
     }
 }

@@ -61,12 +61,16 @@ impl Environment {
         }
     }
 
+    pub(super) fn writes(&self) -> &Writes {
+        self.indexes.writes.get_or_init(|| Writes::gather(&self.model))
+    }
+
     fn variable_in_hierarchy(&self, class: Name, side: Side, name: Name) -> InstanceVariable {
         let model = &self.model;
         let Some(table) = self.table(class, side) else {
             return InstanceVariable { is_opaque: true, ..InstanceVariable::default() };
         };
-        let writes = self.indexes.writes.get_or_init(|| Writes::gather(model));
+        let writes = self.writes();
         let (chain, below) = (self.model.chain(table), self.below(table));
         let is_unused_mixin =
             model[table.class].is_module && side == Side::Instance && below.is_none();

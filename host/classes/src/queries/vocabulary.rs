@@ -59,8 +59,8 @@ pub struct Vocabulary {
 
 #[derive(Default)]
 struct SpellingIndex {
-    /// The names by their first letter and their length.
-    shelves: FxHashMap<(u8, usize), Vec<Name>>,
+    /// The names by their first letter and their length, each with its [`letters_in`].
+    shelves: FxHashMap<(u8, usize), Vec<(u32, Name)>>,
     /// For each word within the names, in lower case: 2 for each name that has it and plays a role,
     /// and 1 for each that is merely used.
     words: FxHashMap<Box<str>, u32>,
@@ -106,12 +106,15 @@ impl Vocabulary {
         self.names.iter().map(|(&name, &usage)| (name, usage))
     }
 
-    /// The names that start as `name` does and are no more than one letter longer or shorter.
-    pub fn similar_to(&self, name: Name) -> impl Iterator<Item = Name> {
+    /// The names that start as `name` does, are as long to within a letter, and may be no more than
+    /// `edits` from it.
+    pub fn similar_to(&self, name: Name, edits: usize) -> impl Iterator<Item = Name> {
         let (first, length) = shelf_of(name);
         let shelves = &self.spelling().shelves;
         let lengths = length.saturating_sub(1)..=length + 1;
-        lengths.filter_map(move |it| shelves.get(&(first, it))).flatten().copied()
+        let letters = letters_in(name);
+        let names = lengths.filter_map(move |it| shelves.get(&(first, it))).flatten();
+        names.filter(move |it| (it.0 ^ letters).count_ones() as usize <= 2 * edits).map(|it| it.1)
     }
 
     /// Whether `word`, a part of `name`, is vouched for by other names.
@@ -120,12 +123,16 @@ impl Vocabulary {
         total >= self.names.get(&name).map_or(0, NameUsage::weight) + 2
     }
 
+    pub(super) fn prepare(&self) {
+        self.spelling();
+    }
+
     fn spelling(&self) -> &SpellingIndex {
         self.spelling.get_or_init(|| {
             let mut index = SpellingIndex::default();
             let mut lowered = String::new();
             for (&name, usage) in &self.names {
-                index.shelves.entry(shelf_of(name)).or_default().push(name);
+                index.shelves.entry(shelf_of(name)).or_default().push((letters_in(name), name));
                 for word in words_of(name.as_str()) {
                     word.clone_into(&mut lowered);
                     lowered.make_ascii_lowercase();
@@ -291,6 +298,12 @@ pub(crate) fn affixes_of(text: &str) -> impl Iterator<Item = &str> {
 
 fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'@' | b'?' | b'!' | b'=' | 0x80..)
+}
+
+/// A bit for each letter of the alphabet. One edit changes two at most.
+fn letters_in(name: Name) -> u32 {
+    let letters = name.as_str().bytes().filter(u8::is_ascii_alphabetic);
+    letters.fold(0, |all, it| all | 1 << (it.to_ascii_lowercase() - b'a'))
 }
 
 fn shelf_of(name: Name) -> (u8, usize) {

@@ -173,7 +173,7 @@ impl<'a> Walker<'a> {
 
     pub(super) fn is_closed_class(&self, class: Name, side: Side) -> bool {
         !matches!(
-            self.env.method(class, side, Name::new(UNHEARD_OF)),
+            self.task.method(class, side, Name::new(UNHEARD_OF)),
             Lookup::Open | Lookup::Unproved(Doubt::LooseSignatures(_))
         )
     }

@@ -142,7 +142,7 @@ impl Walker<'_> {
         let outer = tree.call(tree[body.def].body?)?;
         let inner = tree.call(outer.receiver?).filter(|it| it.name() == Some(Name::NEW))?;
         let has_own_block = outer.block.is_some_and(|it| matches!(tree[it], Node::Block(_)));
-        let new = self.env.method(class, Side::Singleton, Name::NEW).found()?;
+        let new = self.task.method(class, Side::Singleton, Name::NEW).found()?;
         if inner.receiver.is_some_and(|it| tree[it] != Node::SelfRef)
             || has_own_block
             || new.owner != Name::CLASS

@@ -36,7 +36,7 @@ impl<'a> Walker<'a> {
             return self.target_of_method(arm, new, message);
         }
         let instance = Type::instance(class, &[]);
-        let initializer = match self.env.method(class, Side::Instance, Name::INITIALIZE) {
+        let initializer = match self.task.method(class, Side::Instance, Name::INITIALIZE) {
             Lookup::Found(it) if self.describes_construction(class, it, message) => Some(it),
             _ => None,
         };

@@ -117,13 +117,14 @@ impl<'a> Walker<'a> {
         if arm == Type::TOP || rule.receiver == Type::UNTYPED {
             return arm == rule.receiver.guess();
         }
-        rule.receiver.arms().iter().any(|&wanted| {
+        let is_one = |&wanted: &Type| {
             let verdict = match wanted.kind() {
                 Kind::Instance(class, _) => self.lattice.subtype(arm, Type::instance(class, &[])),
                 _ => self.lattice.subtype(arm, wanted),
             };
             verdict.is_yes() || verdict == Verdict::Maybe && self.is_written_as(arm, wanted)
-        })
+        };
+        self.task.matches(rule.receiver, arm, || rule.receiver.arms().iter().any(is_one))
     }
 
     fn choose<'o>(

@@ -181,7 +181,7 @@ impl<'a> Walker<'a> {
 
     /// For a value of which nothing may be assumed, and so has only Object's methods.
     fn target_in_object(&mut self, arm: Type, message: &Message) -> Target<'a> {
-        match self.env.method(Name::OBJECT, Side::Instance, message.name) {
+        match self.task.method(Name::OBJECT, Side::Instance, message.name) {
             Lookup::Found(method) if method.visibility == Visibility::Public => {
                 self.target_of_method(arm, method, message)
             }

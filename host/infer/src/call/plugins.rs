@@ -130,7 +130,7 @@ impl<'a> Walker<'a> {
             tree: is_written(LooksAt::TREE).then(|| self.env.excerpt(site)),
             file: looks_at.contains(LooksAt::PATH).then(|| self.env.file(self.file).id),
             is_chained: is_written(LooksAt::CHAINING)
-                && self.task.analysis.is_receiver(self.file, message.node),
+                && self.task.is_receiver(self.file, message.node),
         }
     }
 

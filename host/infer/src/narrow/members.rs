@@ -1,7 +1,6 @@
 //! An object's own readers, and the methods that look after what they hold.
 
 use rbkind_classes::{Body, Source};
-use rbkind_signatures::Origin;
 use rbkind_syntax::{Node, NodeId, Tree};
 use rbkind_types::{Name, Side, Type, Visibility};
 use smallvec::SmallVec;
@@ -51,10 +50,7 @@ impl Walker<'_> {
         skipped: Name,
     ) -> Members {
         let is_declared = |&(class, _): &(Name, Side)| {
-            let mut ancestors = self.lattice.hierarchy.ancestors(class).into_iter();
-            ancestors.any(|it| {
-                self.env.library().class(it).is_some_and(|it| it.origin == Origin::Project)
-            })
+            self.env.library().has_project_signatures() && self.env.has_declared_ancestor(class)
         };
         let Some((class, side)) = dispatch_class(owner).filter(is_declared) else {
             return Members::new();

@@ -103,7 +103,7 @@ impl Walker<'_> {
 
     pub(crate) fn has_own_case_equality(&self, class: Name) -> bool {
         matches!(
-            self.env.method(class, Side::Singleton, Name::CASE_EQUAL),
+            self.task.method(class, Side::Singleton, Name::CASE_EQUAL),
             Lookup::Found(method) if method.owner != Name::MODULE
         )
     }

@@ -13,8 +13,7 @@ impl Walker<'_> {
     pub(super) fn default_collaborator(&self, owner: Type, name: Name) -> Option<Value> {
         let (class, side) =
             dispatch_class(owner).filter(|_| self.task.analysis.follows_guesses())?;
-        let [Writer::Method(body)] = self.env.instance_variable(class, side, name).writers[..]
-        else {
+        let [Writer::Method(body)] = self.task.variable(class, side, name).writers[..] else {
             return None;
         };
         let (tree, def) = (&self.env.file(body.file).tree, self.env.def(body));

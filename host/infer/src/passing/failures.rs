@@ -47,6 +47,7 @@ impl<'a> Task<'a> {
         let body = invocation.body;
         let certain = certain_calls(&self.analysis.env.file(body.file).tree, body.def);
         let failures_of = |mut walker: Walker<'a>| {
+            walker.passing.last_certain_call = certain.iter().copied().max();
             walker.walk_method(body, None);
             let mut facts = walker.output.facts;
             facts.retain(|it| {
@@ -68,13 +69,25 @@ impl<'a> Task<'a> {
 }
 
 impl Walker<'_> {
+    /// Whether this walk is a search for failures, and is in code that may not run. Only the flow
+    /// that comes out of such code matters.
+    pub(crate) fn is_beside_the_trial(&self) -> bool {
+        self.passing.last_certain_call.is_some() && self.control.nesting > 0
+    }
+
+    /// Whether this walk is a search for failures, and no call after `statement` is sure to be made.
+    pub(crate) fn ends_the_trial(&self, statement: NodeId) -> bool {
+        self.passing.last_certain_call.is_some_and(|it| it <= statement)
+            && self.control.nesting == 0
+    }
+
     /// Whether a call of `body` from here is to be tried with its own arguments.
     pub(crate) fn tries_calls_of(&self, body: Body) -> bool {
         // Tests pass doubles and wrong values on purpose.
         self.is_checking()
             && !self.env.is_foreign(body.file)
             && self.task.profile(body).surely_uses_any()
-            && !self.env.file(self.file).id.is_test()
+            && !self.task.analysis.is_test(self.file)
     }
 
     pub(crate) fn record_failure_inside(&mut self, targets: &[Target<'_>], message: &Message) {

@@ -133,9 +133,7 @@ impl Walker<'_> {
         let depth = self.passing.guess_depth.checked_sub(1)?;
         let (class, side) = dispatch_class(owner).filter(|&(class, _)| class != Name::OBJECT)?;
         let mut guess = Type::BOT;
-        for writer in
-            self.env.instance_variable(class, side, name).writers.into_iter().take(MAX_SOURCES)
-        {
+        for &writer in self.task.variable(class, side, name).writers.iter().take(MAX_SOURCES) {
             let Writer::Method(body) = writer else { continue };
             let Some(survey) = self.task.survey_of(body, depth) else { continue };
             let written = survey.writes.iter().filter(|(variable, _)| *variable == name);

@@ -33,6 +33,7 @@ pub use guesses::ParameterType;
 pub(crate) use interner::Id;
 pub(crate) use invocation::Invocation;
 use rbkind_classes::{Body, Environment};
+use rbkind_syntax::NodeId;
 
 use self::interner::Interner;
 use self::likely_callers::Mentions;
@@ -73,7 +74,7 @@ impl Tables {
         }
     }
 
-    fn sites(&self, env: &Environment) -> &CallSites {
+    pub(crate) fn sites(&self, env: &Environment) -> &CallSites {
         self.sites.get_or_init(|| CallSites::gather(env))
     }
 }
@@ -113,6 +114,8 @@ pub(crate) struct PassingState {
     /// What the `super` calls of an `initialize` are given; `None` where that is not known.
     super_calls: Vec<Option<Id<Invocation>>>,
     survey: Survey,
+    /// Set in a search for the failures of one invocation.
+    last_certain_call: Option<NodeId>,
 }
 
 impl PassingState {

@@ -42,7 +42,7 @@ pub(super) struct Uses {
 
 /// It covers the methods that have parameters. A call of `new` is listed under its class's name.
 #[derive(Default)]
-pub(super) struct CallSites {
+pub(crate) struct CallSites {
     uses: FxHashMap<Name, Uses>,
     /// The private ones, to be found in a text without interning its words.
     by_text: FxHashMap<&'static str, Name>,

@@ -121,7 +121,7 @@ impl<'a> Walker<'a> {
     /// The class's own method of that name, if the project or a plugin has a signature for it.
     fn declared_method(&self, (class, side): (Name, Side), name: Name) -> Option<Method<'a>> {
         self.env.library().class(class)?;
-        let method = self.env.method(class, side, name).found()?;
+        let method = self.task.method(class, side, name).found()?;
         let signature = method.signature.filter(|_| method.owner == class)?;
         (signature.origin == Origin::Project
             || self.env.is_plugins_signature_for(signature, method))

@@ -32,7 +32,7 @@ impl Walker<'_> {
     fn record_unassigned(&mut self, node: NodeId, name: Name) {
         let owner = dispatch_class(self.context.self_value.ty)
             .filter(|&(class, side)| !self.task.is_abstract(class, side));
-        let variable = owner.map(|(class, side)| self.env.instance_variable(class, side, name));
+        let variable = owner.map(|(class, side)| self.task.variable(class, side, name));
         if variable.as_ref().is_none_or(|it| it.writers.is_empty() && it.declared.is_none()) {
             let has_unseen_writers = variable.is_none_or(|it| it.is_opaque);
             self.record(FactKind::UnassignedRead(UnassignedRead {
@@ -68,13 +68,13 @@ impl Walker<'_> {
         initial: &[(Body, Write)],
     ) -> Option<Value> {
         let (class, side) = dispatch_class(owner).filter(|&(class, _)| class != Name::OBJECT)?;
-        let variable = self.env.instance_variable(class, side, name);
+        let variable = self.task.variable(class, side, name);
         if variable.is_opaque || variable.writers.len() > MAX_WRITERS {
             return None;
         }
         let mut held = Value::NEVER;
         let mut is_initialised = false;
-        for writer in variable.writers {
+        for &writer in &variable.writers {
             let write = match writer {
                 Writer::Method(body) => match initial.iter().find(|(it, _)| *it == body) {
                     Some(&(_, write)) => write,
@@ -100,7 +100,7 @@ impl Walker<'_> {
         let (class, side) = dispatch_class(owner).filter(|&(class, _)| {
             self.env.library().declares_variable(name) || self.env.template_of(class).is_some()
         })?;
-        let (ty, origin) = self.env.instance_variable(class, side, name).declared?;
+        let (ty, origin) = self.task.variable(class, side, name).declared?;
         let ty = self.class_bindings(owner, class).apply(ty).on_receiver(owner).forget_variables();
         is_trusted(origin).then(|| self.lattice.expand(ty))
     }
@@ -129,7 +129,7 @@ impl Walker<'_> {
         );
         is_whole_body
             && dispatch_class(self.context.self_value.ty).is_some_and(|(class, side)| {
-                let variable = self.env.instance_variable(class, side, name);
+                let variable = self.task.variable(class, side, name);
                 let is_own =
                     |it: &Writer| matches!(it, Writer::Method(body) if *body == method.body);
                 !variable.is_opaque

@@ -109,10 +109,10 @@ pub(crate) struct Walker<'a> {
     pub lattice: Lattice<'a>,
     pub file: FileIndex,
     pub tree: &'a Tree,
-    pub purpose: Purpose,
     has_assertions: bool,
 
     // Where the walk is.
+    pub purpose: Purpose,
     pub method: Option<MethodContext<'a>>,
     pub context: Context,
     pub control: Control,
@@ -186,7 +186,14 @@ impl<'a> Walker<'a> {
 
     /// An absent body is `nil`.
     pub(crate) fn eval_body(&mut self, body: Option<NodeId>, usage: Usage) -> Value {
-        body.map_or(Value::UNPROVED_NIL, |body| self.eval_for(body, usage))
+        let Some(body) = body else { return Value::UNPROVED_NIL };
+        let purpose = self.purpose;
+        if self.is_beside_the_trial() {
+            self.purpose = Purpose::Summarise;
+        }
+        let value = self.eval_for(body, usage);
+        self.purpose = purpose;
+        value
     }
 
     pub(crate) fn note(&mut self, node: NodeId, value: Value) {
@@ -274,6 +281,9 @@ impl<'a> Walker<'a> {
         let Some((&last, leading)) = statements.split_last() else { return Value::UNPROVED_NIL };
         for (index, &statement) in leading.iter().enumerate() {
             self.with_probes_scoped(|this| this.eval_statement(statement));
+            if self.ends_the_trial(statement) {
+                return Value::UNTYPED;
+            }
             self.record_dead_assignment(statement, &statements[index + 1..]);
             let (analysis, file) = (self.task.analysis, self.file);
             self.flow.thin_out(|local| analysis.local_usage(file).last_mention(local));

@@ -75,7 +75,7 @@ impl Code {
             .and_then(|linker| linker.instantiate_pre(&component))
             .map_err(|error| Refusal::Unfit(one_line(&error)))?;
         let exports = Hook::ALL.map(|hook| component.get_export_index(None, export_name(hook)));
-        Ok(Self { instance, exports })
+        Ok(Self { instance, exports, fits: Default::default() })
     }
 
     /// Starts an instance to see that it has `hook`, with the right signature.

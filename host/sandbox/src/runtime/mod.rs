@@ -7,13 +7,16 @@ mod memory;
 mod meter;
 mod queries;
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use rbkind_hooks::{CallDetails, Oracle};
 use rbkind_manifest::Hook;
 use rbkind_types::Name;
 use rustc_hash::FxHashMap;
-use wasmtime::component::{ComponentExportIndex, ComponentNamedList, InstancePre, Lift, Lower};
+use wasmtime::component::{
+    ComponentExportIndex, ComponentNamedList, Func, InstancePre, Lift, Lower, TypedFunc,
+};
 use wasmtime::{Store, UpdateDeadline};
 
 pub(crate) use self::compile::Refusal;
@@ -107,7 +110,11 @@ pub(crate) struct Finished<T> {
 pub(crate) struct Code {
     instance: InstancePre<State>,
     exports: [Option<ComponentExportIndex>; Hook::ALL.len()],
+    /// Whether each export is known to have its hook's signature.
+    fits: [AtomicBool; Hook::ALL.len()],
 }
+
+type Typed<E> = TypedFunc<<E as Export>::Params, (Result<<E as Export>::Output, String>,)>;
 
 impl Code {
     pub(crate) fn run<E: Export, T>(
@@ -120,12 +127,24 @@ impl Code {
             let instance = self.instance.instantiate(&mut *store)?;
             let missing = || Failure::Unloadable(Refusal::Missing(E::HOOK).to_string());
             let index = self.exports[E::HOOK as usize].as_ref().ok_or_else(missing)?;
-            let function = instance
-                .get_typed_func::<E::Params, (Result<E::Output, String>,)>(&mut *store, index)?;
-            let (output,) = function.call(&mut *store, params)?;
+            let function = instance.get_func(&mut *store, index).ok_or_else(missing)?;
+            let (output,) = self.typed::<E>(function, store)?.call(&mut *store, params)?;
             let output = output.map_err(|error| Failure::Reported(printable(&error)))?;
             decode(&mut store.data_mut().decoder, output)
         })
+    }
+
+    /// `function` is `E` in some instance. Comparing its type takes a tenth of a call, so that is
+    /// done once.
+    #[expect(unsafe_code, reason = "wasmtime can check a function's type only for each instance")]
+    fn typed<E: Export>(&self, function: Func, store: &Store<State>) -> wasmtime::Result<Typed<E>> {
+        let fits = &self.fits[E::HOOK as usize];
+        if fits.load(Ordering::Relaxed) {
+            // SAFETY: every instance of a component has the same types, a hook has one `Export`, and
+            // the check below has passed for it.
+            return Ok(unsafe { TypedFunc::new_unchecked(function) });
+        }
+        function.typed(store).inspect(|_| fits.store(true, Ordering::Relaxed))
     }
 }
 

@@ -136,6 +136,11 @@ impl Tree {
         self.nodes.iter().enumerate().map(|(index, &node)| (NodeId::at(index), node))
     }
 
+    /// Every call, in the order in which they end.
+    pub fn calls(&self) -> std::slice::Iter<'_, Call> {
+        self.calls.iter()
+    }
+
     /// Every `def` with its node, in the order in which they end.
     pub fn defs(&self) -> impl ExactSizeIterator<Item = (DefId, NodeId)> + '_ {
         self.def_extents.iter().enumerate().map(|(index, &(_, node))| (DefId::at(index), node))
