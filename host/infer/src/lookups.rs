@@ -16,8 +16,6 @@ type Member = (Name, Side, Name);
 struct Lasting {
     absent_methods: FxHashMap<Member, Lookup<'static>>,
     variables: FxHashMap<Member, Arc<InstanceVariable>>,
-    /// By a filter's receiver and a call's.
-    filter_matches: FxHashMap<(Type, Type), bool>,
 }
 
 /// What finished tasks have left. There is never more than one for each thread.
@@ -37,6 +35,8 @@ impl Drop for Lease {
 
 pub(crate) struct Lookups<'a> {
     methods: RefCell<FxHashMap<Member, Lookup<'a>>>,
+    /// By a filter's receiver and a call's.
+    filter_matches: RefCell<FxHashMap<(Type, Type), bool>>,
     lease: Lease,
 }
 
@@ -44,7 +44,7 @@ impl Lookups<'_> {
     pub(crate) fn new(spares: &Spares) -> Self {
         let spare = spares.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
         let lease = Lease { lasting: spare.unwrap_or_default().into(), spares: spares.clone() };
-        Self { methods: RefCell::default(), lease }
+        Self { methods: RefCell::default(), filter_matches: RefCell::default(), lease }
     }
 }
 
@@ -77,11 +77,11 @@ impl<'a> Task<'a> {
 
     /// Whether a filter on the receiver `wanted` matches `arm`, which `decide` says the first time.
     pub(crate) fn matches(&self, wanted: Type, arm: Type, decide: impl FnOnce() -> bool) -> bool {
-        let lasting = &self.lookups.lease.lasting;
-        let known = lasting.borrow().filter_matches.get(&(wanted, arm)).copied();
+        let filter_matches = &self.lookups.filter_matches;
+        let known = filter_matches.borrow().get(&(wanted, arm)).copied();
         known.unwrap_or_else(|| {
             let is_match = decide();
-            lasting.borrow_mut().filter_matches.insert((wanted, arm), is_match);
+            filter_matches.borrow_mut().insert((wanted, arm), is_match);
             is_match
         })
     }

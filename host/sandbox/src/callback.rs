@@ -90,10 +90,18 @@ impl<Q: CallbackRequest + Clone, A> Callback<Q, A> {
         let run_number = self.fuel_budget.current_run()?;
         let location = oracle.location();
         let mut recorder = Recorder::new(oracle);
-        let known = lock(&self.memo).get(request).filter(|_| !is_traced).cloned();
-        let valid =
-            known.and_then(|all| all.iter().find(|it| recorder.replays(&it.transcript)).cloned());
-        let entry = valid.unwrap_or_else(|| self.store(request, Entry::compute(recorder, run)));
+        // Most guests ask for a call's path only when they have something to report.
+        let from_any_file = request.without_path();
+        let mut recall = |key: &Q| {
+            let known = lock(&self.memo).get(key).filter(|_| !is_traced).cloned()?;
+            known.iter().find(|it| recorder.replays(&it.transcript)).cloned()
+        };
+        let valid = from_any_file.as_ref().and_then(&mut recall).or_else(|| recall(request));
+        let entry = valid.unwrap_or_else(|| {
+            let entry = Entry::compute(recorder, run);
+            let shared = from_any_file.as_ref().filter(|_| !entry.finished.has_read_path);
+            self.store(shared.unwrap_or(request), entry)
+        });
         if entry.note_use(run_number, location) {
             self.fuel_budget.charge(&entry.finished, request);
         }

@@ -15,7 +15,7 @@ use crate::trace::Described;
 /// A node of a tree earns a callback the fuel of this many bytes of text.
 const BYTES_PER_NODE: usize = 2;
 
-pub(crate) trait CallbackRequest: Eq + Hash + Described {
+pub(crate) trait CallbackRequest: Sized + Eq + Hash + Described {
     /// The URI, method, class or file that it is about.
     fn name(&self) -> Name;
 
@@ -23,6 +23,11 @@ pub(crate) trait CallbackRequest: Eq + Hash + Described {
     fn arguments(&self) -> impl Iterator<Item = Type>;
 
     fn details(&self) -> Option<&CallDetails> {
+        None
+    }
+
+    /// The same request from any file, if it has a path and nothing else that is its file's alone.
+    fn without_path(&self) -> Option<Self> {
         None
     }
 
@@ -81,6 +86,14 @@ impl CallbackRequest for CallSite {
 
     fn details(&self) -> Option<&CallDetails> {
         Some(&self.details)
+    }
+
+    fn without_path(&self) -> Option<Self> {
+        let CallDetails { file: Some(_), tree: None, is_chained } = self.details else {
+            return None;
+        };
+        let details = CallDetails { file: None, tree: None, is_chained };
+        Some(Self { details, ..self.clone() })
     }
 }
 

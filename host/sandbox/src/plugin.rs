@@ -136,9 +136,11 @@ impl Plugin {
     ) -> Finished<T> {
         match self.code() {
             Ok(code) => code.run::<E, T>(call_context, params, decode),
-            Err(refusal) => {
-                Finished { result: Err(Failure::Unloadable(refusal.to_string())), cost: 0 }
-            }
+            Err(refusal) => Finished {
+                result: Err(Failure::Unloadable(refusal.to_string())),
+                cost: 0,
+                has_read_path: false,
+            },
         }
     }
 

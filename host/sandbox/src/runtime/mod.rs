@@ -98,12 +98,14 @@ struct State {
     decoder: Decoder,
     meter: Meter<'static>,
     lines_logged: usize,
+    has_read_path: bool,
 }
 
 /// How a call ended, and what it cost in fuel, memory and output, all counted as fuel.
 pub(crate) struct Finished<T> {
     pub result: Result<T, Failure>,
     pub cost: u64,
+    pub has_read_path: bool,
 }
 
 /// A compiled and linked component.
@@ -161,7 +163,7 @@ fn with_store<T>(
         unsafe { std::mem::transmute::<CallContext<'_>, CallContext<'static>>(call_context) };
     let decoder = Decoder::new(limits.output_bytes());
     let meter = Meter::new(limits.memory_bytes(), call_context.fuel_budget);
-    let state = State { call_context, decoder, meter, lines_logged: 0 };
+    let state = State { call_context, decoder, meter, lines_logged: 0, has_read_path: false };
     let mut store = Store::new(code.instance.engine(), state);
     store.limiter(|state| &mut state.meter);
     store.set_hostcall_fuel(limits.output_bytes());
@@ -188,5 +190,5 @@ fn with_store<T>(
     let cost = limits.fuel.saturating_sub(store.get_fuel().unwrap_or(0))
         + state.meter.memory() as u64 / MEMORY_BYTES_PER_FUEL
         + state.decoder.spent() as u64 * FUEL_PER_OUTPUT_BYTE;
-    Finished { result, cost }
+    Finished { result, cost, has_read_path: state.has_read_path }
 }

@@ -97,6 +97,7 @@ fn call_tree(mut store: Context<'_>, (): ()) -> Result<(Option<wit_syntax::Tree>
 
 fn call_path(mut store: Context<'_>, (): ()) -> Result<(Option<String>,)> {
     charge(&mut store, 0)?;
+    store.data_mut().has_read_path = true;
     Ok((store.data().call_context.details.and_then(|it| Some(it.file?.to_string())),))
 }
 
