@@ -20,6 +20,8 @@ fn project() -> Project {
 }
 
 fn check(project: &Project) -> Command {
+    // With saved results, no tree would be read.
+    fs::remove_dir_all(project.path("cache/results")).ok();
     let mut command = project.command(BINARY, &["check"]);
     command.current_dir(project.path("app")).env("GEM_HOME", project.path("home"));
     command.env("RBKIND_CACHE_DIR", project.path("cache"));

@@ -108,6 +108,8 @@ fn output_is_the_same_for_any_workers_and_cache() {
     };
     let cold = check(&["--workers", "1"]);
     assert!(cold.findings().len() >= 80);
+    assert_eq!(check(&[]), cold);
+    std::fs::remove_dir_all(cache.path("results")).unwrap();
     assert_eq!(check(&["--workers", "2"]), cold);
     assert_eq!(check(&["--workers", "8", "--no-cache"]), cold);
     assert_eq!(check(&["--workers", "100000"]), cold);

@@ -20,6 +20,7 @@ mod plugin_interface;
 mod plugins;
 mod protocol;
 mod rails;
+mod saved_results;
 mod support;
 mod system;
 mod type_examples;

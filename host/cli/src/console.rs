@@ -79,7 +79,11 @@ pub(crate) fn notices(project: &Project) {
 
 /// A run that had nothing to look at must not pass for a clean one.
 pub(crate) fn notice_if_empty(project: &Project) {
-    if project.checked_files().is_empty() {
+    notice_if_none_checked(project.checked_files().len());
+}
+
+pub(crate) fn notice_if_none_checked(files_checked: usize) {
+    if files_checked == 0 {
         notice("no Ruby file was found; check the paths, `exclude` and .gitignore");
     }
 }

@@ -10,6 +10,8 @@ mod suggest;
 
 use std::borrow::Cow;
 
+use serde::{Deserialize, Serialize};
+
 pub use encoding::wide_encoding;
 pub use lines::{LineIndex, Position};
 pub use location::{FileId, Location, Span};
@@ -17,7 +19,7 @@ pub use rule::{Rule, Severity};
 pub use suggest::{MAX_SLIPS, is_one_slip, nearest, slips};
 
 /// One finding. The order is the order of a report: by file, then by place.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize, Serialize)]
 pub struct Diagnostic {
     pub location: Location,
     /// A [`Rule`]'s id, or `plugin.<id>.<rule>`.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 /// A file of any kind, named by its interned path. Text that is not on disk, such as a bundled
 /// plugin's, has a path in angle brackets: `<shapes>/plugin.toml`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize, Serialize)]
 pub struct FileId(Name);
 
 impl FileId {
@@ -92,7 +92,7 @@ impl From<Range<usize>> for Span {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize, Serialize)]
 pub struct Location {
     pub file: FileId,
     pub span: Span,

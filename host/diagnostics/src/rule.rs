@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 /// The one declaration of a rule. `rbkind explain` and `docs/rules.md` are made from it.
 #[derive(Debug)]
 pub struct Rule {
@@ -14,7 +16,7 @@ pub struct Rule {
     pub example: &'static str,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize, Serialize)]
 pub enum Severity {
     Off,
     Info,

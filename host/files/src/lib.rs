@@ -1,5 +1,6 @@
 //! Paths, and text files that are read within limits and written whole.
 
+pub mod cache;
 mod error;
 pub mod paths;
 pub mod testing;

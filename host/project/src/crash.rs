@@ -32,10 +32,15 @@ impl Files<'_> {
 impl Project {
     /// The files that were lost while the project was loaded.
     pub fn crashes(&self) -> Vec<Crash> {
-        let in_ruby = self.sources.files.iter().filter_map(|file| file.crash.as_ref());
         let in_class_body = |file| Crash { file, message: "panicked in a class body".to_owned() };
-        let in_class_bodies = self.environment.crashed_files().map(in_class_body);
-        in_ruby.chain(&self.externals.crashes).cloned().chain(in_class_bodies).collect()
+        let mut crashes = self.crashes_while_parsing();
+        crashes.extend(self.environment().crashed_files().map(in_class_body));
+        crashes
+    }
+
+    pub(crate) fn crashes_while_parsing(&self) -> Vec<Crash> {
+        let in_ruby = self.sources.files.iter().filter_map(|file| file.crash.as_ref());
+        in_ruby.chain(&self.externals.crashes).cloned().collect()
     }
 }
 

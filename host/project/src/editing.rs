@@ -67,8 +67,8 @@ impl Project {
     }
 
     fn is_small(&self) -> bool {
-        let files = (0..self.environment.file_count()).map(FileIndex::new);
-        let methods = files.map(|file| self.environment.file(file).tree.defs().len());
+        let files = (0..self.environment().file_count()).map(FileIndex::new);
+        let methods = files.map(|file| self.environment().file(file).tree.defs().len());
         methods.sum::<usize>() <= SMALL_PROJECT
     }
 
@@ -84,8 +84,8 @@ impl Project {
         self.plugins().start_run();
         if self.is_small() {
             self.replace(self.rebuild_task()());
-        } else {
-            self.environment.revise(index, source);
+        } else if let Some(environment) = self.environment.get_mut() {
+            environment.revise(index, source);
         }
     }
 

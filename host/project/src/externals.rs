@@ -1,6 +1,7 @@
 //! What a project's Ruby is checked against: signatures, plugins and gems.
 
 use std::collections::BTreeSet;
+use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -18,13 +19,14 @@ use rustc_hash::FxHashSet;
 
 use crate::config::{Config, HktSettings};
 use crate::discovery::{Walker, is_signature, library_signatures};
-use crate::files::Files;
+use crate::files::{Files, digest_of};
 use crate::sources::RubyFile;
 use crate::{Crash, Options, SetupError, Step};
 
 pub(crate) struct Externals {
     pub(crate) ruby: Installation,
     pub(crate) signatures: Vec<Arc<SignatureFile>>,
+    signature_digests: Vec<u128>,
     pub(crate) library: Arc<Library>,
     pub(crate) plugins: Arc<PluginHost>,
     pub(crate) dependencies: Dependencies,
@@ -51,7 +53,8 @@ pub(crate) struct ExternalsLoader<'a> {
 }
 
 enum Loaded {
-    Parsed(SignatureFile),
+    /// With the digest of its name, origin and text.
+    Parsed(SignatureFile, u128),
     Unreadable(Diagnostic),
     Crashed(Crash),
 }
@@ -77,9 +80,13 @@ impl ExternalsLoader<'_> {
         );
 
         let (mut parsed, mut diagnostics, mut crashes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut signature_digests = Vec::new();
         for file in loaded {
             match file {
-                Loaded::Parsed(file) => parsed.push(Arc::new(file)),
+                Loaded::Parsed(file, digest) => {
+                    parsed.push(Arc::new(file));
+                    signature_digests.push(digest);
+                }
                 Loaded::Unreadable(diagnostic) => diagnostics.push(diagnostic),
                 Loaded::Crashed(crash) => crashes.push(crash),
             }
@@ -87,6 +94,7 @@ impl ExternalsLoader<'_> {
         Ok(Externals {
             library: Arc::new(freeze_library(self.config, self.sources, &gems, &parsed, &plugins)),
             signatures: parsed,
+            signature_digests,
             ruby: self.ruby,
             plugins,
             dependencies,
@@ -173,7 +181,8 @@ impl ExternalsLoader<'_> {
             Ok(text) => {
                 let parse = || SignatureFile::parse(file, &text, origin);
                 let parsed = self.files().guard(Step::ParseSignature, file, parse);
-                Some(parsed.map_or_else(Loaded::Crashed, Loaded::Parsed))
+                let digest = digest_of(&(file.path(), origin, &text));
+                Some(parsed.map_or_else(Loaded::Crashed, |it| Loaded::Parsed(it, digest)))
             }
             Err(cause) => (origin == Origin::Project).then(|| {
                 let rule = &rbkind_signatures::SYNTAX_ERROR;
@@ -219,6 +228,14 @@ impl ExternalsLoader<'_> {
 }
 
 impl Externals {
+    /// Feeds `hasher` all of it that an analysis sees. `None` if no result may be reused.
+    pub(crate) fn fingerprint(&self, hasher: &mut impl Hasher) -> Option<()> {
+        (&self.signature_digests, format!("{:?}", self.diagnostics)).hash(hasher);
+        (&self.unseen_gems, self.dependencies.unseen_gems(&[])).hash(hasher);
+        self.gems.fingerprint(hasher);
+        self.plugins.fingerprint(hasher)
+    }
+
     /// With the files of gems that `project` needs.
     pub(crate) fn code_for(&self, project: &[Arc<SourceFile>], files: Files) -> ExternalCode {
         ExternalCode {

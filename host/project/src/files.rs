@@ -1,5 +1,6 @@
 //! Files by name: an editor's buffer if there is one, else the disk.
 
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
@@ -8,6 +9,7 @@ use rbkind_diagnostics::FileId;
 use rbkind_files::paths;
 use rbkind_files::text::{self, Unreadable};
 use rbkind_gems::RubyVersion;
+use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::Options;
 use crate::config::Config;
@@ -68,4 +70,10 @@ impl<'a> Files<'a> {
             .cloned()
             .collect()
     }
+}
+
+pub(crate) fn digest_of(value: &impl Hash) -> u128 {
+    let mut hasher = Xxh3Default::new();
+    value.hash(&mut hasher);
+    hasher.digest128()
 }

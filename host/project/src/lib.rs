@@ -20,6 +20,7 @@ mod project;
 mod report;
 pub mod rules;
 mod samples;
+mod saved_results;
 mod session;
 mod sources;
 mod subprojects;

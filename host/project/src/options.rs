@@ -19,6 +19,9 @@ pub struct Options {
     pub profile: Option<Profile>,
     /// `None` to use no cache.
     pub cache_folder: Option<PathBuf>,
+    /// Whether [`Project::check_once`](crate::Project::check_once) may answer from the cache. Class
+    /// bodies then run only once something asks for them, which no worker may be the first to do.
+    pub reuses_results: bool,
     /// Text that stands in for a Ruby or RBS file, which need not exist.
     pub buffers: BTreeMap<PathBuf, Arc<str>>,
     pub observers: Vec<Arc<dyn Observer>>,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rbkind_classes::{Environment, FileIndex};
 use rbkind_diagnostics::FileId;
@@ -14,7 +14,7 @@ use crate::config::Config;
 use crate::editing::{EditedSignatures, Staleness};
 use crate::externals::{Externals, ExternalsLoader};
 use crate::files::Files;
-use crate::sources::{Parsed, RubyFile, Sources};
+use crate::sources::{Parsed, Sources};
 use crate::subprojects::{self, Subprojects};
 use crate::templates::is_erb;
 use crate::{Options, Session, SetupError};
@@ -24,7 +24,7 @@ pub struct Project {
     pub(crate) config: Config,
     pub(crate) sources: Sources,
     pub(crate) externals: Arc<Externals>,
-    pub(crate) environment: Environment,
+    pub(crate) environment: OnceLock<Environment>,
     pub(crate) staleness: Staleness,
     pub(crate) edited_signatures: Option<EditedSignatures>,
     pub(crate) subprojects: Subprojects,
@@ -71,19 +71,20 @@ impl Project {
         sources: Sources,
         externals: Arc<Externals>,
     ) -> Self {
-        let files: Vec<_> = sources.files.iter().map(|file| file.source.clone()).collect();
-        let external_code = externals.code_for(&files, Files::new(&config, &options));
-        let environment = Environment::new(externals.library.clone(), files, &external_code);
-        Self {
+        let project = Self {
             options,
             config,
             sources,
             externals,
-            environment,
+            environment: OnceLock::new(),
             staleness: Staleness::Fresh,
             edited_signatures: None,
             subprojects: Subprojects::default(),
+        };
+        if !project.options.reuses_results {
+            project.environment();
         }
+        project
     }
 
     /// The project as it is on disk now, under `options`. Only Ruby that changed is parsed again.
@@ -123,7 +124,11 @@ impl Project {
     }
 
     pub fn environment(&self) -> &Environment {
-        &self.environment
+        self.environment.get_or_init(|| {
+            let files = Vec::from_iter(self.sources.files.iter().map(|file| file.source.clone()));
+            let external_code = self.externals.code_for(&files, self.files());
+            Environment::new(self.externals.library.clone(), files, &external_code)
+        })
     }
 
     pub fn plugins(&self) -> &PluginHost {
@@ -147,13 +152,20 @@ impl Project {
 
     /// The Ruby files that the run is about.
     pub fn checked_files(&self) -> Vec<FileIndex> {
-        let files =
-            self.sources.files.iter().enumerate().map(|(index, it)| (FileIndex::new(index), it));
-        // Nothing is known of what a template runs in unless a plugin says.
-        let is_known = |index, file: &RubyFile| {
-            !is_erb(&file.path) || self.environment.template(index).is_some()
+        self.checkable(&self.targets())
+    }
+
+    /// As [`Project::checked_files`], with the templates that no plugin may claim.
+    pub(crate) fn targets(&self) -> Vec<FileIndex> {
+        self.ruby_files().filter(|it| self.sources.files[it.index()].is_checked).collect()
+    }
+
+    /// Nothing is known of what a template runs in unless a plugin says.
+    pub(crate) fn checkable(&self, targets: &[FileIndex]) -> Vec<FileIndex> {
+        let is_known = |&file: &FileIndex| {
+            !is_erb(self.ruby_path(file)) || self.environment().template(file).is_some()
         };
-        files.filter(|&(index, it)| it.is_checked && is_known(index, it)).map(|it| it.0).collect()
+        targets.iter().copied().filter(is_known).collect()
     }
 
     /// All of the project's own Ruby files, checked or not.

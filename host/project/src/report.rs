@@ -71,7 +71,7 @@ fn findings_in_file(project: &Project, diagnostics: &[Diagnostic]) -> Vec<Findin
     let (path, text) = (project.shown_path(file), project.text(file).unwrap_or_default());
     let lines = LineIndex::new(&text);
     let suppressions = match project.path_of(file).and_then(|path| project.index_of(&path)) {
-        Some(index) => Suppressions::in_ruby(project.environment().file(index), &lines),
+        Some(index) => Suppressions::in_ruby(&project.sources.files[index.index()].source, &lines),
         None => Suppressions::in_text(&text),
     };
     let findings = diagnostics.iter().map(|diagnostic| {

@@ -19,6 +19,20 @@ pub struct Session<'a> {
     checker: Checker<'a>,
 }
 
+/// What a check finds, before levels and suppression comments apply.
+pub(crate) struct Diagnosis {
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    pub(crate) crashes: Vec<Crash>,
+    pub(crate) files_checked: usize,
+}
+
+impl Diagnosis {
+    pub(crate) fn into_report(self, project: &Project) -> Report {
+        let Self { diagnostics, crashes, files_checked } = self;
+        Report { findings: report::findings(project, diagnostics), crashes, files_checked }
+    }
+}
+
 impl<'a> Session<'a> {
     pub(crate) fn new(project: &'a Project) -> Self {
         let levels = Levels(&project.config.settings);
@@ -32,10 +46,7 @@ impl<'a> Session<'a> {
 
     /// The findings in the files that the run is about, and in the signatures and plugins.
     pub fn check(&self) -> Report {
-        let mut reports = self.each_part(|session, files| session.check_files(files)).into_iter();
-        let mut report = reports.next().unwrap_or_default();
-        reports.for_each(|inner| report.absorb(inner, self.project));
-        report
+        Report::merged(self.each_part(|session, files| session.check_files(files)), self.project)
     }
 
     /// As [`Project::each_part`], with a session for each. The outer project's is this one.
@@ -48,6 +59,10 @@ impl<'a> Session<'a> {
 
     /// As [`Session::check`], for some of the project's Ruby files, and all by its own Gemfile.
     pub fn check_files(&self, files: &[FileIndex]) -> Report {
+        self.diagnose(files).into_report(self.project)
+    }
+
+    pub(crate) fn diagnose(&self, files: &[FileIndex]) -> Diagnosis {
         let Project { externals, .. } = self.project;
         let environment = self.project.environment();
         let contracts = environment.library().contracts().iter();
@@ -65,7 +80,7 @@ impl<'a> Session<'a> {
         if externals.plugins.must_redo()
             && let Ok(project) = self.project.refrozen()
         {
-            return project.session().check_files(files);
+            return project.session().diagnose(files);
         }
 
         let mut diagnostics = results.concat();
@@ -88,8 +103,7 @@ impl<'a> Session<'a> {
         }
         diagnostics
             .retain(|it| !unchecked.contains(&it.location.file) || it.rule == PLUGIN_FAILED.id);
-        let findings = report::findings(self.project, diagnostics);
-        Report { findings, crashes, files_checked: files.len() }
+        Diagnosis { diagnostics, crashes, files_checked: files.len() }
     }
 
     fn check_file(

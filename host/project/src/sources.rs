@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::config::Config;
 use crate::discovery::{Exclusions, Walker, ensure_reachable, is_ruby, is_signature};
-use crate::files::{Files, Stamp};
+use crate::files::{Files, Stamp, digest_of};
 use crate::templates::is_erb;
 use crate::{Crash, Options, SetupError, Step, samples};
 
@@ -23,6 +23,8 @@ pub(crate) struct RubyFile {
     /// False for a file that is only read for what it defines.
     pub(crate) is_checked: bool,
     pub(crate) crash: Option<Crash>,
+    /// Of its text, or of why there is none.
+    pub(crate) digest: u128,
     stamp: Option<Stamp>,
     ruby_version: Option<rbkind_gems::RubyVersion>,
 }
@@ -111,10 +113,12 @@ impl RubyFile {
             return same.clone();
         }
         let stamp = files.stamp(&path);
-        let parse = || match files.read(&path) {
+        let text = files.read(&path).map_err(|cause| cause.to_string());
+        let digest = digest_of(&text);
+        let parse = || match text {
             Ok(text) if is_erb(&path) => SourceFile::parse_erb(id, &text, files.ruby_version),
             Ok(text) => SourceFile::parse_as(id, &text, files.ruby_version),
-            Err(cause) => SourceFile::unreadable(id, cause.to_string()),
+            Err(cause) => SourceFile::unreadable(id, cause),
         };
         let (source, crash) = match files.guard(Step::ParseRuby, id, parse) {
             Ok(source) => (source, None),
@@ -125,6 +129,7 @@ impl RubyFile {
             source: Arc::new(source),
             is_checked: false,
             crash,
+            digest,
             stamp,
             ruby_version: files.ruby_version,
         }

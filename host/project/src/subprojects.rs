@@ -69,6 +69,10 @@ fn bundle_in(folder: &Path, config: &Config, options: &Options) -> Bundle {
 }
 
 impl SubprojectScope {
+    pub(crate) fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     /// Narrows what to check, and what else to read.
     pub(crate) fn narrow(
         &self,
@@ -272,17 +276,24 @@ impl Project {
     /// Runs `work` on this project, and then on each subproject that the run is about. Each gets
     /// those of its checked files that no Gemfile further down claims.
     pub fn each_part<T>(&self, mut work: impl FnMut(&Self, &[FileIndex]) -> T) -> Vec<T> {
+        self.each_part_with_targets(|part, targets| work(part, &part.checkable(targets)))
+    }
+
+    pub(crate) fn each_part_with_targets<T>(
+        &self,
+        mut work: impl FnMut(&Self, &[FileIndex]) -> T,
+    ) -> Vec<T> {
         let owner = |project: &Self, file| {
             self.subprojects.owner(project.ruby_path(file)).map(|it| &it.folder)
         };
         let files_of = |project: &Self, folder: Option<&PathBuf>| {
-            let mut files = project.checked_files();
+            let mut files = project.targets();
             files.retain(|&file| owner(project, file) == folder);
             files
         };
         let mut results = vec![work(self, &files_of(self, None))];
         let wanted: BTreeSet<_> =
-            self.checked_files().into_iter().filter_map(|it| owner(self, it)).collect();
+            self.targets().into_iter().filter_map(|it| owner(self, it)).collect();
         for subproject in self.subprojects.0.iter().filter(|it| wanted.contains(&it.folder)) {
             let passing = OnceLock::new();
             let cell = if wanted.len() <= MAX_KEPT { &subproject.project } else { &passing };
@@ -294,6 +305,14 @@ impl Project {
 }
 
 impl Report {
+    /// Of one report for each part of `outer`, its own first.
+    pub(crate) fn merged(parts: Vec<Self>, outer: &Project) -> Self {
+        let mut parts = parts.into_iter();
+        let mut report = parts.next().unwrap_or_default();
+        parts.for_each(|inner| report.absorb(inner, outer));
+        report
+    }
+
     /// Adds what a subproject found. The signatures are the outer project's to judge, since a
     /// subproject may not see the Ruby that they describe.
     pub(crate) fn absorb(&mut self, inner: Self, outer: &Project) {

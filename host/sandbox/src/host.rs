@@ -1,6 +1,7 @@
 //! All of a project's plugins, as the rest of rbkind sees them.
 
 use std::collections::BTreeSet;
+use std::hash::Hasher;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -95,8 +96,16 @@ impl PluginHost {
     fn add(&mut self, mut plugin: Plugin, root: &Path) {
         let manifest = plugin.manifest();
         let hook = manifest.promise_of(Hook::Prepare).filter(|_| !plugin.lacks_config);
-        let Prepared { additions, facts, mut diagnostics, texts, files_read, watched, globs } =
-            hook.map(|_| prepare(&plugin, root)).unwrap_or_default();
+        let Prepared {
+            additions,
+            facts,
+            mut diagnostics,
+            texts,
+            files_read,
+            watched,
+            globs,
+            observations,
+        } = hook.map(|_| prepare(&plugin, root)).unwrap_or_default();
 
         let mut overlay = manifest.overlay();
         overlay.signatures = plugin.package.signatures.clone();
@@ -112,8 +121,16 @@ impl PluginHost {
         self.advice.extend(take_remarks(&mut diagnostics, "advice"));
         self.prepare_diagnostics.extend(diagnostics);
         self.overlays.push(overlay);
-        (plugin.facts, plugin.files_read) = (facts, files_read);
+        (plugin.facts, plugin.files_read, plugin.observations) = (facts, files_read, observations);
         self.plugins.push(plugin);
+    }
+
+    /// Feeds `hasher` all that decides the plugins' answers. `None` if their hooks have to run, for
+    /// their log lines, or have failed.
+    pub fn fingerprint(&self, hasher: &mut impl Hasher) -> Option<()> {
+        self.plugins.iter().for_each(|plugin| plugin.fingerprint(hasher));
+        let has_failed = self.prepare_diagnostics.iter().any(|it| it.rule == PLUGIN_FAILED.id);
+        (!has_failed && !crate::is_logging()).then_some(())
     }
 
     /// What the user should know of the plugins' files, though it does not stop a run.

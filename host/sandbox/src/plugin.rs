@@ -1,5 +1,7 @@
 //! One loaded plugin.
 
+use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
 use std::path::Path;
 use std::sync::OnceLock;
 
@@ -8,10 +10,10 @@ use rbkind_hooks::{EarlyOracle, Oracle};
 use rbkind_manifest::{Hook, Manifest};
 use rbkind_types::Name;
 
-use crate::cache::Cache;
+use crate::cache::{Cache, Digest};
 use crate::dispatch::Callbacks;
 use crate::failure::{Failure, PLUGIN_FAILED};
-use crate::grant::Grant;
+use crate::grant::{Access, Grant};
 use crate::host::Parsers;
 use crate::load::{Entry, LoadError, Package, Selected};
 use crate::request::Limits;
@@ -33,6 +35,8 @@ pub struct Plugin {
     pub(crate) facts: Facts,
     /// The files that its prepare hook read, in order.
     pub(crate) files_read: Vec<FileId>,
+    /// What its prepare hook found there.
+    pub(crate) observations: BTreeMap<Access, Digest>,
     pub(crate) trace: OnceLock<Trace>,
     parsers: Parsers,
     is_pinned: bool,
@@ -59,6 +63,7 @@ impl Plugin {
             cache,
             facts: Facts::default(),
             files_read: Vec::new(),
+            observations: BTreeMap::new(),
             trace: OnceLock::new(),
             parsers,
             is_pinned: request.sha256.is_some(),
@@ -147,6 +152,14 @@ impl Plugin {
     fn code(&self) -> Result<&Code, Refusal> {
         let code = self.code.get_or_init(|| Code::load(&self.package.component, &self.cache));
         code.as_ref().map_err(Refusal::clone)
+    }
+
+    /// Feeds `hasher` all that its hooks are functions of, besides their arguments and queries.
+    pub(crate) fn fingerprint(&self, hasher: &mut impl Hasher) {
+        let Self { package, config, grant, limits, observations, .. } = self;
+        format!("{:?}", (config, grant, limits, observations)).hash(hasher);
+        (package.manifest.file().path(), package.manifest.text(), &package.component).hash(hasher);
+        package.signatures.iter().for_each(|it| (it.file.path(), &it.text).hash(hasher));
     }
 
     /// Where the manifest names the plugin.

@@ -36,6 +36,8 @@ pub(crate) struct Prepared {
     pub watched: Vec<String>,
     /// What it listed from the project root down.
     pub globs: Vec<String>,
+    /// Of each answer that it got from the file system.
+    pub observations: BTreeMap<Access, Digest>,
 }
 
 /// Takes out the messages of the rule `name` at the level of info. Those of `notice` and `advice`
@@ -68,6 +70,7 @@ pub(crate) fn prepare(plugin: &Plugin, root: &Path) -> Prepared {
     prepared.globs = globs.map(str::to_owned).collect();
     prepared.files_read = reader.texts.keys().map(|path| FileId::new(path)).collect();
     prepared.texts.extend(reader.texts.into_iter().map(|(path, text)| (FileId::new(&path), text)));
+    prepared.observations = reader.observations;
     prepared
 }
 

@@ -20,7 +20,7 @@ pub use self::outline::Outline;
 pub(crate) use self::words::{GemWords, Usage};
 
 /// What holds for every file of one gem or standard library.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Provenance {
     /// Tells it from the others in its catalog.
     pub package: u16,

@@ -76,15 +76,17 @@ impl Check {
         if self.watch {
             return self.watch(options);
         }
+        // The times are those of a whole analysis.
+        let options = Options { reuses_results: !self.stats, ..options };
         let started = Instant::now();
         let (project, load_time, report) = progress::with_bar(options, |options| {
             let project = arguments::load(options)?;
-            anyhow::Ok((project, started.elapsed(), arguments::session(project).check()))
+            anyhow::Ok((project, started.elapsed(), project.check_once()))
         })?;
         console::notices(project);
         let stats = self.stats.then(|| stats(project, &report, load_time, started.elapsed()));
         let outcome = self.conclude(project, report)?;
-        console::notice_if_empty(project);
+        console::notice_if_none_checked(outcome.report.files_checked);
         self.print(project, &outcome)?;
         if self.format.is_for_people() {
             console::aside(&output::summary(&outcome.report, outcome.silenced));
@@ -147,7 +149,7 @@ impl Check {
             match checked.and_then(|()| self.conclude(&project, project.session().check())) {
                 Ok(outcome) => {
                     console::notices(&project);
-                    console::notice_if_empty(&project);
+                    console::notice_if_none_checked(outcome.report.files_checked);
                     if !self.print(&project, &outcome)? {
                         return Ok(outcome.status);
                     }

@@ -27,6 +27,8 @@ pub(super) struct Archive {
     /// In the order of the listing.
     pub(super) items: Vec<Item>,
     pub(super) trees: Trees,
+    /// The digest of its files, if the cache is in use.
+    pub(super) key: Option<u128>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -113,7 +115,7 @@ impl Archive {
             trees.extend(tree);
             items.push(Item { outline, extent });
         }
-        Self { items, trees: Trees::InMemory(trees) }
+        Self { items, trees: Trees::InMemory(trees), key: None }
     }
 
     /// `None` unless it was just built. `seed` ties the bytes to the name that they are saved under.
@@ -136,8 +138,11 @@ impl Archive {
         let items: Vec<Item> = postcard::from_bytes(&index).ok()?;
         let start = HEADER_BYTES + length;
         let trees: usize = items.iter().map(|item| item.extent.length).sum();
-        (start + trees as u64 == size)
-            .then_some(Self { items, trees: Trees::InFile { path, start } })
+        (start + trees as u64 == size).then_some(Self {
+            items,
+            trees: Trees::InFile { path, start },
+            key: None,
+        })
     }
 }
 

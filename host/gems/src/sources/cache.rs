@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use rbkind_files::cache::locate;
 use rbkind_files::write_atomically;
 use xxhash_rust::xxh3::Xxh3;
 
@@ -31,12 +32,12 @@ pub(super) struct Cache {
 
 impl Cache {
     pub(super) fn open(cache_folder: Option<&Path>, project_root: &Path) -> Self {
-        let folder = cache_folder.filter(|it| it.is_absolute() && !it.starts_with(project_root));
-        let binary = std::env::current_exe().and_then(fs::metadata);
-        let (Some(folder), Ok(binary)) = (folder, binary) else { return Self::default() };
+        let Some((folder, build)) = locate(cache_folder, project_root, "gems") else {
+            return Self::default();
+        };
         let mut hasher = Xxh3::new();
-        (env!("CARGO_PKG_VERSION"), binary.len(), binary.modified().ok()).hash(&mut hasher);
-        Self { folder: Some(folder.join("gems")), hasher, has_grown: AtomicBool::new(false) }
+        build.hash(&mut hasher);
+        Self { folder: Some(folder), hasher, has_grown: AtomicBool::new(false) }
     }
 
     /// A package that is not released is being worked on, so its contents are always hashed.
@@ -62,7 +63,7 @@ impl Cache {
         if let Some(shortcut) = shortcut {
             self.write(shortcut, (key ^ shortcut).to_le_bytes().as_slice());
         }
-        archive
+        Archive { key: Some(key), ..archive }
     }
 
     /// The key is stored mixed with the entry's own, so another entry's bytes lead nowhere.
@@ -73,8 +74,9 @@ impl Cache {
     }
 
     fn read(&self, key: Key, listing: &Listing) -> Option<Archive> {
-        Archive::open(self.path(key)?, key as u64)
-            .filter(|it| it.items.len() == listing.files.len())
+        let archive = Archive::open(self.path(key)?, key as u64)?;
+        (archive.items.len() == listing.files.len())
+            .then_some(Archive { key: Some(key), ..archive })
     }
 
     fn write(&self, key: Key, bytes: &[u8]) {

@@ -9,6 +9,7 @@ mod listing;
 mod standard;
 
 use std::collections::BTreeSet;
+use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -60,6 +61,8 @@ pub struct GemSources {
     files: Vec<GemFile>,
     /// The folders of path gems' files, which change as the project's do.
     pub editable_folders: BTreeSet<PathBuf>,
+    /// Each package with the digest of its files.
+    packages: Vec<(Provenance, Option<u128>)>,
 }
 
 struct GemFile {
@@ -106,13 +109,14 @@ impl Packages {
     /// `described` are the names of the gems that plugins describe.
     pub fn into_sources(self, described: &[&String]) -> GemSources {
         let (mut outlines, mut files) = (Vec::new(), Vec::new());
-        let mut editable_folders = BTreeSet::new();
+        let (mut editable_folders, mut packages) = (BTreeSet::new(), Vec::new());
         for (number, package) in self.packages.into_iter().enumerate() {
             let Package { name, is_editable, mut provenance, listing, archive } = package;
             let editable = listing.files.iter().filter(|_| is_editable);
             editable_folders.extend(editable.filter_map(|it| Some(it.path.parent()?.to_owned())));
             provenance.package = number as u16;
             provenance.is_described |= described.contains(&&name);
+            packages.push((provenance, archive.key));
             let trees = Arc::new(archive.trees);
             for (file, Item { outline, extent }) in listing.files.into_iter().zip(archive.items) {
                 outlines.push((outline, provenance));
@@ -120,13 +124,19 @@ impl Packages {
                 files.push(GemFile { path, trees, extent, source: OnceLock::new() });
             }
         }
-        GemSources { catalog: Arc::new(Catalog::new(outlines)), files, editable_folders }
+        GemSources { catalog: Arc::new(Catalog::new(outlines)), files, editable_folders, packages }
     }
 }
 
 impl GemSources {
     pub fn catalog(&self) -> &Catalog {
         &self.catalog
+    }
+
+    /// Feeds `hasher` what any change to the packages would change, if the cache is in use.
+    pub fn fingerprint(&self, hasher: &mut impl Hasher) {
+        self.packages.hash(hasher);
+        self.files.iter().for_each(|file| file.path.as_os_str().hash(hasher));
     }
 
     /// The files that `project` needs. Each is read once, however often it is selected.
