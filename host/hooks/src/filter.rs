@@ -89,6 +89,11 @@ pub enum BlockRole {
     Instance,
     /// Makes it an instance method, named by the first argument and by this.
     Method(Option<Name>),
-    /// Runs it as the body of a new class that inherits from this, or else from the enclosing one.
-    Subclass(Option<Name>),
+    /// Runs it as the body of a new class.
+    Subclass {
+        /// Without one, it inherits from the enclosing class.
+        superclass: Option<Name>,
+        /// The method by which it and its instances give the class that is the first argument.
+        reader: Option<Name>,
+    },
 }

@@ -78,7 +78,8 @@ pub(crate) struct MacroEntry {
     pub methods: Located<Vec<String>>,
     /// What the macro does with its block.
     pub block: Option<BlockWord>,
-    /// For `block = "method"`: a name that the method has besides the first argument.
+    /// For `block = "method"`: a name that the method has besides the first argument. For
+    /// `block = "subclass"`: the method that gives the class which is the first argument.
     pub name: Option<String>,
     /// For `block = "subclass"`: what it inherits from, if not the enclosing class.
     pub superclass: Option<String>,
@@ -205,12 +206,12 @@ impl Manifest {
         let cure = "give one of `constant`, `descendant_of` and `top_level = true`";
         demand(has_one, "a macro needs one receiver", cure)?;
         let is_method = entry.block == Some(BlockWord::Method);
+        let is_subclass = entry.block == Some(BlockWord::Subclass);
         demand(
-            entry.name.is_none() || is_method,
+            entry.name.is_none() || is_method || is_subclass,
             "`name` has no effect here",
             "add `block = \"method\"`",
         )?;
-        let is_subclass = entry.block == Some(BlockWord::Subclass);
         let cure = "add `block = \"subclass\"`";
         demand(entry.superclass.is_none() || is_subclass, "`superclass` has no effect here", cure)
     }
@@ -226,7 +227,10 @@ impl MacroEntry {
             BlockWord::Class => BlockRole::Class,
             BlockWord::Instance => BlockRole::Instance,
             BlockWord::Method => BlockRole::Method(self.name.as_deref().map(Name::new)),
-            BlockWord::Subclass => BlockRole::Subclass(self.superclass.as_deref().map(class_name)),
+            BlockWord::Subclass => BlockRole::Subclass {
+                superclass: self.superclass.as_deref().map(class_name),
+                reader: self.name.as_deref().map(Name::new),
+            },
         })
     }
 }

@@ -1,7 +1,7 @@
 //! The blocks of the macros that a manifest describes.
 
 use rbkind_hooks::BlockRole;
-use rbkind_types::{Name, Type};
+use rbkind_types::{Callable, Name, Params, Type};
 
 use super::Loader;
 use super::blocks::Rebinding;
@@ -39,11 +39,35 @@ impl Loader<'_> {
                 return self.run_on_instance(&block, class);
             }
             BlockRole::Class => Value::class(class),
-            BlockRole::Subclass(named) => {
-                Value::class(self.make_subclass(named, class, message, frame))
+            BlockRole::Subclass { superclass, reader } => {
+                let subclass = self.make_subclass(superclass, class, message, frame);
+                if let Some(name) = reader {
+                    self.define_class_reader(subclass, name, message, frame);
+                }
+                Value::class(subclass)
             }
         };
         self.run_block(&block, &[Value::Unknown], Some(Rebinding::class_body(this)));
+    }
+
+    /// Its result is a guess, since inherited code also runs in subclasses that are given another.
+    fn define_class_reader(
+        &mut self,
+        owner: ClassId,
+        name: Name,
+        message: &Message,
+        frame: &Frame,
+    ) {
+        let given = message.arguments.first().and_then(Value::as_class);
+        let Some(given) = given.filter(|&it| !it.is_unseen() && !self.model[it].is_anonymous)
+        else {
+            return;
+        };
+        let result = Type::dynamic(Type::singleton(self.model[given].name));
+        let source = Source::Added(Type::proc(&Callable::new(Params::default(), result)));
+        for table in [owner.instance(), owner.singleton()] {
+            self.define(Target::Table(table), name.as_str(), source, message.node, frame);
+        }
     }
 
     fn run_on_instance(&mut self, block: &Closure, class: ClassId) {

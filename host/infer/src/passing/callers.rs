@@ -24,7 +24,9 @@ impl<'a> Task<'a> {
         if guess_depth == 0 || is_complete {
             return verified;
         }
-        let guesses = self.guessed_parameters(body, guess_depth - 1).into_iter().enumerate();
+        // A private method's callers are few and near, so looking at them costs no depth.
+        let further = guess_depth - u8::from(!self.analysis.env.is_private(body));
+        let guesses = self.guessed_parameters(body, further).into_iter().enumerate();
         let best = guesses.map(|(index, guess)| {
             verified
                 .as_ref()

@@ -54,7 +54,11 @@ impl Task<'_> {
         let name = env.def(body).name;
         let class = env.def_context(body.file, body.def).owner.map(|(class, _)| class);
         let mut sites = match (class, self.analysis.passing.sites(env).of(name)) {
-            (Some(class), _) if name == Name::INITIALIZE => self.constructions(class, body.file),
+            (Some(class), _) if name == Name::INITIALIZE => {
+                let mut sites = self.constructions(class, body.file);
+                sites.sort_by_key(|it| it.file != body.file);
+                sites
+            }
             (_, Some(uses)) => {
                 let is_own = |it: &CallSite| !env.is_foreign(it.file) && self.may_reach(*it, body);
                 let (before, rest) =
@@ -64,7 +68,6 @@ impl Task<'_> {
             }
             _ => Vec::new(),
         };
-        sites.sort_by_key(|it| it.file != body.file);
         let has_more = sites.len() > MAX_SOURCES;
         sites.truncate(MAX_SOURCES);
         (sites, has_more)
