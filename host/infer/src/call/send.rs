@@ -49,7 +49,7 @@ impl<'a> Walker<'a> {
             let targets = [Target::new(Type::TOP, Plan::Unknown)];
             self.apply_effects(&targets, message, false);
             self.record_unresolved(&targets, message, false);
-            return Value::UNTYPED;
+            return self.guessed_conversion(message);
         }
         let mut targets = self.targets(receiver.guess(), message);
         let overrides = self.match_overrides(&mut targets, message);
@@ -103,6 +103,9 @@ impl<'a> Walker<'a> {
         if let Some(piped) = block_result.filter(|_| is_piped) {
             // Only a guess, since a promise has a `then` of its own.
             return self.join(block.broken, Value::of(piped)).or_untyped().unverified();
+        }
+        if receiver == Type::UNTYPED && result.ty == Type::UNTYPED {
+            return self.guessed_conversion(message);
         }
         if !is_accepted {
             return Value::UNTYPED;

@@ -77,20 +77,27 @@ impl Task<'_> {
     /// `class`, and then those in the files that name it.
     fn nearest_first(&self, sites: &[CallSite], class: Option<Name>) -> Vec<CallSite> {
         let env = self.analysis.env;
-        let Some(class) = class.filter(|_| sites.len() > MAX_SOURCES).map(short_name) else {
+        let Some(class) = class.filter(|_| sites.len() > MAX_SOURCES) else {
             return sites.iter().copied().take(MAX_CANDIDATES).collect();
         };
         let mentions = self.analysis.passing.mentions.get_or_init(|| Mentions::gather(env));
+        let mut path = class.as_str().rsplit("::").map(Name::new);
+        let (class, namespace) = (path.next().unwrap_or(class), path.next());
         let files = mentions.files_naming(class);
+        // Several namespaces may each have a class of that name.
+        let files_of_namespace = namespace.map_or(&[][..], |it| mentions.files_naming(it));
         let in_file = |&file: &FileIndex| {
             let from_file = &sites[sites.partition_point(|it| it.file < file)..];
             from_file.iter().copied().take_while(move |it| it.file == file)
         };
         let mut near = Vec::from_iter(files.iter().flat_map(in_file).take(MAX_CANDIDATES));
-        near.sort_by_cached_key(|&site| match root_of_receiver(env, site) {
-            Some((_, name)) if folded(name).eq(folded(class)) => 0,
-            Some((Node::Constant(..), _)) => 2,
-            _ => 1,
+        near.sort_by_cached_key(|&site| {
+            let distance = match root_of_receiver(env, site) {
+                Some((_, name)) if folded(name).eq(folded(class)) => 0,
+                Some((Node::Constant(..), _)) => 2,
+                _ => 1,
+            };
+            (distance, files_of_namespace.binary_search(&site.file).is_err())
         });
         let far = sites.iter().copied().filter(|it| files.binary_search(&it.file).is_err());
         near.extend(far.take(MAX_SOURCES + 1));

@@ -14,6 +14,7 @@
 mod arguments;
 mod callers;
 mod construction;
+mod conversions;
 mod defaults;
 mod failures;
 mod guesses;
