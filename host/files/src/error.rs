@@ -26,6 +26,15 @@ impl InvalidFile {
         let position = offset.map(|offset| LineIndex::new(text).position(offset as u32));
         Self { path: path.to_owned(), position, message }
     }
+
+    /// For a syntax error in `text`. Such a space comes from copying a web page, and cannot be seen.
+    pub fn naming_no_break_space(mut self, text: &str) -> Self {
+        let line = self.position.and_then(|it| text.lines().nth(it.line.checked_sub(1)? as usize));
+        if line.is_some_and(|it| it.contains('\u{a0}')) {
+            self.message += "; this line has a no-break space, which is not read as a space";
+        }
+        self
+    }
 }
 
 /// "unknown KIND `name`", with the nearest of `known`.

@@ -44,7 +44,7 @@ fn explain(path: &Path, source: &str, error: &serde_saphyr::Error) -> InvalidFil
         "expected sequence start" => "expected a list".to_owned(),
         _ => with_suggestion(cause),
     };
-    InvalidFile { path: path.to_owned(), position, message }
+    InvalidFile { path: path.to_owned(), position, message }.naming_no_break_space(source)
 }
 
 #[cfg(test)]
@@ -61,6 +61,7 @@ mod tests {
     fn errors_are_located_and_in_plain_words() {
         assert_eq!(error("- a"), "a.yml:1:1: expected `key: value` pairs");
         assert_eq!(error("a: [b]"), "a.yml:1:5: expected a whole number");
+        assert!(error("a:\u{a0}[1]").contains("a no-break space"));
         assert_eq!(error("a: b"), "a.yml:1:4: expected a list");
         assert_eq!(
             error("a:\n<<<<<<< HEAD\n- 1\n=======\n- 2\n>>>>>>> other\n"),

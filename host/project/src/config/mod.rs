@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 pub use settings::{HktSettings, Level, Profile, Settings};
 
-use rbkind_files::{paths, text, with_suggestion};
+use rbkind_files::{InvalidFile, paths, text, with_suggestion};
 use rbkind_gems::RubyVersion;
 
 use crate::{SetupError, discovery, rules};
@@ -68,6 +68,9 @@ impl Config {
             ..Self::default()
         };
         config.check_exclusions()?;
+        if config.settings.baseline.as_ref().is_some_and(|path| path.trim().is_empty()) {
+            return Err(config.error_at("baseline", "`baseline` must name a file".to_owned()));
+        }
         Ok(config)
     }
 
@@ -115,7 +118,8 @@ fn is_yaml(file: &Path) -> bool {
 fn parse_toml(file: &Path, source: &str) -> Result<Settings, SetupError> {
     let settings: Settings = toml::from_str(source).map_err(|error| {
         let offset = error.span().map(|span| span.start);
-        SetupError::at(file, source, offset, with_suggestion(error.message()))
+        InvalidFile::at(file, source, offset, with_suggestion(error.message()))
+            .naming_no_break_space(source)
     })?;
     let mut selectors = settings.disable.iter().chain(settings.severity_overrides.keys());
     match selectors.find(|selector| !rules::is_selector(selector)) {
@@ -162,6 +166,14 @@ mod tests {
             error("disable = [\"call.wrong-arty\"]"),
             "rbkind.toml:1:12: unknown rule `call.wrong-arty`; did you mean `call.wrong-arity`?"
         );
+    }
+
+    #[test]
+    fn what_cannot_be_seen_is_named() {
+        assert!(error("paths =\u{a0}['lib']").contains("a no-break space"));
+        let tree = rbkind_files::testing::Tree::new(&[("rbkind.toml", "\nbaseline = ''")]);
+        let refusal = Config::read(&tree.path("rbkind.toml")).unwrap_err().to_string();
+        assert!(refusal.ends_with("rbkind.toml:2:1: `baseline` must name a file"), "{refusal}");
     }
 
     #[test]
