@@ -1,9 +1,11 @@
 //! Nothing outside a plugin's grant is read. The guest reports whatever it is given.
 #![cfg(unix)]
 
+use std::ffi::CString;
 use std::fs;
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::symlink;
-use std::process::Command;
+use std::path::Path;
 
 use rbkind_types::Type;
 
@@ -31,8 +33,15 @@ fn project() -> Project {
     for (target, link) in links {
         symlink::<std::path::PathBuf, _>(target, project.path(link)).unwrap();
     }
-    assert!(Command::new("mkfifo").arg(project.path("granted/pipe")).status().unwrap().success());
+    make_pipe(&project.path("granted/pipe"));
     project
+}
+
+#[expect(unsafe_code, reason = "the standard library cannot make a named pipe")]
+fn make_pipe(path: &Path) {
+    let path = CString::new(path.as_os_str().as_bytes()).unwrap();
+    // SAFETY: `path` ends in a NUL and outlives the call.
+    assert_eq!(unsafe { libc::mkfifo(path.as_ptr(), 0o600) }, 0);
 }
 
 fn attempt(project: &Project, misdeed: &str, path: &str) -> String {
