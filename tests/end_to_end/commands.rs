@@ -143,3 +143,13 @@ fn annotated_source_is_still_the_same_program() {
     project.write("b.rb", annotated.replace('\n', "\r\n"));
     assert_eq!(project.rbkind("annotate b.rb").stdout, annotated);
 }
+
+#[test]
+fn the_readme_shows_what_its_example_gives() {
+    let block = |language: &str| {
+        let (_, rest) = include_str!("../../README.md").split_once(language).unwrap();
+        rest.split_once("```").unwrap().0
+    };
+    let run = Project::new(&[("scanner.rb", block("```ruby\n"))]).rbkind("check --format full");
+    assert_eq!(run.stdout.trim_end(), block("```text\n").trim_end());
+}

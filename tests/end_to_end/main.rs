@@ -20,6 +20,7 @@ mod plugin_interface;
 mod plugins;
 mod protocol;
 mod rails;
+mod released;
 mod saved_results;
 mod support;
 mod system;

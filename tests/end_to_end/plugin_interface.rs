@@ -24,7 +24,7 @@ fn the_released_component_runs_beside_a_new_one() {
         let released = repository().join("tests/guests/sampler").join(file);
         project.write(format!("old/{file}"), std::fs::read(released).unwrap());
     }
-    let fixture = repository().join("tests/fixtures/sampler-wit-0.1.wasm");
+    let fixture = repository().join("tests/fixtures/release-0.1/tools/sampler/plugin.wasm");
     project.write("old/plugin.wasm", std::fs::read(fixture).unwrap());
     project.write("rbkind.toml", format!("{CONFIG}[[plugins]]\npath = 'old'\n"));
     project.write(

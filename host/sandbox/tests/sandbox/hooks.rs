@@ -21,7 +21,9 @@ fn with_each_build(keys: &str, test: impl Fn(&Project, &PluginHost)) {
     project.write("tables/a.txt", "\u{feff}width: Integer\r\nbroken\r\n");
     let keys = format!("allow_read = ['tables']\n{keys}");
     test(&project, &project.load("sampler", &keys));
-    let released = fs::read(repository().join("tests/fixtures/sampler-wit-0.1.wasm")).unwrap();
+    let released =
+        fs::read(repository().join("tests/fixtures/release-0.1/tools/sampler/plugin.wasm"))
+            .unwrap();
     project.write("sampler/plugin.wasm", released);
     test(&project, &project.load("sampler", &keys));
 }
