@@ -56,7 +56,7 @@ end
 
 local function session()
   client = vim.lsp.get_client_by_id(vim.lsp.start_client({
-    cmd = { os.getenv("RBKIND"), "lsp" },
+    cmd = { "rbkind", "lsp" },
     root_dir = vim.fn.getcwd(),
     flags = { debounce_text_changes = 0 },
     handlers = { ["window/showMessage"] = function() end },

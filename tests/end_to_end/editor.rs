@@ -1,5 +1,8 @@
 //! The language server, driven by Neovim's own client.
 
+use std::env;
+use std::path::Path;
+
 use crate::support::{BINARY, Project, run};
 
 const MANIFEST: &str = r#"
@@ -46,11 +49,35 @@ fn session_beside(filler: &str) {
         ("lib/my app.rb", "'🙂'.upcaze\n"),
         (".session.lua", include_str!("editor.lua")),
     ]);
+    run_session(&project);
+}
+
+/// Each set-up is for some versions, and the one that suits the installed Neovim is run.
+#[test]
+fn the_set_up_in_the_manual_works() {
+    let page = include_str!("../../docs/editors.md");
+    let blocks = page.split("```lua\n").skip(1).filter_map(|it| it.split("```").next());
+    let [current, older] = Vec::from_iter(blocks)[..] else { panic!("two set-ups") };
+    run_session(&Project::new(&[
+        (".current.lua", current),
+        (".older.lua", older),
+        (".session.lua", include_str!("editor_set_up.lua")),
+        ("Gemfile", "gem 'rails'"),
+        ("config/application.rb", ""),
+        ("lib/a.rb", "size = '🙂'.upcaze.size\n"),
+        ("app/views/pages/home.html.erb", "<p><%= 'a'.upcaze %></p>\n"),
+    ]));
+}
+
+fn run_session(project: &Project) {
     let arguments = ["--headless", "--clean", "-n", "-c", "luafile .session.lua"];
     let mut neovim = project.command("nvim", &arguments);
     for variable in ["XDG_CACHE_HOME", "XDG_STATE_HOME", "XDG_DATA_HOME"] {
         neovim.env(variable, project.path(".neovim"));
     }
-    let session = run(neovim.env("RBKIND", BINARY));
+    let path = env::var_os("PATH").unwrap_or_default();
+    let folders = Path::new(BINARY).parent().map(Path::to_owned).into_iter();
+    let path = env::join_paths(folders.chain(env::split_paths(&path))).expect("a PATH");
+    let session = run(neovim.env("PATH", path));
     assert_eq!((session.code, &*session.stdout), (0, "done\n"), "{}", session.stderr);
 }

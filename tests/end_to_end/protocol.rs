@@ -1,75 +1,12 @@
 //! The language server, against clients that are less tidy than Neovim.
 #![cfg(unix)]
 
-use std::io::{BufRead, BufReader, Write};
 use std::os::unix::fs::symlink;
-use std::process::Stdio;
-use std::sync::mpsc::{Receiver, channel};
 
 use serde_json::{Value, json};
 
-use crate::child::{DEADLINE, Running};
-use crate::support::{BINARY, Project, TYPO};
-
-struct Client {
-    server: Running,
-    messages: Receiver<Value>,
-}
-
-/// Not escaped.
-fn uri(project: &Project, name: &str) -> String {
-    format!("file://{}", project.path(name).display())
-}
-
-fn read_message(output: &mut impl BufRead) -> Option<Value> {
-    let header = output.lines().next()?.ok()?;
-    let mut body = vec![0; header.strip_prefix("Content-Length: ")?.parse::<usize>().ok()? + 2];
-    output.read_exact(&mut body).ok()?;
-    serde_json::from_slice(&body).ok()
-}
-
-impl Client {
-    fn start(project: &Project, root: &str) -> Self {
-        let mut server = Running::start(project.command(BINARY, &["lsp"]).stdin(Stdio::piped()));
-        let mut output = BufReader::new(server.0.stdout.take().expect("a pipe"));
-        let (sender, messages) = channel();
-        std::thread::spawn(move || {
-            std::iter::from_fn(|| read_message(&mut output)).try_for_each(|it| sender.send(it))
-        });
-        let mut client = Self { server, messages };
-        client.request("initialize", json!({ "capabilities": {}, "rootUri": uri(project, root) }));
-        client.notify("initialized", json!({}));
-        client
-    }
-
-    fn send(&mut self, body: &str) {
-        let input = self.server.0.stdin.as_mut().expect("a pipe");
-        write!(input, "Content-Length: {}\r\n\r\n{body}", body.len()).expect("the server lives");
-    }
-
-    fn notify(&mut self, method: &str, params: Value) {
-        self.send(&json!({ "method": method, "params": params }).to_string());
-    }
-
-    fn request(&mut self, method: &str, params: Value) -> Value {
-        self.send(&json!({ "id": 1, "method": method, "params": params }).to_string());
-        self.next(|it| it["id"] == 1)
-    }
-
-    fn next(&self, is_wanted: impl Fn(&Value) -> bool) -> Value {
-        let mut messages = std::iter::from_fn(|| self.messages.recv_timeout(DEADLINE).ok());
-        messages.find(is_wanted).expect("the message comes")
-    }
-
-    /// The rules of the diagnostics that are published under that very URI.
-    fn open(&mut self, uri: &str, text: &str) -> Vec<Value> {
-        let document = json!({ "uri": uri, "languageId": "ruby", "version": 1, "text": text });
-        self.notify("textDocument/didOpen", json!({ "textDocument": document }));
-        let published = self.next(|it| it["params"]["uri"] == uri);
-        let diagnostics = published["params"]["diagnostics"].as_array().expect("a list");
-        diagnostics.iter().map(|it| it["code"].clone()).collect()
-    }
-}
+use crate::lsp_client::{Client, uri};
+use crate::support::{Project, TYPO};
 
 fn at(uri: &str, character: u32) -> Value {
     json!({ "textDocument": { "uri": uri }, "position": { "line": 0, "character": character } })

@@ -4,8 +4,11 @@ use std::collections::BTreeMap;
 
 use rbkind_classes::FileIndex;
 use rbkind_diagnostics::FileId;
+use rbkind_infer::UntypedOrigin;
 use rbkind_project::{Crash, Session};
 use rbkind_types::Type;
+
+use crate::each_file::in_each_part;
 
 pub struct Coverage {
     pub files: Vec<FileCoverage>,
@@ -49,38 +52,49 @@ impl Coverage {
     }
 }
 
-pub fn coverage(session: &Session) -> Coverage {
-    let (mut files, mut crashes) = (Vec::new(), Vec::<Crash>::new());
-    for part in session.each_part(of_files) {
-        files.extend(part.files);
-        let new =
-            part.crashes.into_iter().filter(|it| crashes.iter().all(|known| known.file != it.file));
-        crashes.extend(Vec::from_iter(new));
+impl FileCoverage {
+    pub fn untyped(&self) -> usize {
+        self.calls - self.typed
     }
+}
+
+pub fn coverage(session: &Session) -> Coverage {
+    let (mut files, crashes) = in_each_part(session, of_file);
     files.sort_by_key(|it| it.file.path());
     Coverage { files, crashes }
 }
 
-fn of_files(session: &Session, files: &[FileIndex]) -> Coverage {
-    let (files, crashes) = session.each_file(files, |index| {
-        let file = session.project.environment().file(index).id;
-        let mut tally =
-            FileCoverage { file, calls: 0, typed: 0, guessed: 0, untyped_origins: BTreeMap::new() };
-        let inspection = session.analysis().inspect(index);
-        for call in inspection.calls().iter().filter(|call| call.has_explicit_receiver) {
-            tally.calls += 1;
-            if call.receiver.is_dynamic() || call.receiver == Type::TOP || call.receiver.is_bot() {
-                let otherwise =
-                    if call.receiver.is_bot() { "code that is never reached" } else { "other" };
-                let origin = call.untyped_origin.unwrap_or(otherwise);
-                tally.guessed +=
-                    usize::from(call.receiver.is_dynamic() && call.receiver != Type::UNTYPED);
-                *tally.untyped_origins.entry(origin).or_default() += 1;
-            } else {
-                tally.typed += 1;
-            }
+fn of_file(session: &Session, index: FileIndex) -> FileCoverage {
+    let file = session.project.environment().file(index).id;
+    let mut tally =
+        FileCoverage { file, calls: 0, typed: 0, guessed: 0, untyped_origins: BTreeMap::new() };
+    let inspection = session.analysis().inspect(index);
+    for call in inspection.calls().iter().filter(|call| call.has_explicit_receiver) {
+        tally.calls += 1;
+        if call.receiver.is_dynamic() || call.receiver == Type::TOP || call.receiver.is_bot() {
+            let otherwise =
+                if call.receiver.is_bot() { "code that is never reached" } else { "other" };
+            let origin = call.untyped_origin.map_or(otherwise, describe);
+            tally.guessed +=
+                usize::from(call.receiver.is_dynamic() && call.receiver != Type::UNTYPED);
+            *tally.untyped_origins.entry(origin).or_default() += 1;
+        } else {
+            tally.typed += 1;
         }
-        tally
-    });
-    Coverage { files, crashes }
+    }
+    tally
+}
+
+fn describe(origin: UntypedOrigin) -> &'static str {
+    match origin {
+        UntypedOrigin::Result(_) => "a method's result",
+        UntypedOrigin::Parameter(_) => "a parameter",
+        UntypedOrigin::InstanceVariable(_) => "an instance variable",
+        UntypedOrigin::Destructuring => "a value taken apart",
+        UntypedOrigin::Constant => "an unknown constant",
+        UntypedOrigin::GlobalOrClassVariable => "a global or class variable",
+        UntypedOrigin::BlockResult => "a block's result",
+        UntypedOrigin::SelfValue => "an unknown self",
+        UntypedOrigin::Other => "another expression",
+    }
 }

@@ -8,6 +8,8 @@ use rbkind_project::{Crash, Session};
 use rbkind_syntax::CallFlags;
 use rbkind_types::{Name, Type};
 
+use crate::each_file::in_each_part;
+
 /// Each type is one that RBS can spell, and shows a `nil` that the analysis leaves unsaid.
 pub struct VerifiedTypes {
     pub file: FileId,
@@ -33,13 +35,15 @@ pub struct VerifiedCall {
 }
 
 pub fn verified_types(session: &Session) -> (Vec<VerifiedTypes>, Vec<Crash>) {
-    session.each_file(&session.project.checked_files(), |index| {
+    let (mut files, crashes) = in_each_part(session, |session, index| {
         let file = session.project.environment().file(index).id;
         let text = session.project.text(file).unwrap_or_default();
         let reader = Reader { session, file: index, lines: LineIndex::new(&text) };
         let calls = reader.calls(&session.analysis().inspect(index));
         VerifiedTypes { file, methods: reader.methods(), calls }
-    })
+    });
+    files.sort_by_key(|it| it.file.path());
+    (files, crashes)
 }
 
 struct Reader<'a> {

@@ -2,7 +2,7 @@
 
 use rbkind_diagnostics::{Location, Span};
 use rbkind_signatures::Override;
-use rbkind_syntax::NodeId;
+use rbkind_syntax::{NodeId, Param};
 use rbkind_types::Type;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -22,16 +22,35 @@ pub struct CallRecord {
     pub node: NodeId,
     pub receiver: Type,
     pub has_explicit_receiver: bool,
-    /// For an untyped receiver, the kind of expression that it starts from.
-    pub untyped_origin: Option<&'static str>,
+    pub untyped_origin: Option<UntypedOrigin>,
     pub definitions: Vec<Location>,
     /// The result as it was declared, if that had applications to reduce.
     pub unreduced: Option<Type>,
 }
 
+/// The expression at which an untyped receiver first lost its type.
+#[derive(Clone, Copy, Debug)]
+pub enum UntypedOrigin {
+    /// Of this call.
+    Result(NodeId),
+    /// Of a method or a block, with the place where it is read.
+    Parameter(NodeId),
+    InstanceVariable(NodeId),
+    Destructuring,
+    Constant,
+    GlobalOrClassVariable,
+    BlockResult,
+    SelfValue,
+    Other,
+}
+
 impl Inspection {
     pub fn type_of(&self, node: NodeId) -> Option<Type> {
         self.nodes.get(&node).map(|&(_, ty)| ty)
+    }
+
+    pub fn type_of_parameter(&self, param: &Param) -> Option<Type> {
+        self.params.get(&param.span).copied()
     }
 
     /// Whether the expression may be `nil` though its type leaves that out.

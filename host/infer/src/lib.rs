@@ -32,7 +32,7 @@ pub use call::{
     is_trusted,
 };
 pub use guards::Guards;
-pub use inspection::{CallRecord, Inspection};
+pub use inspection::{CallRecord, Inspection, UntypedOrigin};
 pub use method_effects::{MethodEffects, reader_of};
 pub use passing::ParameterType;
 pub use value::{Evidence, Value};

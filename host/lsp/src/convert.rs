@@ -22,7 +22,7 @@ pub(crate) fn range(lines: &LineIndex, span: Span) -> Range {
     Range::new(position(lines, span.start), position(lines, span.end))
 }
 
-fn position(lines: &LineIndex, offset: u32) -> Position {
+pub(crate) fn position(lines: &LineIndex, offset: u32) -> Position {
     let place = lines.position(offset);
     let (_, line) = lines.line(place.line).unwrap_or_default();
     let units: usize = line.chars().take(place.column as usize - 1).map(char::len_utf16).sum();

@@ -1,4 +1,4 @@
-//! Keeping the client's diagnostics current: those of open Ruby files, and all those of
+//! Keeping the client's diagnostics current: those of open Ruby files and views, and all those of
 //! signatures, manifests and the configuration.
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -68,15 +68,16 @@ fn in_file(project: &Project, findings: &[Finding]) -> Option<(PathBuf, Vec<Diag
     let file = findings[0].location.file;
     let text = project.text(file).unwrap_or_default();
     let lines = LineIndex::new(&text);
-    let diagnostics = findings.iter().map(|finding| Diagnostic {
-        code: Some(NumberOrString::String(finding.rule.to_string())),
-        ..diagnostic(
-            convert::range(&lines, finding.location.span),
-            finding.severity,
-            &finding.message,
-        )
-    });
+    let diagnostics = findings.iter().map(|finding| of_finding(finding, &lines));
     Some((project.path_of(file)?, diagnostics.collect()))
+}
+
+pub(crate) fn of_finding(finding: &Finding, lines: &LineIndex) -> Diagnostic {
+    let range = convert::range(lines, finding.location.span);
+    Diagnostic {
+        code: Some(NumberOrString::String(finding.rule.to_string())),
+        ..diagnostic(range, finding.severity, &finding.message)
+    }
 }
 
 fn diagnostic(range: Range, severity: Severity, message: &str) -> Diagnostic {

@@ -3,8 +3,10 @@
 //! It holds one [`rbkind_project::Project`] with the editor's buffers laid over it. Edits are
 //! gathered while messages wait, and applied when a request or a pause needs them.
 
+mod code_actions;
 mod convert;
 mod diagnostics;
+mod inlay_hints;
 mod rebuild;
 mod requests;
 mod server;
@@ -14,8 +16,9 @@ mod workspace;
 use anyhow::Result;
 use lsp_server::{Connection, ErrorCode, Response};
 use lsp_types::{
-    CompletionOptions, HoverProviderCapability, InitializeParams, InitializeResult, OneOf,
-    ServerCapabilities, ServerInfo, TextDocumentSyncKind, TextDocumentSyncOptions,
+    CodeActionKind, CodeActionOptions, CompletionOptions, HoverProviderCapability,
+    InitializeParams, InitializeResult, OneOf, ServerCapabilities, ServerInfo,
+    TextDocumentSyncKind, TextDocumentSyncOptions,
 };
 use rbkind_project::Options;
 
@@ -51,7 +54,7 @@ fn serve_on(connection: &Connection, mut options: Options) -> Result<bool> {
         ServerInfo { name: "rbkind".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
     let result = InitializeResult { capabilities: capabilities(), server_info: Some(server_info) };
     connection.sender.send(Response::new_ok(id, result).into())?;
-    Ok(server::Server::new(connection, options, has_root).run())
+    Ok(server::Server::new(connection, options, has_root, &params.capabilities).run())
 }
 
 fn capabilities() -> ServerCapabilities {
@@ -62,10 +65,16 @@ fn capabilities() -> ServerCapabilities {
         ..Default::default()
     };
     let triggers = [".", "[", ":", "\"", "'"].map(String::from);
+    let actions = CodeActionOptions {
+        code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]),
+        ..Default::default()
+    };
     ServerCapabilities {
         text_document_sync: Some(sync.into()),
         hover_provider: Some(HoverProviderCapability::Simple(true)),
         definition_provider: Some(OneOf::Left(true)),
+        code_action_provider: Some(actions.into()),
+        inlay_hint_provider: Some(OneOf::Left(true)),
         completion_provider: Some(CompletionOptions {
             trigger_characters: Some(triggers.into()),
             ..Default::default()

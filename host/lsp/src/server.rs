@@ -7,10 +7,11 @@ use crossbeam_channel::{never, select_biased};
 use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as notifications, Notification as _};
 use lsp_types::request::{self as requests, Request as _};
-use lsp_types::{LogMessageParams, MessageType, ShowMessageParams, Uri};
+use lsp_types::{ClientCapabilities, LogMessageParams, MessageType, ShowMessageParams, Uri};
 use rbkind_project::{Options, Project, Watcher, workers};
 
 use crate::diagnostics::Published;
+use crate::inlay_hints::HintRefresh;
 use crate::rebuild::BackgroundRebuild;
 use crate::workspace::{Document, Workspace};
 
@@ -18,6 +19,7 @@ pub(crate) struct Server<'a> {
     connection: &'a Connection,
     workspace: Workspace,
     published: Published,
+    hint_refresh: HintRefresh,
     rebuild: BackgroundRebuild,
     /// `None` where the system allows no more watches; saving a file then still reloads.
     watcher: Option<Watcher>,
@@ -28,7 +30,12 @@ pub(crate) struct Server<'a> {
 }
 
 impl<'a> Server<'a> {
-    pub(crate) fn new(connection: &'a Connection, options: Options, has_root: bool) -> Self {
+    pub(crate) fn new(
+        connection: &'a Connection,
+        options: Options,
+        has_root: bool,
+        client: &ClientCapabilities,
+    ) -> Self {
         let workspace = Workspace::new(options, has_root);
         let mut watcher = Watcher::new().ok();
         if let Some(watcher) = &mut watcher {
@@ -38,6 +45,7 @@ impl<'a> Server<'a> {
             connection,
             workspace,
             published: Published::default(),
+            hint_refresh: HintRefresh::new(client),
             rebuild: BackgroundRebuild::default(),
             watcher,
             unchecked: Vec::new(),
@@ -114,6 +122,13 @@ impl<'a> Server<'a> {
                 server.rebuild.invalidate();
                 server.call::<requests::Completion>(request, Workspace::completion)
             }
+            requests::CodeActionRequest::METHOD => {
+                server.call::<requests::CodeActionRequest>(request, Workspace::code_actions)
+            }
+            requests::InlayHintRequest::METHOD => {
+                server.hint_refresh.hints_given();
+                server.call::<requests::InlayHintRequest>(request, Workspace::inlay_hints)
+            }
             _ => Response::new_err(request.id, ErrorCode::MethodNotFound as i32, request.method),
         });
         let fault =
@@ -173,6 +188,9 @@ impl<'a> Server<'a> {
         });
         self.workspace.set_document(path.clone(), document);
         self.rebuild.invalidate();
+        if self.workspace.documents.keys().any(|other| *other != path) {
+            self.hint_refresh.invalidate();
+        }
         self.recheck_documents();
         self.unchecked.sort_by_key(|other| *other == path);
     }
@@ -180,6 +198,7 @@ impl<'a> Server<'a> {
     fn changed_on_disk(&mut self, path: PathBuf) {
         if self.workspace.changed_on_disk(&path) {
             self.rebuild.invalidate();
+            self.hint_refresh.invalidate();
             self.recheck_documents();
         }
     }
@@ -194,6 +213,7 @@ impl<'a> Server<'a> {
             (self.rebuild.finish(rebuilt), &mut self.workspace.project)
         {
             project.replace(rebuilt);
+            self.hint_refresh.invalidate();
             self.recheck_documents();
         }
     }
@@ -231,6 +251,9 @@ impl<'a> Server<'a> {
         let (changes, crashes) = self.published.refresh(&self.workspace, next.as_deref());
         changes.into_iter().for_each(|it| self.notify::<notifications::PublishDiagnostics>(it));
         crashes.into_iter().for_each(|it| self.log(format!("{}: {}", it.file, it.message)));
+        if !self.needs_publishing {
+            self.hint_refresh.take_request().into_iter().for_each(|request| self.send(request));
+        }
     }
 
     fn log(&self, message: String) {

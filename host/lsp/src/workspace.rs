@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use lsp_types::Uri;
 use rbkind_files::paths;
-use rbkind_project::{Baseline, Options, Project, SetupError};
+use rbkind_project::{Baseline, Options, Project, SetupError, is_erb, is_ruby};
 
 use crate::convert;
 
@@ -142,9 +142,8 @@ impl Workspace {
             .buffers
             .extend(self.documents.iter().map(|(path, it)| (path.clone(), it.text.clone())));
         if !self.has_root {
-            options
-                .targets
-                .extend(self.documents.keys().filter(|it| rbkind_project::is_ruby(it)).cloned());
+            let code = self.documents.keys().filter(|it| is_ruby(it) || is_erb(it));
+            options.targets.extend(code.cloned());
             if options.targets.is_empty() {
                 return Ok(());
             }

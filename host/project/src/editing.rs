@@ -14,6 +14,7 @@ use crate::discovery::{is_ruby, is_signature};
 use crate::externals::freeze_library;
 use crate::project::parsed;
 use crate::sources::{Parsed, RubyFile};
+use crate::templates::is_erb;
 use crate::{Project, SetupError, Step};
 
 /// Up to this many methods, about 40,000 lines, the class bodies run in some 10 ms.
@@ -62,7 +63,7 @@ impl Project {
 
     /// Whether a file that is not among the Ruby counts, or would if it existed.
     fn would_read(&self, path: &Path) -> bool {
-        let is_new = !path.exists() && (is_ruby(path) || is_signature(path));
+        let is_new = !path.exists() && (is_ruby(path) || is_signature(path) || is_erb(path));
         is_new || self.externals.project_signatures.iter().any(|it| it == path)
     }
 

@@ -40,4 +40,5 @@ pub use project::Project;
 pub use report::{Finding, Report};
 pub use session::Session;
 pub use subprojects::SubprojectScope;
+pub use templates::is_erb;
 pub use watch::Watcher;

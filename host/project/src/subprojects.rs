@@ -53,6 +53,7 @@ pub(crate) struct Summary {
     pub(crate) notices: Vec<String>,
     pub(crate) installed_gems: Vec<String>,
     pub(crate) unseen_gems: Vec<String>,
+    pub(crate) plugin_advice: Vec<String>,
 }
 
 /// The bundle that a load is for.
@@ -226,6 +227,7 @@ impl Subproject {
             notices: project.notices().cloned().collect(),
             installed_gems: owned(&inventory.installed_gems),
             unseen_gems: owned(&inventory.unseen_gems),
+            plugin_advice: owned(&inventory.plugin_advice),
         }
     }
 }
@@ -264,7 +266,8 @@ impl Project {
     /// The findings in the signatures and plugins, and in the Ruby file at `path` if there is one.
     pub fn check_open_file(&self, path: Option<&Path>) -> Report {
         let check = |project: &Self, path: Option<&Path>| {
-            project.session().check_files(path.and_then(|it| project.index_of(it)).as_slice())
+            let file = path.and_then(|it| project.index_of(it));
+            project.session().check_files(&project.checkable(file.as_slice()))
         };
         let inner = path.map(|it| self.containing(it)).filter(|&it| !std::ptr::eq(it, self));
         let Some(inner) = inner else { return check(self, path) };

@@ -12,7 +12,7 @@ use crate::files::Files;
 use crate::sources::{Parsed, RubyFile, Sources, scope};
 use crate::{Options, SetupError};
 
-pub(crate) fn is_erb(path: &Path) -> bool {
+pub fn is_erb(path: &Path) -> bool {
     paths::has_extension(path, "erb")
 }
 

@@ -1,21 +1,28 @@
 //! `rbkind coverage`.
 
+use std::cmp::Reverse;
 use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use rbkind_ide::{VerifiedCall, VerifiedMethod, VerifiedTypes};
+use rbkind_ide::{FileCoverage, VerifiedCall, VerifiedMethod, VerifiedTypes};
 use rbkind_project::Project;
 use rbkind_types::Type;
 use serde_json::{Value, json};
 
+use crate::Status;
 use crate::arguments::{self, Common, Presentation};
-use crate::{Status, console};
+use crate::console::{self, counted};
+
+const WORST_FILES: usize = 10;
 
 #[derive(Args)]
 pub(crate) struct Coverage {
     /// Files and folders [default: as for check]
     paths: Vec<PathBuf>,
+    /// List every file, and not only the worst
+    #[arg(long)]
+    all: bool,
     /// List the verified types of methods and of their calls instead
     #[arg(long)]
     methods: bool,
@@ -35,24 +42,19 @@ impl Coverage {
             return Ok(console::crashes(project, &crashes));
         }
         let coverage = rbkind_ide::coverage(arguments::session(project));
-        self.presentation.print(|| text(project, &coverage), || json(project, &coverage))?;
+        self.presentation
+            .print(|| text(project, &coverage, self.all), || json(project, &coverage))?;
         Ok(console::crashes(project, &coverage.crashes))
     }
 }
 
-fn text(project: &Project, coverage: &rbkind_ide::Coverage) -> String {
-    let share = |part, whole| format!("{:5.1}%", percent(part, whole));
-    let row = |typed, calls, label| [share(typed, calls), format!("{typed}/{calls}"), label];
+fn text(project: &Project, coverage: &rbkind_ide::Coverage, lists_all: bool) -> String {
     let calls = coverage.calls();
-    let with_calls = coverage.files.iter().filter(|it| it.calls > 0);
-    let files = with_calls.map(|it| row(it.typed, it.calls, project.shown_path(it.file)));
-    let rows = files.chain([row(coverage.typed(), calls, "total".to_owned())]);
-    let mut text = format!("Calls with a typed receiver\n{}", console::table(rows));
-
-    if coverage.guessed() > 0 {
-        let rows = [row(coverage.guessed(), calls, "more have a best guess".to_owned())];
-        text += &console::table(rows);
-    }
+    let row = |count, label: &str| [share(count, calls), format!("{count}/{calls}"), label.into()];
+    let guessed = Some(coverage.guessed()).filter(|&count| count > 0);
+    let totals = [row(coverage.typed(), "total")].into_iter();
+    let totals = totals.chain(guessed.map(|count| row(count, "more have a best guess")));
+    let mut text = format!("Calls with a typed receiver\n{}", console::table(totals));
 
     let origins = coverage.untyped_origins();
     if !origins.is_empty() {
@@ -60,7 +62,32 @@ fn text(project: &Project, coverage: &rbkind_ide::Coverage) -> String {
         text += "\nWhere untyped receivers come from\n";
         text += &console::table(origins.into_iter().map(row));
     }
-    text
+    text + &files_text(project, &coverage.files, lists_all)
+}
+
+/// The worst first: a small file with no typed call matters less than a large one with few.
+fn files_text(project: &Project, files: &[FileCoverage], lists_all: bool) -> String {
+    let mut files = Vec::from_iter(files.iter().filter(|it| it.calls > 0));
+    files.sort_by_key(|it| Reverse(it.untyped()));
+    let worst = files.iter().take(WORST_FILES).take_while(|it| it.untyped() > 0).count();
+    let (shown, left_out) = files.split_at(if lists_all { files.len() } else { worst });
+    if shown.is_empty() {
+        return String::new();
+    }
+    let row = |it: &&FileCoverage| {
+        let (typed, calls) = (it.typed, it.calls);
+        [share(typed, calls), format!("{typed}/{calls}"), project.shown_path(it.file)]
+    };
+    let table = console::table(shown.iter().map(row));
+    let more = match left_out.len() {
+        0 => String::new(),
+        count => format!("--all lists {}\n", counted(count, "more file")),
+    };
+    format!("\nTyped calls by file, those with the most untyped calls first\n{table}{more}")
+}
+
+fn share(part: usize, whole: usize) -> String {
+    format!("{:5.1}%", percent(part, whole))
 }
 
 fn json(project: &Project, coverage: &rbkind_ide::Coverage) -> Value {

@@ -45,7 +45,7 @@ pub(crate) enum Command {
     Init(init::Init),
     /// Describe a rule, or list them all
     Explain(explain::Explain),
-    /// Show the Ruby, signatures and plugins that are found
+    /// Show the Ruby, gems and plugins that are found, and what would help most
     Doctor(doctor::Doctor),
     /// Serve an editor over standard input and output
     Lsp {

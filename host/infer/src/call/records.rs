@@ -6,7 +6,7 @@ use rbkind_types::Type;
 
 use super::{Message, Target};
 use crate::facts::{FactKind, ReceiverArm, RefusedCall, ResolvedMethod};
-use crate::inspection::CallRecord;
+use crate::inspection::{CallRecord, UntypedOrigin};
 use crate::value::Evidence;
 use crate::walk::Walker;
 
@@ -68,14 +68,14 @@ impl Walker<'_> {
     }
 
     /// Follows a chain of calls and variables back to where it first became untyped.
-    fn untyped_origin(&self, mut node: Option<NodeId>) -> &'static str {
+    fn untyped_origin(&self, mut node: Option<NodeId>) -> UntypedOrigin {
         let tree = self.tree;
         while let Some(current) = node {
             node = match tree[current] {
                 Node::Call(call) => match tree[call].receiver {
                     Some(receiver) if self.values.get(receiver).ty.is_dynamic() => Some(receiver),
                     None if self.context.self_value.ty.is_dynamic() => None,
-                    _ => return "a method's result",
+                    _ => return UntypedOrigin::Result(current),
                 },
                 Node::Local(local) => {
                     let write = self.task.analysis.local_usage(self.file).last_write(local);
@@ -83,18 +83,20 @@ impl Walker<'_> {
                         Some(Node::Assign { value, .. } | Node::Update { value, .. }) => {
                             Some(value)
                         }
-                        Some(_) => return "a value taken apart",
-                        None => return "a parameter",
+                        Some(_) => return UntypedOrigin::Destructuring,
+                        None => return UntypedOrigin::Parameter(current),
                     }
                 }
-                Node::InstanceVariable(_) => return "an instance variable",
-                Node::Constant(..) => return "an unknown constant",
-                Node::Global(_) | Node::ClassVariable(_) => return "a global or class variable",
-                Node::Yield(_) => return "a block's result",
+                Node::InstanceVariable(_) => return UntypedOrigin::InstanceVariable(current),
+                Node::Constant(..) => return UntypedOrigin::Constant,
+                Node::Global(_) | Node::ClassVariable(_) => {
+                    return UntypedOrigin::GlobalOrClassVariable;
+                }
+                Node::Yield(_) => return UntypedOrigin::BlockResult,
                 Node::SelfRef => None,
-                _ => return "another expression",
+                _ => return UntypedOrigin::Other,
             };
         }
-        "an unknown self"
+        UntypedOrigin::SelfValue
     }
 }

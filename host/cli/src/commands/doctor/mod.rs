@@ -1,5 +1,7 @@
 //! `rbkind doctor`.
 
+mod advice;
+
 use std::path::Path;
 
 use anyhow::Result;
@@ -11,9 +13,6 @@ use crate::Status;
 use crate::arguments::{self, Common, Presentation};
 use crate::console::{self, counted};
 
-const INSTALL_GEMS: &str = "\nA gem that is not found may add methods to core classes, so fewer \
-    mistakes can be proved.\nRun `bundle install` to get the most from rbkind.\n";
-
 #[derive(Args)]
 pub(crate) struct Doctor {
     #[command(flatten)]
@@ -24,7 +23,7 @@ impl Doctor {
     pub(crate) fn run(self, common: &Common) -> Result<Status> {
         let project = arguments::load(common.options(&[])?)?;
         // This loads the subprojects, whose gems are listed too.
-        project.each_part(|_, _| ());
+        let (sources, crashes) = rbkind_ide::untyped_sources(arguments::session(project));
         console::notices(project);
         let (config, options, found) = (project.config(), project.options(), project.inventory());
         let show = |path: &Path| path.display().to_string();
@@ -35,6 +34,7 @@ impl Doctor {
         let manifests = project.plugins().plugins().iter().map(|plugin| plugin.manifest());
         let plugins: Vec<_> =
             manifests.map(|it| format!("{} {}", it.id(), it.header().version)).collect();
+        let advice = advice::advice(project, &found, &sources);
 
         let text = || {
             let or_none = |value: &Option<String>| value.clone().unwrap_or("none".to_owned());
@@ -55,12 +55,8 @@ impl Doctor {
                 ("Plugins", list(&plugins.iter().map(String::as_str).collect::<Vec<_>>())),
                 ("Cache", or_none(&cache)),
             ];
-            let advice = if found.unseen_gems.is_empty() { "" } else { INSTALL_GEMS };
-            let from_plugins = project.plugins().advice().iter().flat_map(|it| ["\n", it, "\n"]);
-            let from_plugins: String = from_plugins.collect();
             console::table(rows.map(|(label, value)| [label.to_owned(), value]))
-                + advice
-                + &from_plugins
+                + &advice_text(&advice)
         };
         let json = || {
             json!({
@@ -77,11 +73,22 @@ impl Doctor {
                 "gems_with_signatures": found.gems_with_signatures,
                 "unseen_gems": found.unseen_gems,
                 "plugins": plugins,
-                "advice": project.plugins().advice(),
+                "advice": advice,
                 "cache": cache,
             })
         };
         self.presentation.print(text, json)?;
-        Ok(console::crashes(project, &project.crashes()))
+        Ok(console::crashes(project, &crashes))
     }
+}
+
+fn advice_text(advice: &[String]) -> String {
+    if advice.is_empty() {
+        return "\nNothing is missing.\n".to_owned();
+    }
+    let item = |(index, text): (usize, &String)| {
+        let lines = Vec::from_iter(text.lines().map(console::one_line));
+        format!("{}. {}\n", index + 1, lines.join("\n   "))
+    };
+    format!("\nWhat would help most\n{}", String::from_iter(advice.iter().enumerate().map(item)))
 }
