@@ -30,7 +30,7 @@ impl<'a> Walker<'a> {
     ) -> Target<'a> {
         let is_refused = matches!(plan, Plan::Refused(Refusal::Arity(_)));
         let is_certain = method.is_certain
-            && !self.is_stray(arm, method)
+            && !self.is_stray(arm, method, message)
             && !self.has_rival(arm, method, message, is_refused);
         let method = Method { is_certain, ..method };
         let plan = match plan {
@@ -53,8 +53,9 @@ impl<'a> Walker<'a> {
     }
 
     /// Whether `method` is a top-level `def` that the call may well not meet: one of a script, one
-    /// that stands in for Ruby's own in another file, or one that `method_missing` is meant for.
-    fn is_stray(&self, arm: Type, method: Method<'_>) -> bool {
+    /// that stands in for Ruby's own in another file, or one whose name the receiver may
+    /// answer to by itself.
+    fn is_stray(&self, arm: Type, method: Method<'_>, message: &Message) -> bool {
         let (Name::OBJECT, Source::Def(body)) = (method.owner, method.source) else { return false };
         let is_top_level = self.env.def_context(body.file, body.def).scope == ScopeId::TOP;
         let is_in_script = || !self.env.file(body.file).id.path().ends_with(".rb");
@@ -62,7 +63,11 @@ impl<'a> Walker<'a> {
             || self.env.library().declares(Name::KERNEL, Side::Instance, method.name);
         let is_open = || {
             let missing = self.method_of(arm, Name::METHOD_MISSING);
-            missing.is_some_and(|it| it.source != Source::None)
+            // A call from outside is let through to a private method only where the class is open.
+            let is_let_through = message.addressing == Addressing::Explicit
+                && method.visibility == Visibility::Public
+                && self.env.is_private(body);
+            is_let_through || missing.is_some_and(|it| it.source != Source::None)
         };
         is_top_level
             && (is_open() || body.file != self.file && (is_in_script() || replaces_rubys()))
