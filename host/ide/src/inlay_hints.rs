@@ -27,7 +27,8 @@ pub enum HintKind {
 /// Those from the start to the end of `within`, in order. `text` is the file's.
 pub fn inlay_hints(session: &Session, file: FileIndex, text: &str, within: Span) -> Vec<InlayHint> {
     let tree = &session.project.environment().file(file).tree;
-    let inspection = &session.analysis().inspect(file);
+    let inspection = &session.analysis().inspect_verified(file);
+    let task = session.analysis().task(&|_| None);
     let mut collector = Collector { tree, text, inspection, hints: Vec::new() };
     let is_in_view = |span: Span| span.start <= within.end && within.start <= span.end;
     for (node, kind) in tree.nodes().filter(|&(node, _)| is_in_view(tree.span(node))) {
@@ -39,7 +40,7 @@ pub fn inlay_hints(session: &Session, file: FileIndex, text: &str, within: Span)
             Node::Block(block) => collector.parameters(&tree[block].params),
             Node::Def(def) => {
                 collector.parameters(&tree[def].params);
-                collector.result(def, session.analysis().result_of(Body { file, def }));
+                collector.result(def, task.result_of(Body { file, def }).ty);
             }
             _ => {}
         }

@@ -56,6 +56,8 @@ pub struct Task<'a> {
     pub(crate) passing: passing::Searches<'a>,
     pub(crate) text: SourceText<'a>,
     pub(crate) lookups: Lookups<'a>,
+    /// Whether an inspection seeks guesses inside methods, which takes a survey of their callers.
+    pub(crate) guesses_in_methods: bool,
 }
 
 impl<'a> Task<'a> {
@@ -132,6 +134,12 @@ impl<'a> Analysis<'a> {
         Walker::walk_file(&self.task(&|_| None), file, Purpose::Inspect).inspection
     }
 
+    /// As [`Analysis::inspect`] for the types that are verified, and several times faster.
+    pub fn inspect_verified(&self, file: FileIndex) -> Inspection {
+        let task = Task { guesses_in_methods: false, ..self.task(&|_| None) };
+        Walker::walk_file(&task, file, Purpose::Inspect).inspection
+    }
+
     /// What a method returns, by its body.
     pub fn result_of(&self, body: Body) -> Type {
         self.task(&|_| None).result_of(body).ty
@@ -193,6 +201,7 @@ impl<'a> Analysis<'a> {
             passing: passing::Searches::new(&self.passing),
             text,
             lookups: Lookups::new(&self.spares),
+            guesses_in_methods: true,
         }
     }
 }

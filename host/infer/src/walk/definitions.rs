@@ -35,6 +35,9 @@ impl<'a> Walker<'a> {
         }
         if matches!(self.purpose, Purpose::Check | Purpose::Inspect) {
             let mut inner = Walker::new(self.task, self.file, self.purpose);
+            if !self.task.guesses_in_methods {
+                inner.passing.guess_depth = 0;
+            }
             if self.control.nesting > 0 {
                 inner.guards = self.guards.clone();
             }
