@@ -80,6 +80,13 @@ impl ClassChanges {
         self.add(name.into(), false, body, origin);
     }
 
+    /// Adds a reader to the class and to its instances, which share one value. It gives what the
+    /// project assigns with `Class.name = value`, or on `self` in the class.
+    pub fn stored(&mut self, name: &str, origin: Origin) {
+        self.add(name.into(), false, MethodBody::Stored, origin.clone());
+        self.add(name.into(), true, MethodBody::Stored, origin);
+    }
+
     /// Gives a [`Type::proc`] to an instance method that the class itself has a `def` of. With an
     /// untyped result, the result is still inferred.
     pub fn signature(&mut self, name: impl Into<String>, signature: Type, origin: Origin) {
@@ -124,4 +131,6 @@ pub enum MethodBody {
     },
     /// It is a `def` of the class's, and has this type.
     Signature(Type),
+    /// It is new, and reads what the project assigns to its name on the class.
+    Stored,
 }

@@ -17,6 +17,10 @@ pub struct Claim {
     pub variables_from: Vec<(String, Vec<String>)>,
     /// Whether any bare name may be a local.
     pub has_other_locals: bool,
+    /// What a call of `[[template_calls]]` may name it. Its locals then have what those calls pass
+    /// as well, so state `Type::Bot` for one that has nothing else. The last name is the local of a
+    /// value that is passed with none.
+    pub names: Vec<String>,
 }
 
 impl Claim {
@@ -28,6 +32,7 @@ impl Claim {
             variables: Vec::new(),
             variables_from: Vec::new(),
             has_other_locals: false,
+            names: Vec::new(),
         }
     }
 }

@@ -59,10 +59,16 @@ pub trait Host {
         None
     }
 
-    /// Whether the call's result is at once the receiver of another, with no `&.`, if its filter
-    /// has `"chaining"` in `looks_at`.
+    /// Whether the call's result is at once the receiver of a method that nil lacks, with no `&.`,
+    /// if its filter has `"chaining"` in `looks_at`.
     fn is_chained(&self) -> bool {
         false
+    }
+
+    /// The folder of the Gemfile that is being checked, such as `api/`. It is empty for the
+    /// project's root. Only for the prepare hook.
+    fn bundle_folder(&self) -> String {
+        String::new()
     }
 
     /// What the constant `path` means in the body of the class `scope`, or else at the top level.

@@ -12,6 +12,9 @@ pub struct Class {
     /// Whether it is a module.
     pub is_module: bool,
     /// Whether it may have methods that rbkind cannot see. Report no name as missing from it.
+    ///
+    /// A plugin *describes* a class that is both among its `open_receivers` and a filter's
+    /// `descendant_of`. Below such a class, only the code in front of it counts.
     pub is_open: bool,
     /// One that is not in sight has its name as written.
     pub superclass: Option<String>,
@@ -51,7 +54,8 @@ pub enum Constant {
 pub enum MethodLookup {
     /// It has this one.
     Found(Method),
-    /// It is proved to have none.
+    /// It is proved to have none, or only an ancestor that the plugin
+    /// [describes](Class::is_open) could have it.
     Missing,
     /// None is in sight, but it may have one.
     Unknown,

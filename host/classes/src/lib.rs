@@ -21,7 +21,7 @@ pub use catalog::{Catalog, CatalogIndex, LoadedGems, Outline, Provenance};
 pub use environment::{Environment, ExternalCode};
 pub use model::{Constant, Doubt, Lookup, Method, Source};
 pub use places::{Body, DefContext, FileIndex, ScopeId, Site};
-pub use plugins::Template;
+pub use plugins::{GivenLocal, Template};
 pub use queries::{
     Absence, ConstantPlace, InstanceVariable, NameUsage, Roles, Vocabulary, Writer, words_of,
 };

@@ -67,6 +67,8 @@ pub enum MethodBody {
     Delegated { accessor: Name, method: Name },
     /// A proc type for a `def` that the class has.
     Signature(Type),
+    /// A new reader of what the project assigns to its name on the class.
+    Stored,
 }
 
 /// What a template runs in.
@@ -80,4 +82,7 @@ pub struct Claim {
     pub variables_from: Vec<(Name, Vec<Name>)>,
     /// Whether any bare name may be a local.
     pub has_other_locals: bool,
+    /// What the calls that render it may name it. The last is also the local of a value that is
+    /// passed with no name.
+    pub names: Vec<Name>,
 }

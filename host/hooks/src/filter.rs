@@ -35,6 +35,21 @@ pub struct Filters {
     pub string_prefixes: Vec<(String, Location)>,
     /// The files that go to the claim callback.
     pub templates: Vec<(GlobMatcher, Location)>,
+    pub template_calls: Vec<TemplateCalls>,
+}
+
+/// How a call names a template and gives it locals. All but `methods` are keywords.
+#[derive(Clone, Debug)]
+pub struct TemplateCalls {
+    /// These take the name first, and then the locals as keywords.
+    pub methods: Vec<Name>,
+    /// With one of these, a call of any method names a template.
+    pub name: Vec<Name>,
+    pub locals: Option<Name>,
+    pub value: Option<Name>,
+    pub each: Option<Name>,
+    /// Names the local of `value` and `each`.
+    pub alias: Option<Name>,
 }
 
 impl Filters {
@@ -43,6 +58,7 @@ impl Filters {
         self.ancestors.extend(more.ancestors);
         self.string_prefixes.extend(more.string_prefixes);
         self.templates.extend(more.templates);
+        self.template_calls.extend(more.template_calls);
     }
 }
 

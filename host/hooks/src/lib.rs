@@ -24,6 +24,7 @@ pub use class::{
 pub use declaration::{AddedMethod, Additions, Declaration, Fact, Literal, Mixin, MixinKind};
 pub use filter::{
     BlockRole, DeclarationAction, DeclarationFilter, DeclarationReceiver, Filters, LooksAt,
+    TemplateCalls,
 };
 pub use globset::GlobMatcher;
 pub use overlay::{

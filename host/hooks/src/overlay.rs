@@ -123,6 +123,8 @@ pub struct ReturnOverride {
 /// What a call must look like. Every part must hold, so the default matches any call.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Condition {
+    /// The method's name fits one of these, in which a `*` stands for any text.
+    pub name_patterns: Vec<Name>,
     /// Options that have these literal values.
     pub when: Vec<(Name, Type)>,
     /// At least one of these options is passed, and is neither `false` nor `nil`.
@@ -136,6 +138,18 @@ pub struct Condition {
     pub any_required: Vec<Name>,
     /// The project's Ruby defines a method of one of these names.
     pub any_defined: Vec<Name>,
+}
+
+impl Condition {
+    pub fn admits_name(&self, name: Name) -> bool {
+        let fits = |pattern: &Name| match pattern.as_str().split_once('*') {
+            Some((start, end)) => {
+                name.as_str().strip_prefix(start).is_some_and(|rest| rest.ends_with(end))
+            }
+            None => *pattern == name,
+        };
+        self.name_patterns.is_empty() || self.name_patterns.iter().any(fits)
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -21,6 +21,8 @@ pub(crate) enum SummaryKey {
     Expression(FileIndex, NodeId),
     /// A block that is a method's body.
     Block(FileIndex, NodeId),
+    /// The code of a file outside its methods.
+    Script(FileIndex),
     /// A method, for the arguments of one call.
     Invocation(Id<Invocation>),
 }
@@ -127,6 +129,19 @@ impl<'a> Task<'a> {
             yielded: None,
             super_call: None,
         }
+    }
+
+    /// What the code of a file writes outside its methods.
+    pub(crate) fn script_summary(&'a self, file: FileIndex) -> Option<Arc<Summary>> {
+        self.summaries.answer(SummaryKey::Script(file), || {
+            let mut walker = Walker::new(self, file, Purpose::Summarise);
+            if let Some(root) = walker.tree.root() {
+                walker.values.start_at(root);
+                walker.eval_for(root, Usage::Effect);
+            }
+            let writes = walker.summary.writes;
+            Arc::new(Summary { result: Value::UNTYPED, writes, yielded: None, super_call: None })
+        })
     }
 
     /// The value of an expression in a class body or at the top level.

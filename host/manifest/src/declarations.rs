@@ -80,6 +80,7 @@ pub(crate) struct OverrideEntry {
     pub receiver: Located<Receivers>,
     /// `yield` matches a `yield` in a method of the receiver, `<statement>` a value that one
     /// drops, `<argument>` the receiver where it is an argument, and `*` any method that it lacks.
+    /// `*_path` is any such method whose name fits.
     pub methods: Located<Vec<String>>,
     /// Options that must have these literal values. ":name" is a Symbol.
     #[serde(default)]

@@ -3,6 +3,7 @@
 use rbkind_diagnostics::Span;
 use rbkind_hooks::{
     BlockRole, DeclarationAction, DeclarationFilter, DeclarationReceiver, Filters, LooksAt,
+    TemplateCalls,
 };
 use rbkind_types::Name;
 use schemars::JsonSchema;
@@ -114,6 +115,36 @@ pub(crate) struct TemplateEntry {
     pub paths: Vec<Located<String>>,
 }
 
+/// Calls that render a claimed template, and give it locals.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct TemplateCallEntry {
+    /// Methods that take the template's name first, and then its locals as keywords.
+    #[serde(default)]
+    methods: Vec<String>,
+    /// Keywords that name a template in a call of any method.
+    #[serde(default)]
+    name: Vec<String>,
+    /// The keyword beside those that holds a Hash of locals.
+    locals: Option<String>,
+    /// The keyword that holds the value of one local.
+    value: Option<String>,
+    /// The keyword that holds a list, of which one local gets each element.
+    each: Option<String>,
+    /// The keyword that names that local.
+    alias: Option<String>,
+}
+
+impl TemplateCallEntry {
+    fn calls(&self) -> TemplateCalls {
+        let all = |texts: &[String]| texts.iter().map(|it| Name::new(it)).collect();
+        let [locals, value, each, alias] = [&self.locals, &self.value, &self.each, &self.alias]
+            .map(|it| it.as_deref().map(Name::new));
+        let (methods, name) = (all(&self.methods), all(&self.name));
+        TemplateCalls { methods, name, locals, value, each, alias }
+    }
+}
+
 impl Manifest {
     pub(crate) fn filters(&self) -> Filters {
         let document = &self.document;
@@ -159,6 +190,7 @@ impl Manifest {
                 .flat_map(|it| &it.paths)
                 .filter_map(compiled)
                 .collect(),
+            template_calls: document.template_calls.iter().map(TemplateCallEntry::calls).collect(),
         }
     }
 

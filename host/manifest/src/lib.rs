@@ -80,6 +80,8 @@ struct Document {
     #[serde(default)]
     templates: Vec<Located<TemplateEntry>>,
     #[serde(default)]
+    template_calls: Vec<filters::TemplateCallEntry>,
+    #[serde(default)]
     protocol_contracts: Vec<ContractEntry>,
 }
 

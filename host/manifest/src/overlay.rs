@@ -101,7 +101,9 @@ impl Manifest {
         };
         each(entry.receiver.as_slice(), |receiver| ReturnOverride {
             receiver: self.payload_at(receiver, self.find(receiver, entry.receiver.span)),
-            methods: names(&entry.methods),
+            methods: (entry.methods.iter())
+                .map(|it| if is_pattern(it) { Name::ANY_METHOD } else { Name::new(it) })
+                .collect(),
             condition: condition(entry),
             has_other_keys: entry.other_keys,
             result: result.clone(),
@@ -125,9 +127,16 @@ impl Manifest {
     }
 }
 
+/// Whether it is like `*_path`, and no operator.
+fn is_pattern(method: &str) -> bool {
+    method.contains('*') && !method.trim_matches('*').is_empty()
+}
+
 fn condition(entry: &OverrideEntry) -> Condition {
     let classes = entry.classes.iter();
+    let has_pattern = entry.methods.iter().any(|it| is_pattern(it));
     Condition {
+        name_patterns: if has_pattern { names(&entry.methods) } else { Vec::new() },
         when: entry.when.iter().map(|(key, value)| (Name::new(key), literal(value))).collect(),
         any_option: names(&entry.any_option),
         classes: classes.map(|(variable, key)| (Name::new(variable), Name::new(key))).collect(),

@@ -202,6 +202,7 @@ impl ExternalsLoader<'_> {
         Ok(Arc::new(PluginHost::load(LoadOptions {
             config_file: self.config.file.clone(),
             root: self.config.root.clone(),
+            bundle_folder: crate::subprojects::bundle_folder(self.config, self.options),
             requests: self.config.settings.plugins.clone(),
             gems_in_use: dependencies.gem_names().cloned().collect(),
             cache_dir: self.options.cache_folder.clone(),

@@ -28,6 +28,8 @@ type RebuildTask = Box<dyn FnOnce(&mut Project, bool) + Send>;
 #[derive(Debug)]
 pub struct SubprojectScope {
     folder: PathBuf,
+    /// Its own folder, or that of the application that it runs in.
+    application: PathBuf,
     /// The folders whose code it can load: its own, its path gems', and those that it reaches into.
     visible: Vec<PathBuf>,
     bundle: Arc<Bundle>,
@@ -62,6 +64,13 @@ pub(crate) fn bundle(config: &Config, options: &Options) -> Arc<Bundle> {
         Some(scope) => scope.bundle.clone(),
         None => Arc::new(bundle_in(&config.root, config, options)),
     }
+}
+
+/// The folder whose application a load is for, as plugins are told it.
+pub(crate) fn bundle_folder(config: &Config, options: &Options) -> String {
+    let folder = options.subproject.as_ref().map(|it| &it.application);
+    let below = folder.filter(|it| it.starts_with(&config.root) && **it != config.root);
+    below.map(|it| relative(&config.root, it) + "/").unwrap_or_default()
 }
 
 fn bundle_in(folder: &Path, config: &Config, options: &Options) -> Bundle {
@@ -202,7 +211,9 @@ impl Subproject {
         visible.extend(self.host.iter().chain([&self.folder]).cloned());
 
         let (folder, bundle) = (self.folder.clone(), self.bundle.clone());
-        let scope = SubprojectScope { folder, visible: Vec::from_iter(visible), bundle };
+        let application = self.host.as_ref().unwrap_or(&folder).clone();
+        let scope =
+            SubprojectScope { folder, application, visible: Vec::from_iter(visible), bundle };
         let options = Options { subproject: Some(Arc::new(scope)), ..outer.options.clone() };
         let loaded = Project::load_reusing(options, &parsed(&outer.sources), None);
         self.summary.get_or_init(|| self.summarize(outer, &loaded));

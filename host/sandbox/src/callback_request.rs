@@ -172,7 +172,7 @@ impl CallbackAnswer for Changes {
         let methods = self.classes.iter().flat_map(|it| &it.methods);
         let typed = methods.filter_map(|it| match it.body {
             MethodBody::Generated(ty) | MethodBody::Signature(ty) => Some(ty),
-            MethodBody::Delegated { .. } => None,
+            MethodBody::Delegated { .. } | MethodBody::Stored => None,
         });
         typed.collect()
     }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::io;
-use std::path::Path;
 use std::sync::Arc;
 
 use rbkind_manifest::{Manifest, stays_inside};
@@ -11,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::cache::Digest;
 use crate::failure::Failure;
 use crate::folder::{Folder, cause, normalize_path};
+use crate::host::LoadOptions;
 use crate::patterns::{Patterns, fixed_prefix};
 use crate::text;
 
@@ -66,6 +66,7 @@ impl Access {
 /// The files of one run of a prepare hook.
 pub(crate) struct Reader {
     root: io::Result<Folder>,
+    pub bundle_folder: String,
     asked: Patterns,
     allowed: Option<Patterns>,
     bytes_left: u64,
@@ -80,9 +81,10 @@ pub(crate) struct Reader {
 pub(crate) type Answer<T> = Result<T, String>;
 
 impl Reader {
-    pub(crate) fn new(root: &Path, grant: &Grant, read_mib: u64) -> Self {
+    pub(crate) fn new(options: &LoadOptions, grant: &Grant, read_mib: u64) -> Self {
         Self {
-            root: Folder::open(root),
+            root: Folder::open(&options.root),
+            bundle_folder: options.bundle_folder.clone(),
             asked: Patterns::new(&grant.asked),
             allowed: grant.allowed.as_deref().map(Patterns::new),
             bytes_left: read_mib << 20,

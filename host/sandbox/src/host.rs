@@ -29,6 +29,8 @@ use crate::trace::{Trace, TracedCall};
 pub struct LoadOptions {
     /// The project's folder, absolute. Files are named by their paths from it.
     pub root: PathBuf,
+    /// From `root` and with a `/` at its end, if a Gemfile below `root` is being checked.
+    pub bundle_folder: String,
     pub requests: Vec<PluginRequest>,
     /// The file that holds the requests, for messages to point into.
     pub config_file: Option<PathBuf>,
@@ -89,11 +91,11 @@ impl PluginHost {
             advice: Vec::new(),
             notices: plugins.iter().filter_map(|it| it.package.staleness_notice()).collect(),
         };
-        plugins.into_iter().for_each(|plugin| host.add(plugin, &options.root));
+        plugins.into_iter().for_each(|plugin| host.add(plugin, &options));
         Ok(host)
     }
 
-    fn add(&mut self, mut plugin: Plugin, root: &Path) {
+    fn add(&mut self, mut plugin: Plugin, options: &LoadOptions) {
         let manifest = plugin.manifest();
         let hook = manifest.promise_of(Hook::Prepare).filter(|_| !plugin.lacks_config);
         let Prepared {
@@ -105,7 +107,7 @@ impl PluginHost {
             watched,
             globs,
             observations,
-        } = hook.map(|_| prepare(&plugin, root)).unwrap_or_default();
+        } = hook.map(|_| prepare(&plugin, options)).unwrap_or_default();
 
         let mut overlay = manifest.overlay();
         overlay.signatures = plugin.package.signatures.clone();
@@ -115,7 +117,7 @@ impl PluginHost {
         self.texts.extend(overlay.signatures.iter().map(|it| (it.file, Arc::clone(&it.text))));
         self.texts.extend(texts);
         self.watched.extend(plugin.package.paths());
-        self.watched.extend(watched.iter().map(|path| root.join(path)));
+        self.watched.extend(watched.iter().map(|path| options.root.join(path)));
         self.listed.push(Patterns::new(&globs));
         self.notices.extend(take_remarks(&mut diagnostics, "notice"));
         self.advice.extend(take_remarks(&mut diagnostics, "advice"));

@@ -1,7 +1,6 @@
 //! Running a prepare hook, or recalling its output, and turning that into the host's values.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use rbkind_diagnostics::{Diagnostic, FileId, Location, Severity};
@@ -16,6 +15,7 @@ use crate::cache::Digest;
 use crate::failure::Failure;
 use crate::folder::normalize_path;
 use crate::grant::{Access, Reader};
+use crate::host::LoadOptions;
 use crate::load::MAX_MANIFEST_BYTES;
 use crate::plugin::Plugin;
 use crate::runtime::{CallContext, Facts, PrepareExport};
@@ -52,9 +52,9 @@ pub(crate) fn take_remarks(diagnostics: &mut Vec<Diagnostic>, name: &str) -> Vec
 /// A cache entry. It holds while each access gets the answer that it got then.
 type Stored = (BTreeMap<Access, Digest>, wit::Contribution, String);
 
-pub(crate) fn prepare(plugin: &Plugin, root: &Path) -> Prepared {
-    let key = cache_key(plugin, root);
-    let new_reader = || Reader::new(root, &plugin.grant, plugin.limits.read_mib);
+pub(crate) fn prepare(plugin: &Plugin, options: &LoadOptions) -> Prepared {
+    let key = cache_key(plugin, options);
+    let new_reader = || Reader::new(options, &plugin.grant, plugin.limits.read_mib);
     let mut reader = new_reader();
     let contribution = recall(plugin, key, &mut reader).map(Ok).unwrap_or_else(|| {
         reader = new_reader();
@@ -74,8 +74,9 @@ pub(crate) fn prepare(plugin: &Plugin, root: &Path) -> Prepared {
     prepared
 }
 
-fn cache_key(plugin: &Plugin, root: &Path) -> Digest {
-    let inputs = (env!("CARGO_PKG_VERSION"), root, &plugin.config, &plugin.grant, plugin.limits);
+fn cache_key(plugin: &Plugin, options: &LoadOptions) -> Digest {
+    let place = (&options.root, &options.bundle_folder);
+    let inputs = (env!("CARGO_PKG_VERSION"), place, &plugin.config, &plugin.grant, plugin.limits);
     Digest::of([b"prepare".as_slice(), format!("{inputs:?}").as_bytes(), &plugin.package.component])
 }
 

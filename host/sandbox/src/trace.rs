@@ -191,6 +191,7 @@ impl Described for Changes {
                     MethodBody::Generated(ty) => ty.to_string(),
                     MethodBody::Delegated { accessor, method } => format!("{accessor}.{method}"),
                     MethodBody::Signature(ty) => format!("{ty}, for its def"),
+                    MethodBody::Stored => "what is assigned to it".to_owned(),
                 };
                 format!("{} in {class}: {body}", method_text(method.side, method.name))
             }));
@@ -216,6 +217,7 @@ impl Described for Option<Claim> {
             sources.map(|(class, methods)| format!("variables from {class} ({})", joined(methods))),
         );
         lines.extend(claim.has_other_locals.then(|| "any name may be a local".to_owned()));
+        lines.extend(claim.names.iter().map(|name| format!("rendered as {name}")));
         lines
     }
 }

@@ -119,6 +119,7 @@ impl From<MethodBody> for wit::MethodBody {
             MethodBody::Generated(ty) => Self::Generated(flatten(&ty)),
             MethodBody::Delegated { accessor, method } => Self::Delegated((accessor, method)),
             MethodBody::Signature(ty) => Self::Signature(flatten(&ty)),
+            MethodBody::Stored => Self::Stored,
         }
     }
 }
@@ -131,6 +132,7 @@ impl From<Claim> for wit::Claim {
             variables: each(claim.variables, |(name, ty)| (name, flatten(&ty))),
             variables_from: claim.variables_from,
             has_other_locals: claim.has_other_locals,
+            names: claim.names,
         }
     }
 }

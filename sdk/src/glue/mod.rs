@@ -146,6 +146,10 @@ impl Host for Imports {
         program::is_chained()
     }
 
+    fn bundle_folder(&self) -> String {
+        program::bundle_folder()
+    }
+
     fn resolve(&self, path: &str, scope: Option<&str>) -> Option<Constant> {
         program::resolve(path, scope).map(Into::into)
     }

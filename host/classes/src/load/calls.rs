@@ -289,7 +289,11 @@ impl Loader<'_> {
         chain.iter().any(|link| link.table.class.is_unseen() && !link.is_universal)
             && tree.nodes_in(body.def).any(|(node, _)| {
                 let call = tree.call(node).filter(|call| call.receiver.is_none());
-                let is_unseen = |name| self.model.search(chain, name).found().is_none();
+                let is_unseen = |name| {
+                    self.model.search(chain, name).found().is_none()
+                        && !(self.filters.adds_nothing(name)
+                            && self.model.before_described(chain).is_some())
+                };
                 call.is_some_and(|call| call.name().is_none_or(is_unseen))
             })
     }

@@ -61,6 +61,12 @@ impl Filters {
         all.fallbacks = all.by_method.remove(&Name::ANY_METHOD).unwrap_or_default();
         all
     }
+
+    /// Whether plugins know a macro of this name, and say that it adds nothing to its class.
+    pub(super) fn adds_nothing(&self, method: Name) -> bool {
+        let is_plain = |it: &Filter| it.action == DeclarationAction::Macro(None);
+        self.by_method.get(&method).is_some_and(|all| all.iter().all(is_plain))
+    }
 }
 
 impl Loader<'_> {

@@ -91,6 +91,8 @@ impl Loader<'_> {
             if !is_defined_elsewhere
                 && self.model[table.class].origin.is_none()
                 && !self.model.chain(table).iter().any(has_it)
+                // The plugin has yet to say what it generates.
+                && self.model.before_described(self.model.chain(table)).is_none()
             {
                 self.model[table.class].open(OpenReason::Unseen);
             }

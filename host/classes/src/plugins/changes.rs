@@ -97,6 +97,7 @@ impl Model {
     ) -> Option<rbkind_diagnostics::Diagnostic> {
         let source = match method.body {
             MethodBody::Signature(ty) => return self.give_signature(plugin, class, method, ty),
+            MethodBody::Stored => Source::Reader(self.add_stored(class, method.name)),
             MethodBody::Generated(ty) => Source::Added(ty),
             MethodBody::Delegated { accessor, method } => Source::Delegated { accessor, method },
         };
@@ -122,7 +123,9 @@ impl Model {
     fn table_for_generated(&mut self, table: TableId, name: Name) -> TableId {
         let is_written = |entry: &Entry| match entry.definition {
             Definition::Own(Source::Added(_)) | Definition::Inherited => false,
-            Definition::Own(Source::Delegated { .. }) => entry.scope != ScopeId::TOP,
+            Definition::Own(Source::Delegated { .. } | Source::Reader(_)) => {
+                entry.scope != ScopeId::TOP
+            }
             _ => true,
         };
         let mut own =

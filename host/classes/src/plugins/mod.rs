@@ -6,7 +6,9 @@ mod callbacks;
 mod changes;
 mod definitions;
 mod program;
+mod renderings;
 mod signatures;
+mod stored;
 mod templates;
 
 use rbkind_diagnostics::{Diagnostic, Location};
@@ -14,7 +16,10 @@ use rbkind_hooks::{Declaration, Fact, Overlay, Source as Layer};
 use rbkind_signatures::Library;
 use rbkind_syntax::NodeId;
 use rbkind_types::{Name, Side, Type};
+pub use renderings::GivenLocal;
+pub(crate) use renderings::Renderings;
 use rustc_hash::{FxHashMap, FxHashSet};
+pub(crate) use stored::StoredWrites;
 pub use templates::Template;
 
 use crate::model::{ClassId, Link, Model, OpenReason, Source};
@@ -36,6 +41,8 @@ pub(crate) struct PluginRecords {
     signatures: FxHashMap<Body, Type>,
     /// The classes that plugins made, and how open each is.
     made: FxHashMap<ClassId, OpenReason>,
+    /// The class and the name of each stored attribute, by the variable that stands for it.
+    stored: FxHashMap<Name, (ClassId, Name)>,
     templates: templates::Templates,
 }
 

@@ -20,7 +20,7 @@ pub struct Template {
 
 #[derive(Default)]
 pub(super) struct Templates {
-    by_file: FxHashMap<FileIndex, Template>,
+    pub(super) by_file: FxHashMap<FileIndex, Template>,
     by_class: FxHashMap<Name, FileIndex>,
 }
 
@@ -64,6 +64,7 @@ impl Environment {
         let some = Params { rest: Some(Type::UNTYPED), ..Params::positional([Type::UNTYPED]) };
         let with_arguments = Type::proc(&Callable::new(some, Type::UNTYPED));
         for &(local, ty) in claim.variables.iter().filter(|(it, _)| !it.as_str().starts_with('@')) {
+            let ty = if claim.names.is_empty() { ty } else { Type::UNTYPED };
             let read = Type::proc(&Callable::new(Params::default(), ty));
             let body = MethodBody::Generated(Type::intersection([read, with_arguments]));
             let location = id.at(Span::default());

@@ -21,6 +21,7 @@ pub use vocabulary::{NameUsage, Roles, Vocabulary, words_of};
 
 use crate::Environment;
 use crate::model::{Model, Names, TableId};
+use crate::plugins::{Renderings, StoredWrites};
 
 /// Each is built when it is first needed: a run over one file needs few of them.
 #[derive(Default)]
@@ -39,6 +40,8 @@ pub(crate) struct Indexes {
     unseen_gem_words: OnceLock<FxHashSet<Box<str>>>,
     writes: OnceLock<variables::Writes>,
     calls_with_blocks: OnceLock<blocks::CallsWithBlocks>,
+    pub(crate) renderings: OnceLock<Renderings>,
+    pub(crate) stored_writes: OnceLock<StoredWrites>,
 }
 
 #[derive(Default)]

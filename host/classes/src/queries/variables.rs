@@ -23,6 +23,8 @@ pub enum Writer {
     Method(Body),
     /// With the assignment.
     ClassBody(Site),
+    /// The code of a file that has no class, outside its methods.
+    Script(FileIndex),
 }
 
 pub(super) struct Writes {
@@ -30,6 +32,8 @@ pub(super) struct Writes {
     tables: Vec<Option<Box<TableWrites>>>,
     /// Variables that are set on objects that cannot be told.
     unowned_names: Names,
+    /// Those that only tests set so, as in a `setup` block.
+    unowned_in_tests: Names,
 }
 
 /// The writes of one table's methods, or of several tables'.
@@ -54,6 +58,9 @@ impl TableWrites {
 
 impl Environment {
     pub fn instance_variable(&self, class: Name, side: Side, name: Name) -> InstanceVariable {
+        if let Some(variable) = self.stored_variable(name) {
+            return variable;
+        }
         let variable = self.variable_in_hierarchy(class, side, name);
         match self.template_of(class) {
             Some(template) => self.template_variable(template, name, variable),
@@ -72,6 +79,7 @@ impl Environment {
         };
         let writes = self.writes();
         let (chain, below) = (self.model.chain(table), self.below(table));
+        let undescribed = model.before_described(chain).filter(|_| side == Side::Instance);
         let is_unused_mixin =
             model[table.class].is_module && side == Side::Instance && below.is_none();
         let mut variable = InstanceVariable {
@@ -87,21 +95,23 @@ impl Environment {
                 }),
             writers: Vec::new(),
             is_opaque: is_unused_mixin
-                || below.is_some_and(|below| below.has_unseen)
+                || undescribed.is_none() && below.is_some_and(|below| below.has_unseen)
                 || self.unloaded_code_may_write(table, name)
                 || model.unowned_names.lists(name)
-                || writes.unowned_names.contains(name),
+                || writes.unowned_names.contains(name)
+                || undescribed.is_none() && writes.unowned_in_tests.contains(name),
         };
         let of_table = |table: TableId| writes.tables[table.index()].as_deref();
         let above = chain.iter().filter(|link| !link.is_universal || link.table == table);
-        let undescribed = model.before_described(chain).filter(|_| side == Side::Instance);
         let is_library = |link: &Link| {
             undescribed.is_some_and(|own| {
                 link.table.class.is_unseen() || own.iter().all(|it| it.table != link.table)
             })
         };
         let below = below.map(|below| {
-            let tables = below.tables.iter().filter_map(|&table| of_table(table));
+            let tables =
+                below.tables.iter().filter(|it| undescribed.is_none() || !it.class.is_unseen());
+            let tables = tables.filter_map(|&table| of_table(table));
             below.writes.get_or_init(|| tables.fold(TableWrites::default(), TableWrites::merge))
         });
         let own = above.clone().filter(|link| !is_library(link));
@@ -127,7 +137,8 @@ impl Environment {
 impl Writes {
     fn gather(model: &Model) -> Self {
         let tables = model.table_ids().map(|_| None).collect();
-        let mut writes = Self { tables, unowned_names: Names::default() };
+        let mut writes =
+            Self { tables, unowned_names: Names::default(), unowned_in_tests: Names::default() };
         for id in model.table_ids() {
             let (class, table) = (&model[id.class], &model[id]);
             // A library's Ruby is not in sight, and the core's C sets no variable that Ruby can name.
@@ -199,7 +210,9 @@ impl Writes {
             self.of(class.singleton()).hidden.insert_pattern(&pattern);
         }
         if (table.is_none() || object != WrittenObject::This) && Names::is_distinctive(&pattern) {
-            self.unowned_names.insert_pattern(&pattern);
+            let is_test = model[file].source.id.is_test();
+            let names = if is_test { &mut self.unowned_in_tests } else { &mut self.unowned_names };
+            names.insert_pattern(&pattern);
         }
     }
 }

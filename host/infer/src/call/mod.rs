@@ -128,6 +128,9 @@ fn as_text_if_asked_for(message: &Message, result: Value) -> Value {
 
 impl Walker<'_> {
     pub(crate) fn call(&mut self, node: NodeId, call: &Call, usage: Usage) -> Value {
+        if let Some(local) = self.local_read_by(call) {
+            return self.read_place(node, local);
+        }
         let is_safe = call.flags.contains(CallFlags::SAFE_NAVIGATION);
         if call.name() == Some(Name::NOT)
             && let Some(operand) = call.receiver.filter(|_| !is_safe)
@@ -218,7 +221,8 @@ impl Walker<'_> {
         let is_watched = is_assignment
             || is_yield
             || effects.has(MethodEffects::TESTS)
-            || self.surveys(name, addressing);
+            || self.surveys(name, addressing)
+            || self.surveys_rendering(node);
         let is_blind = !is_watched && self.ignores_argument_types(receiver.ty, call, usage);
         let argument_usage = if is_blind { Usage::Effect } else { Usage::Value };
         let mut arguments = self.arguments(&self.tree[call.arguments], argument_usage);
@@ -246,6 +250,9 @@ impl Walker<'_> {
         self.note_call(&message);
         let value = self.send(&mut message);
         let Some(assigned) = assigned else { return as_text_if_asked_for(&message, value) };
+        if let Some(variable) = self.env.stored_by(self.file, node) {
+            self.summarise_write(variable, assigned, false);
+        }
         let keys = self.tree[call.arguments].split_last().map_or(&[][..], |(_, keys)| keys);
         self.note_written(
             call.receiver,

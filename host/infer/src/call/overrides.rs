@@ -65,7 +65,9 @@ impl<'a> Walker<'a> {
             if own.is_empty() && table.is_empty() && fallbacks.is_empty() {
                 continue;
             }
-            let applies = |it: &&Override| self.is_receiver_of(it, target.arm);
+            let applies = |it: &&Override| {
+                it.condition.admits_name(message.name) && self.is_receiver_of(it, target.arm)
+            };
             let named =
                 self.choose(index, own.iter().chain(table.iter().filter(applies)), target, message);
             let fallback = || {

@@ -1,4 +1,4 @@
-//! What plugins watch besides calls: dropped values, String literals, and their templates.
+//! What plugins watch besides calls: dropped values and String literals.
 
 use rbkind_hooks::{CallDetails, CallSite, Enclosing, FindingPlace, STATEMENT, STRING, Source};
 use rbkind_syntax::{CallFlags, Interpolation, Node, NodeId};
@@ -112,20 +112,6 @@ impl Walker<'_> {
             };
             let location = inside.unwrap_or(whole);
             self.record(FactKind::PluginFinding { plugin, finding, location });
-        }
-    }
-
-    /// Gives a template its `self`, and those of its locals that it also assigns.
-    pub(crate) fn enter_template(&mut self) {
-        let Some(template) = self.env.template(self.file) else { return };
-        self.context.self_value = Value::exact(Type::instance(template.class, &[]));
-        let claim = &template.claim;
-        for (local, name) in self.tree.locals() {
-            let stated =
-                claim.variables.iter().find(|it| it.0 == name).map(|it| Value::declared(it.1));
-            if let Some(value) = stated.or(claim.has_other_locals.then_some(Value::UNTYPED)) {
-                self.flow.assign_local(local, value);
-            }
         }
     }
 }

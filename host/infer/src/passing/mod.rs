@@ -5,7 +5,7 @@
 //!
 //! 1. A summary, for any call or for one [`invocation`]. It never depends on a method's callers.
 //! 2. A [`survey`] of the calls in a body, from which its callees' parameters have their
-//!    [`callers`]' types, or else [`guesses`].
+//!    [`callers`]' types, or else [`guesses`]. So have the locals of [`templates`].
 //! 3. The [`failures`] that one invocation must meet.
 //!
 //! Every limit is on depth, size or the number of call sites, never on what came first. So no
@@ -24,6 +24,7 @@ mod likely_callers;
 mod profile;
 mod sites;
 mod survey;
+mod templates;
 mod yields;
 
 use std::sync::{Arc, OnceLock};
@@ -35,6 +36,8 @@ pub(crate) use interner::Id;
 pub(crate) use invocation::Invocation;
 use rbkind_classes::{Body, Environment};
 use rbkind_syntax::NodeId;
+use rbkind_types::Name;
+use rustc_hash::FxHashMap;
 
 use self::interner::Interner;
 use self::likely_callers::Mentions;
@@ -45,6 +48,7 @@ use self::yields::Yields;
 use crate::analysis::Task;
 use crate::facts::Fact;
 use crate::memo::{Memo, Search};
+use crate::value::Value;
 use crate::walk::Purpose;
 
 /// How many calls back an inspection looks for a guess.
@@ -117,6 +121,10 @@ pub(crate) struct PassingState {
     survey: Survey,
     /// Set in a search for the failures of one invocation.
     last_certain_call: Option<NodeId>,
+    /// Whether this is a template that has its locals from the calls that render it.
+    is_rendered: bool,
+    /// What those calls give each name that it has read.
+    given_locals: FxHashMap<Name, Option<Value>>,
 }
 
 impl PassingState {

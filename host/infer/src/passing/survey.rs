@@ -32,6 +32,8 @@ pub(super) struct Survey {
     pub calls: FxHashMap<NodeId, SmallVec<[SeenCall; 1]>>,
     /// Every assignment to an instance variable.
     pub writes: Vec<(Name, Type)>,
+    /// What each expression gives to a local of a template.
+    pub given: FxHashMap<NodeId, Value>,
 }
 
 pub(super) struct SeenCall {
@@ -67,6 +69,7 @@ impl<'a> Task<'a> {
                 (Some(def), _) => drop(walker.walk_method(Body { file: key.file, def }, None)),
                 (None, Some(root)) => {
                     walker.values.start_at(root);
+                    walker.enter_template();
                     walker.eval_for(root, Usage::Effect);
                 }
                 (None, None) => {}
@@ -99,6 +102,9 @@ impl Walker<'_> {
     pub(crate) fn note_call(&mut self, message: &Message) {
         if self.follows_block() {
             self.note_block_call(message);
+        }
+        if self.surveys_rendering(message.node) {
+            self.note_rendering(message.node);
         }
         if !self.surveys(message.name, message.addressing) {
             return;

@@ -80,6 +80,7 @@ impl Walker<'_> {
                     Some(&(_, write)) => write,
                     None => self.write_by(body, name)?,
                 },
+                Writer::Script(file) => self.task.script_summary(file)?.write_of(name)?,
                 Writer::ClassBody(site) => {
                     let value = stored(self.task.value_at(site));
                     Write { name, value, is_unconditional: true }
@@ -148,10 +149,19 @@ impl Walker<'_> {
             let mismatch = Mismatch { node: target, expected, actual: value.ty };
             self.record(FactKind::WrongWrite { variable: name, mismatch });
         }
+        self.summarise_write(name, value, self.control.nesting == 0);
+        let place = Place::new(Root::InstanceVariable(name));
+        self.flow.forget(&place);
+        self.flow.make_stale(|place| place.root == Root::SelfRef);
+        let value = value.loosened().without(Evidence::LITERAL | Evidence::NIL_BY_FLOW);
+        self.flow.refine(place, declared.map_or(value, |it| self.as_declared(value, it)));
+    }
+
+    /// Tells the readers in other methods of a write.
+    pub(crate) fn summarise_write(&mut self, name: Name, value: Value, is_unconditional: bool) {
         self.note_write(name, value);
         if self.purpose == Purpose::Summarise {
-            let write =
-                Write { name, value: stored(value), is_unconditional: self.control.nesting == 0 };
+            let write = Write { name, value: stored(value), is_unconditional };
             match self.summary.writes.iter().position(|it| it.name == name) {
                 Some(index) => {
                     self.summary.writes[index].value =
@@ -161,11 +171,6 @@ impl Walker<'_> {
                 None => self.summary.writes.push(write),
             }
         }
-        let place = Place::new(Root::InstanceVariable(name));
-        self.flow.forget(&place);
-        self.flow.make_stale(|place| place.root == Root::SelfRef);
-        let value = value.loosened().without(Evidence::LITERAL | Evidence::NIL_BY_FLOW);
-        self.flow.refine(place, declared.map_or(value, |it| self.as_declared(value, it)));
     }
 
     /// The arms of a declared type that `value` may be, so that `[]` becomes `Array[String]`.
@@ -187,7 +192,15 @@ impl Walker<'_> {
                 _ => None,
             })
             .collect();
-        for name in names {
+        let file = self.env.file(callee.file);
+        // A summary that is not needed could close a cycle, in which both would lose their types.
+        let is_written = |name| {
+            file.declarations.variable_writes.iter().any(|write| {
+                write.item.def == Some(callee.def)
+                    && file.tree[write.item.variable] == Node::InstanceVariable(name)
+            })
+        };
+        for name in names.into_iter().filter(|&it| is_written(it)) {
             if self.write_by(callee, name).is_some_and(|write| write.value.ty == Type::NIL) {
                 self.flow.forget(&Place::new(Root::InstanceVariable(name)));
             }
@@ -196,7 +209,7 @@ impl Walker<'_> {
 }
 
 /// What stays true of a value that any method of the class can reach and change.
-fn stored(value: Value) -> Value {
+pub(crate) fn stored(value: Value) -> Value {
     let loose = value.without(Evidence::FROZEN).loosened();
     let ty = if loose.has(Evidence::DECLARED) { loose.ty } else { loose.ty.map_arms(widen_scalar) };
     let ty = if loose.ty.is_dynamic() { Type::UNTYPED } else { ty };

@@ -27,6 +27,7 @@ mod updates;
 pub(crate) use closures::{BlockSelf, ClosureRun, Timing};
 pub(crate) use constants::changed_constants;
 pub(crate) use definitions::MethodContext;
+pub(crate) use instance_variables::stored;
 pub(crate) use literals::shape_of;
 pub(crate) use mutation::Reads;
 use rbkind_classes::{Environment, FileIndex, ScopeId};

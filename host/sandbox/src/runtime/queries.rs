@@ -23,6 +23,7 @@ pub(super) fn link(mut program: LinkerInstance<'_, State>) -> Result<()> {
     program.func_wrap("call-tree", call_tree)?;
     program.func_wrap("call-path", call_path)?;
     program.func_wrap("is-chained", is_chained)?;
+    program.func_wrap("bundle-folder", bundle_folder)?;
     program.func_wrap("resolve", resolve)?;
     program.func_wrap("find-class", find_class)?;
     program.func_wrap("class-facts", class_facts)?;
@@ -104,6 +105,12 @@ fn call_path(mut store: Context<'_>, (): ()) -> Result<(Option<String>,)> {
 fn is_chained(mut store: Context<'_>, (): ()) -> Result<(bool,)> {
     charge(&mut store, 0)?;
     Ok((store.data().call_context.details.is_some_and(|it| it.is_chained),))
+}
+
+fn bundle_folder(mut store: Context<'_>, (): ()) -> Result<(String,)> {
+    charge(&mut store, 0)?;
+    let reader = store.data().call_context.reader.as_ref();
+    Ok((reader.map(|it| it.bundle_folder.clone()).unwrap_or_default(),))
 }
 
 fn resolve(

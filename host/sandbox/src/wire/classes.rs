@@ -141,6 +141,7 @@ impl Decoder {
                 Ok((this.class(class)?, this.names(methods)?))
             })?,
             has_other_locals: given.has_other_locals,
+            names: self.each(&given.names, |this, it| this.literal(it))?,
         })
     }
 
@@ -176,6 +177,7 @@ impl Decoder {
             wit_classes::MethodBody::Signature(ty) => {
                 MethodBody::Signature(self.overloads(name, ty)?)
             }
+            wit_classes::MethodBody::Stored => MethodBody::Stored,
             wit_classes::MethodBody::Delegated((accessor, method)) => {
                 MethodBody::Delegated { accessor: self.name(accessor)?, method: self.name(method)? }
             }

@@ -66,6 +66,7 @@ impl Project {
             root: self.folder.path().join("project"),
             requests: toml::from_str::<Config>(config).unwrap().plugins,
             config_file: Some(self.path("rbkind.toml")),
+            bundle_folder: String::new(),
             gems_in_use: Vec::new(),
             cache_dir: self.cache_dir.clone(),
             parsers: Default::default(),

@@ -14,9 +14,13 @@ pub fn view_class(controller: &str) -> String {
     format!("{controller}::ViewContext")
 }
 
+pub fn has_view_class(host: &dyn Host, controller: &str) -> bool {
+    host.resolve(&view_class(controller), None).is_some()
+}
+
 pub fn describe(host: &dyn Host, class: &Class, statements: &[Statement], changes: &mut Changes) {
     let inflector = Inflector::load(host);
-    let parent = class.superclass.as_deref().map(view_class).filter(|it| host.class(it).is_some());
+    let parent = class.superclass.as_deref().filter(|it| has_view_class(host, it)).map(view_class);
     let mut helpers = Vec::new();
     if parent.is_none() && !class.descends_from(deferred::MAILER) {
         helpers = views::common_helpers(host);
@@ -45,7 +49,7 @@ pub fn describe(host: &dyn Host, class: &Class, statements: &[Statement], change
         // What the block defines is not followed.
         view.is_open |= declaration.method == "helper" && tree.block().is_some();
     }
-    for helper in helpers.iter().filter(|it| host.class(it).is_some_and(|it| it.is_module)) {
+    for helper in helpers.iter().filter(|it| views::is_module(host, it)) {
         view.mixin(MixinKind::Include, helper);
     }
     callbacks.into_iter().for_each(|it| changes.own.fact(CALLBACK, it));

@@ -67,9 +67,9 @@ const UNCOUNTABLES: &str =
 pub struct Inflector(String);
 
 impl Inflector {
-    pub fn prepare(host: &dyn Host, contribution: &mut Contribution) -> Result<Self> {
+    pub fn prepare(host: &dyn Host, root: &str, contribution: &mut Contribution) -> Result<Self> {
         let mut lines = String::new();
-        for path in host.files(SOURCES)? {
+        for path in host.files(&format!("{root}{SOURCES}"))? {
             match host.read_ruby(&path) {
                 Ok(file) => lines.extend(file.walk().filter_map(rule_line)),
                 Err(_) => lines += "unread\n",

@@ -1,12 +1,14 @@
 //! What Rails generates: models from the schema, route helpers, views, jobs and mailers.
 
+mod application;
 mod calls;
 mod controllers;
 mod current;
 mod deferred;
-mod gemfile;
+mod gems;
 mod inflector;
 mod model;
+mod partials;
 mod routes;
 mod schema;
 mod signatures;
@@ -25,11 +27,13 @@ rbkind_sdk::export!(Rails);
 impl Plugin for Rails {
     fn prepare(host: &dyn Host) -> Result<Contribution> {
         let mut contribution = Contribution::default();
-        let inflector = Inflector::prepare(host, &mut contribution)?;
-        gemfile::prepare(host, &mut contribution);
-        schema::prepare(host, &mut contribution)?;
-        routes::prepare(host, &inflector, &mut contribution)?;
-        views::prepare(host, &inflector, &mut contribution)?;
+        let root = application::prepare(host, &mut contribution)?;
+        let inflector = Inflector::prepare(host, &root, &mut contribution)?;
+        gems::prepare(host, &mut contribution);
+        schema::prepare(host, &root, &mut contribution)?;
+        routes::prepare(host, &root, &inflector, &mut contribution)?;
+        views::prepare(host, &root, &inflector, &mut contribution)?;
+        partials::prepare(host, &root, &mut contribution)?;
         Ok(contribution)
     }
 
@@ -44,7 +48,7 @@ impl Plugin for Rails {
         } else if class.descends_from(deferred::JOB) {
             deferred::describe_job(host, class, &mut changes);
         } else if class.descends_from(current::BASE) {
-            current::describe(host, statements, &mut changes);
+            current::describe(host, class, statements, &mut changes);
         } else if !class.is_module && !class.descends_from(views::BASE) {
             controllers::describe(host, class, statements, &mut changes);
             if class.descends_from(deferred::MAILER) {

@@ -6,7 +6,6 @@ use rbkind_sdk::{Contribution, Host, Node, NodeKind, Origin, Result, Type};
 
 use crate::inflector::Inflector;
 
-const PATH: &str = "config/routes.rb";
 const FACT: &str = "routes";
 /// Concerns and drawn files can name themselves.
 const MAX_EXPANSIONS: usize = 2_000;
@@ -16,23 +15,27 @@ const CANONICAL: [&str; 6] = ["index", "create", "new", "show", "update", "destr
 
 pub fn prepare(
     host: &dyn Host,
+    root: &str,
     inflector: &Inflector,
     contribution: &mut Contribution,
 ) -> Result<()> {
-    if host.files(PATH)?.is_empty() {
+    let path = format!("{root}config/routes.rb");
+    if host.files(&path)?.is_empty() {
         return Ok(());
     }
     let mut mapper = Mapper {
         host,
+        root,
         inflector,
         contribution,
         names: BTreeSet::new(),
         concerns: BTreeMap::new(),
         expansions: 0,
         // An engine's controllers have the engine's routes.
-        is_complete: inflector.is_complete() && host.files("*/*/config/routes.rb")?.is_empty(),
+        is_complete: inflector.is_complete()
+            && host.files(&format!("{root}*/*/config/routes.rb"))?.is_empty(),
     };
-    mapper.file(PATH, &Scope::default());
+    mapper.file(&path, &Scope::default());
     let Mapper { names, is_complete, .. } = mapper;
     let helpers =
         |name| format!("  def {name}_path: (?) -> ::String\n  def {name}_url: (?) -> ::String\n");
@@ -109,6 +112,7 @@ impl Scope {
 
 struct Mapper<'a> {
     host: &'a dyn Host,
+    root: &'a str,
     inflector: &'a Inflector,
     contribution: &'a mut Contribution,
     names: BTreeSet<String>,
@@ -180,7 +184,7 @@ impl Mapper<'_> {
                 return node.arguments().iter().try_for_each(|it| self.concerns(it, scope));
             }
             "draw" => {
-                let path = format!("config/routes/{}.rb", first()?);
+                let path = format!("{}config/routes/{}.rb", self.root, first()?);
                 self.host.files(&path).ok()?.first()?;
                 let inner = self.expand(scope)?;
                 self.file(&path, &inner);

@@ -1,90 +1,58 @@
 //! What a template runs in.
 
-use rbkind_sdk::{Claim, Contribution, Host, Result, Type};
+use rbkind_sdk::{Claim, Contribution, Host, Result};
 
-use crate::controllers;
 use crate::inflector::Inflector;
+use crate::{application, controllers, partials};
 
 pub const BASE: &str = "ActionView::Base";
-const FOLDER: &str = "app/views/";
+pub const FOLDER: &str = "app/views/";
 const HELPERS: &str = "helpers";
 
 pub fn prepare(
     host: &dyn Host,
+    root: &str,
     inflector: &Inflector,
     contribution: &mut Contribution,
 ) -> Result<()> {
-    if includes_all_helpers(host) {
+    if includes_all_helpers(host, root) {
+        let folder = format!("{root}app/helpers/");
         let module = |path: &String| {
-            let name = path.strip_prefix("app/helpers/")?.strip_suffix(".rb")?;
+            let name = path.strip_prefix(&folder)?.strip_suffix(".rb")?;
             Some(inflector.camelize(name.trim_start_matches("concerns/")))
         };
-        let paths = host.files("app/helpers/**/*_helper.rb")?;
+        let paths = host.files(&format!("{folder}**/*_helper.rb"))?;
         contribution.fact(HELPERS, Vec::from_iter(paths.iter().filter_map(module)).join("\n"));
-    }
-    for path in host.files("app/views/**/_*.erb")? {
-        if let Some(locals) = host.read_text(&path).ok().as_deref().and_then(declared_locals) {
-            contribution.fact(format!("locals {path}"), locals.join("\n"));
-        }
     }
     Ok(())
 }
 
-fn includes_all_helpers(host: &dyn Host) -> bool {
-    let Ok(application) = host.read_text("config/application.rb") else { return true };
+fn includes_all_helpers(host: &dyn Host, root: &str) -> bool {
+    let Ok(application) = host.read_text(&format!("{root}config/application.rb")) else {
+        return true;
+    };
     let turns_off = |line: &str| {
         line.trim_start().starts_with("config.") && line.contains("include_all_helpers = false")
     };
     !application.lines().any(turns_off)
 }
 
-/// The modules that every controller's views have.
+/// The modules that every controller's views have, by the names of their files.
 pub fn common_helpers(host: &dyn Host) -> Vec<String> {
-    let names = host.fact_text(HELPERS).unwrap_or_default();
-    names
-        .lines()
-        .filter(|it| host.class(it).is_some_and(|it| it.is_module))
-        .map(str::to_owned)
-        .collect()
+    host.fact_text(HELPERS).unwrap_or_default().lines().map(str::to_owned).collect()
 }
 
-/// The names in `<%# locals: (title:, size: 3) %>`, unless it takes others too.
-fn declared_locals(template: &str) -> Option<Vec<&str>> {
-    let comment =
-        |tag| str::trim_start(tag).strip_prefix("locals:")?.trim_start().strip_prefix('(');
-    let list: &str = template.split("<%#").skip(1).find_map(comment)?;
-    let (mut items, mut start, mut depth, mut quote) = (Vec::new(), 0, 0, None);
-    for (index, letter) in list.char_indices() {
-        match letter {
-            _ if quote.is_some() => quote = quote.filter(|&it| it != letter),
-            '"' | '\'' => quote = Some(letter),
-            '(' | '[' | '{' => depth += 1,
-            ')' | ']' | '}' if depth > 0 => depth -= 1,
-            ',' | ')' if depth == 0 => {
-                items.push(list[start..index].trim());
-                start = index + 1;
-                if letter == ')' {
-                    items.retain(|it| !it.is_empty());
-                    return items.into_iter().map(|it| Some(it.split_once(':')?.0)).collect();
-                }
-            }
-            _ => {}
-        }
-    }
-    None
-}
-
-/// One a line.
-pub fn strict_locals(host: &dyn Host, path: &str) -> Option<String> {
-    host.fact_text(&format!("locals {path}"))
+pub fn is_module(host: &dyn Host, name: &str) -> bool {
+    host.class(name).is_some_and(|it| it.is_module)
 }
 
 pub fn claim(host: &dyn Host, path: &str) -> Option<Claim> {
-    let below = path.strip_prefix(FOLDER)?;
+    let below = path.strip_prefix(&application::folder(host))?.strip_prefix(FOLDER)?;
     let (folder, file) = below.rsplit_once('/').unwrap_or(("", below));
     let action = file.split('.').next()?;
-    let name = Inflector::load(host).camelize(folder);
-    let has_view = |class: &String| host.class(&controllers::view_class(class)).is_some();
+    let inflector = Inflector::load(host);
+    let name = inflector.camelize(folder);
+    let has_view = |class: &String| controllers::has_view_class(host, class);
     let owner = [format!("{name}Controller"), name].into_iter().find(has_view);
 
     let fallback = || Some("ApplicationController".to_owned()).filter(has_view);
@@ -92,19 +60,17 @@ pub fn claim(host: &dyn Host, path: &str) -> Option<Claim> {
     let mut claim = Claim::new(view.as_deref().unwrap_or(BASE));
     if view.is_none() {
         claim.modules = common_helpers(host);
+        claim.modules.retain(|it| is_module(host, it));
     }
     if let Some(owner) = owner {
         let methods = controllers::methods_before_view(host, &owner, action);
         claim.variables_from.push((owner, methods));
     }
-    match strict_locals(host, path) {
-        Some(locals) => {
-            claim.variables.extend(locals.lines().map(|it| (it.into(), Type::untyped())))
-        }
-        None => claim.has_other_locals = action.starts_with('_'),
+    if let Some(name) = action.strip_prefix('_') {
+        partials::Partial { path, folder, name }.add_locals(host, &inflector, &mut claim);
     }
     if file.ends_with(".jbuilder") {
-        claim.variables.push(("json".into(), Type::untyped()));
+        claim.modules.push("ActionView::JbuilderLocals".to_owned());
     }
     Some(claim)
 }

@@ -1,6 +1,6 @@
 //! The names of columns, associations and writers in a call's arguments.
 
-use rbkind_sdk::{Finding, MethodLookup, Place, Type};
+use rbkind_sdk::{Finding, MethodLookup, Place, Severity, Type};
 
 use super::{ModelCall, Subject, missing};
 use crate::model::{association_class, association_names, attribute_type, table_of};
@@ -51,6 +51,8 @@ impl ModelCall<'_> {
             }
             "pluck" | "pick" | "select" | "reselect" | "sum" | "minimum" | "maximum"
             | "average" => each(&symbols, Self::check_selected),
+            "touch" => each(&symbols, Self::check_condition),
+            "write_attribute" => each(first, Self::check_written),
             "update_column" | "increment!" | "decrement!" | "toggle!" => {
                 each(first, Self::check_condition)
             }
@@ -78,9 +80,10 @@ impl ModelCall<'_> {
                 }
                 findings
             }
-            method if method.starts_with("validates") && self.subject == Subject::Class => {
-                each(&symbols, Self::check_reader)
-            }
+            method if method.starts_with("validates") && self.subject == Subject::Class => each(
+                &Vec::from_iter(symbols.into_iter().chain(self.uniqueness_scope())),
+                Self::check_reader,
+            ),
             _ => Vec::new(),
         }
     }
@@ -107,6 +110,18 @@ impl ModelCall<'_> {
         in_hashes.chain(keywords).collect()
     }
 
+    fn uniqueness_scope(&self) -> Vec<Key<'_>> {
+        let (option, scope) = match self.call.method.as_str() {
+            "validates_uniqueness_of" => ("scope", self.call.keyword("scope")),
+            _ => {
+                let options = self.call.keyword("uniqueness").map(entries).unwrap_or_default();
+                ("uniqueness", options.into_iter().find(|it| it.0 == "scope").and_then(|it| it.1))
+            }
+        };
+        let key = |(name, value)| Key { name, value, place: Place::Keyword(option.to_owned()) };
+        scope.map(entries).unwrap_or_default().into_iter().map(key).collect()
+    }
+
     fn check_condition(&self, key: &Key<'_>) -> Option<Finding> {
         if self.is_column(key.name) || association_class(self.host, self.model, key.name).is_some()
         {
@@ -116,9 +131,8 @@ impl ModelCall<'_> {
         if let Some(Type::Shape(conditions)) = key.value {
             let table = Table::load(self.host, key.name)?;
             let is_unknown = |name: &&str| {
-                let is_column = |name: &str| table.columns.iter().any(|it| it.name == name);
-                !is_column(name)
-                    && !is_column(&format!("{name}_id"))
+                !table.has(name)
+                    && !table.has(&format!("{name}_id"))
                     && !suggestion(name, table.columns.iter().map(|it| &*it.name)).is_empty()
             };
             let name =
@@ -133,12 +147,22 @@ impl ModelCall<'_> {
 
     /// SQL finds such a name in any joined table.
     fn check_selected(&self, key: &Key<'_>) -> Option<Finding> {
-        let may_be_joined =
-            || self.subject == Subject::Relation && schema::any_table_has(self.host, key.name);
+        let finding = self.check_written(key)?;
+        if self.subject != Subject::Relation || !schema::any_table_has(self.host, key.name) {
+            return Some(finding);
+        }
+        self.joins_nothing().then_some(Finding { severity: Severity::Warning, ..finding })
+    }
+
+    fn check_written(&self, key: &Key<'_>) -> Option<Finding> {
+        self.is_no_column(key.name).then(|| self.unknown(key))?
+    }
+
+    /// Whether the name is proved to be neither a column nor one that a query selects.
+    pub(super) fn is_no_column(&self, name: &str) -> bool {
         let is_selected =
-            || self.host.method(&self.record, key.name).found().is_some_and(|it| !it.is_def);
-        let is_unknown = !self.is_column(key.name) && !may_be_joined() && !is_selected();
-        (is_unknown && self.is_ruled_out(self.model, key.name)).then(|| self.unknown(key))?
+            || self.host.method(&self.record, name).found().is_some_and(|it| !it.is_def);
+        !self.is_column(name) && !is_selected() && self.is_ruled_out(self.model, name)
     }
 
     fn check_writer(&self, key: &Key<'_>) -> Option<Finding> {
@@ -169,13 +193,17 @@ impl ModelCall<'_> {
                 }
             }
             None if self.is_ruled_out(model, name) => {
-                let known = association_names(self.host, model);
-                let hint = suggestion(name, known.iter().map(String::as_str));
-                let message = format!("{model} has no association `{name}`{hint}");
+                let message = self.lacks_association(model, name);
                 findings.push(Finding::error("unknown-association", message).at(place.clone()));
             }
             None => {}
         }
+    }
+
+    pub(super) fn lacks_association(&self, model: &str, name: &str) -> String {
+        let known = association_names(self.host, model);
+        let hint = suggestion(name, known.iter().map(String::as_str));
+        format!("{model} has no association `{name}`{hint}")
     }
 
     fn is_column(&self, name: &str) -> bool {
@@ -183,7 +211,7 @@ impl ModelCall<'_> {
     }
 
     /// Whether no subclass and no unseen code can have made `name` a column or an association.
-    fn is_ruled_out(&self, model: &str, name: &str) -> bool {
+    pub(super) fn is_ruled_out(&self, model: &str, name: &str) -> bool {
         match self.host.method(&Type::class(model), name) {
             MethodLookup::Missing => true,
             MethodLookup::Found(method) => {
@@ -203,10 +231,9 @@ impl ModelCall<'_> {
 }
 
 fn unknown_column(table_name: &str, table: &Table, name: &str, place: &Place) -> Finding {
-    let hint = suggestion(name, table.columns.iter().map(|it| &*it.name).filter(|&it| it != name));
-    let reason = match table.columns.iter().any(|it| it.name == name) {
+    let reason = match table.has(name) {
         true => format!("the column `{name}` of `{table_name}` is ignored"),
-        false => format!("the table `{table_name}` has no column `{name}`{hint}"),
+        false => table.lacks(table_name, name),
     };
     Finding::error("unknown-column", reason).at(place.clone())
 }

@@ -5,8 +5,9 @@ use rbkind_sdk::{Call, Finding, Host, Opinion, Place, Type};
 use super::ModelCall;
 use crate::inflector::Inflector;
 use crate::model::table_of;
+use crate::schema::Table;
 use crate::signatures::is_missing;
-use crate::{gemfile, routes, views};
+use crate::{gems, partials, routes};
 
 /// What every record has beyond the signatures, for when the gems are not installed. A `*` ends a
 /// prefix.
@@ -33,6 +34,22 @@ pub(super) fn attribute(call: &ModelCall<'_>) -> Option<Opinion> {
     (is_absent(call.host, call.model, &call.call.method) && call.is_checked()).then(undefined)
 }
 
+/// `json.extract! record, :name`.
+pub(super) fn extracted(host: &dyn Host, call: &Call) -> Option<Opinion> {
+    let records =
+        Vec::from_iter(call.arguments.first()?.arms().iter().filter(|&it| *it != Type::Nil));
+    let [Type::Instance(model, _)] = records[..] else { return None };
+    let name = table_of(host, model)?;
+    let table = Table::load(host, &name)?;
+    let findings = call.arguments.iter().enumerate().filter_map(|(index, argument)| {
+        let column = argument.as_text().filter(|it| is_absent(host, model, it))?;
+        Some(
+            Finding::error("unknown-column", table.lacks(&name, column)).at(Place::Argument(index)),
+        )
+    });
+    Some(Opinion { findings: findings.collect(), ..Opinion::default() })
+}
+
 /// `before_action :name`, `validate :name` and their kin.
 pub(super) fn callbacks(host: &dyn Host, call: &Call, class: &str) -> Option<Opinion> {
     let method = call.method.as_str();
@@ -46,7 +63,7 @@ pub(super) fn callbacks(host: &dyn Host, call: &Call, class: &str) -> Option<Opi
             || method.ends_with("_action")
                 && (name.ends_with(['!', '?'])
                     || LIBRARY_CALLBACKS.split(' ').any(|it| name.starts_with(it)))
-                && !gemfile::has_only_rails(host)
+                && !gems::has_only_rails(host)
     };
     let arguments = call.arguments.iter().enumerate().filter(|_| is_callback);
     let options = call
@@ -71,9 +88,11 @@ pub(super) fn helper(host: &dyn Host, call: &Call) -> Option<Opinion> {
     let is_wrong = match name.strip_suffix("_path").or_else(|| name.strip_suffix("_url")) {
         Some(route) => is_meant_as_route(host, route)?,
         None => {
-            let locals = views::strict_locals(host, &host.call_path()?)?;
+            let locals = partials::strict_locals(host, &host.call_path()?)?;
             let is_near = |it: &str| it.len() > 4 && strsim::osa_distance(it, name) == 1;
-            call.arguments.is_empty() && call.keywords.is_empty() && locals.lines().any(is_near)
+            call.arguments.is_empty()
+                && call.keywords.is_empty()
+                && locals.iter().any(|it| is_near(&it.0))
         }
     };
     (is_wrong && is_missing(host, &call.receiver, name)).then(undefined)
@@ -90,11 +109,11 @@ fn is_meant_as_route(host: &dyn Host, route: &str) -> Option<bool> {
     Some(
         !RAILS_PATHS.split(' ').any(|it| it == last)
             && !route.split('_').any(|it| it == "rails" || it == "turbo")
-            && (gemfile::has_only_rails(host) || is_projects_word()),
+            && (gems::has_only_rails(host) || is_projects_word()),
     )
 }
 
 /// With no names of the plugin's, rbkind suggests one of the receiver's.
-fn undefined() -> Opinion {
+pub(super) fn undefined() -> Opinion {
     Opinion::undefined([""; 0])
 }

@@ -3,7 +3,8 @@
 use rbkind_sdk::{Finding, Host, Node, NodeKind, Opinion, Type};
 
 use super::{ModelCall, Subject, missing};
-use crate::model::{attribute_type, relation};
+use crate::model::{RELATION, attribute_type, may_have_composite_key, relation};
+use crate::signatures::is_missing;
 
 const PLUCK: &str = "active_record::pluck";
 
@@ -35,14 +36,8 @@ impl ModelCall<'_> {
                 .map(|_| Type::array(record.clone()))?,
             "select" | "reselect" if selects_columns => return None,
             "select" | "reselect" | "group" | "from" => relation(Type::dynamic(record.clone())),
-            _ if self
-                .host
-                .method(&call.receiver, &call.method)
-                .found()
-                .is_some_and(|it| it.is_public && !is_kernels(&call.method)) =>
-            {
-                return None;
-            }
+            method if self.is_public && !is_kernels(method) => return None,
+            _ if self.is_unknown_finder() => return Some(missing::undefined()),
             _ => self.class_method()?,
         }))
     }
@@ -63,6 +58,11 @@ impl ModelCall<'_> {
             [id] if id.is_dynamic() && (may_be_list() || id.guess().arms().iter().any(is_list)) => {
                 Type::untyped()
             }
+            [id] if id.arms().iter().any(is_list)
+                && may_have_composite_key(self.host, self.model) =>
+            {
+                Type::untyped()
+            }
             [id] => Type::union(id.arms().iter().map(|it| match is_list(it) {
                 true => Type::array(self.record.clone()),
                 false => self.record.clone(),
@@ -74,8 +74,14 @@ impl ModelCall<'_> {
     /// A relation passes what it lacks on to its model.
     fn class_method(&self) -> Option<Type> {
         let (model, name) = (Type::Singleton(self.model.to_owned()), self.call.method.as_str());
-        if self.host.method(&model, name).found().is_some_and(|it| it.is_public) {
-            let result = self.host.result_of(&model, name);
+        if let Some(method) = self.host.method(&model, name).found().filter(|it| it.is_public) {
+            // Asking for a result starts the callback again, which a scope does not need.
+            let result = match &method.overloads[..] {
+                [only] if !method.is_def && only.result.as_instance_of(RELATION).is_some() => {
+                    only.result.clone()
+                }
+                _ => self.host.result_of(&model, name),
+            };
             return Some(match &result {
                 _ if !self.record.is_dynamic() => result,
                 Type::Instance(_, arguments) if result == relation(self.record.guess().clone()) => {
@@ -93,6 +99,19 @@ impl ModelCall<'_> {
         let columns = self.call.method.strip_prefix("find_by_")?;
         let is_column = |name| attribute_type(self.host, self.model, name).is_some();
         columns.trim_end_matches('!').split("_and_").all(is_column).then(|| columns.ends_with('!'))
+    }
+
+    /// Whether it is a `find_by_name` whose column does not exist.
+    fn is_unknown_finder(&self) -> bool {
+        let Some(columns) = self.call.method.strip_prefix("find_by_") else { return false };
+        let columns = columns.trim_end_matches('!');
+        let is_rails = ["sql", "token_for"].contains(&columns) || columns.ends_with("_token");
+        let is_absent = |name| missing::is_absent(self.host, self.model, name);
+        !is_rails
+            && is_absent(columns)
+            && columns.split("_and_").any(is_absent)
+            && is_missing(self.host, &Type::Singleton(self.model.to_owned()), &self.call.method)
+            && self.is_checked()
     }
 
     pub(super) fn check_finder(&self) -> Option<Finding> {

@@ -7,11 +7,12 @@ use crate::schema;
 use crate::signatures::{any_arguments, names, predicate, reader};
 
 const COLLECTION: &str = "ActiveRecord::Associations::CollectionProxy";
-const MACROS: [&str; 4] = ["belongs_to", "has_one", "has_many", "has_and_belongs_to_many"];
+pub(super) const MACROS: [&str; 4] =
+    ["belongs_to", "has_one", "has_many", "has_and_belongs_to_many"];
 const MAX_THROUGH_DEPTH: usize = 6;
 
 /// Why an association has no class.
-enum Unresolved {
+pub(super) enum Unresolved {
     Unknown,
     /// With the name that was looked for.
     Missing(String),
@@ -74,7 +75,7 @@ impl Model<'_> {
         self.changes.own.fact("associations", name);
     }
 
-    fn target(
+    pub(super) fn target(
         &self,
         owner: &str,
         declaration: &Declaration,
@@ -144,7 +145,7 @@ impl Model<'_> {
             }
             None => {
                 let table = self.inflector.pluralize(&self.inflector.underscore(class));
-                tables.lines().any(|it| it == table) && !crate::gemfile::has_only_rails(self.host)
+                tables.lines().any(|it| it == table) && !crate::gems::has_only_rails(self.host)
             }
         };
         let constant = self.host.resolve(class, Some(&self.class.name));
@@ -195,7 +196,7 @@ impl Model<'_> {
         self.plain_scope(format!("with_rich_text_{name}_and_embeds"), origin);
     }
 
-    fn library_association(&mut self, name: &str, origin: &Origin) {
+    pub(super) fn library_association(&mut self, name: &str, origin: &Origin) {
         self.note_association(name, None);
         self.accessor(name, Type::untyped(), origin);
     }

@@ -3,6 +3,8 @@
 mod associations;
 mod attributes;
 mod enums;
+mod gem_macros;
+mod needed_columns;
 mod scopes;
 mod table;
 
@@ -21,6 +23,9 @@ pub const MODEL: &str = "model";
 /// The fact that names its table. It is empty if the columns are unknown.
 const TABLE: &str = "table";
 
+/// The fact of a model whose primary key is not `id` alone.
+const OWN_KEY: &str = "own key";
+
 pub fn relation(model: Type) -> Type {
     Type::instance(RELATION, [model])
 }
@@ -38,6 +43,11 @@ pub fn attribute_type(host: &dyn Host, model: &str, name: &str) -> Option<Type> 
 /// The class of an association, which is empty if it cannot be told.
 pub fn association_class(host: &dyn Host, model: &str, name: &str) -> Option<String> {
     host.class_fact(model, &format!("association {name}"))
+}
+
+/// Whether one record may be found by a list.
+pub fn may_have_composite_key(host: &dyn Host, model: &str) -> bool {
+    attribute_type(host, model, "id").is_none() || host.class_fact(model, OWN_KEY).is_some()
 }
 
 pub fn association_names(host: &dyn Host, model: &str) -> Vec<String> {
@@ -61,16 +71,11 @@ struct Model<'a> {
 }
 
 pub fn describe(host: &dyn Host, class: &Class, statements: &[Statement], changes: &mut Changes) {
-    let mut model = Model {
-        host,
-        class,
-        inflector: Inflector::load(host),
-        attributes: BTreeMap::new(),
-        reshaping_scopes: Vec::new(),
-        changes,
-    };
+    let mut model = Model::new(host, class, changes);
     model.changes.own.fact(MODEL, "");
     model.add_table(statements);
+    model.check_needed_columns(statements);
+    model.add_gem_mixins();
     for statement in statements {
         if model.apply(statement).is_none() {
             model.changes.own.is_open = true;
@@ -81,6 +86,20 @@ pub fn describe(host: &dyn Host, class: &Class, statements: &[Statement], change
         }
     }
     model.add_attribute_methods();
+}
+
+impl<'a> Model<'a> {
+    fn new(host: &'a dyn Host, class: &'a Class, changes: &'a mut Changes) -> Self {
+        let (attributes, reshaping_scopes) = Default::default();
+        Self {
+            host,
+            class,
+            inflector: Inflector::load(host),
+            attributes,
+            reshaping_scopes,
+            changes,
+        }
+    }
 }
 
 /// A macro gives `None` if it may define methods whose names cannot be told.
@@ -119,7 +138,18 @@ impl Model<'_> {
             "validates" | "validates_acceptance_of" | "validates_confirmation_of" => {
                 self.validation(declaration, &origin)?;
             }
-            "default_scope" | "primary_abstract_class" | "ignored_columns" => {}
+            "primary_key=" if name() != Some("id") => {
+                self.changes.own.fact(OWN_KEY, "");
+                if self.type_of_attribute("id").is_some() {
+                    self.retype("id", Type::untyped(), &origin);
+                }
+            }
+            "default_scope"
+            | "primary_abstract_class"
+            | "ignored_columns"
+            | "attr_readonly"
+            | "encrypts"
+            | "normalizes" => {}
             method if method.ends_with(['=', '?']) || method.starts_with("require") => {}
             // A class body may read what an earlier macro generated.
             method
@@ -129,6 +159,7 @@ impl Model<'_> {
                     .methods
                     .iter()
                     .any(|it| it.is_singleton && it.name == method) => {}
+            _ if self.gem_macro(statement, &origin).is_some() => {}
             _ => {
                 self.forget_types(declaration, &origin);
                 return None;

@@ -1,6 +1,6 @@
 //! Finding a model's table.
 
-use rbkind_sdk::{Origin, Statement, Type};
+use rbkind_sdk::{Changes, HOLE, Node, NodeKind, Origin, Statement, Type};
 
 use super::{BASE, Model, TABLE, is_in_migration};
 use crate::schema::{self, Table};
@@ -9,23 +9,9 @@ use crate::signatures::{is_overridden, names};
 impl Model<'_> {
     pub(super) fn add_table(&mut self, statements: &[Statement]) {
         let ignored = self.ignored_columns(statements);
-        let named = setting(statements, "table_name=");
         let parent = self.class.superclass.as_deref().unwrap_or(BASE);
-        let inherited = self.host.class_fact(parent, TABLE);
-        let is_old = matches!(&self.class.origin, Origin::File(path, _) if is_in_migration(path));
-        let is_computed = self.overrides(&self.class.name, "table_name");
-        if named.is_none()
-            && !is_old
-            && !is_computed
-            && (inherited.is_some() || is_abstract(statements))
-        {
-            return;
-        }
-        let name = match named {
-            _ if is_old || is_computed => None,
-            Some(name) => name.as_text().map(|it| it.trim_start_matches("public.").to_owned()),
-            None => self.conventional_name(statements),
-        };
+        let inherits_table = self.host.class_fact(parent, TABLE).is_some();
+        let Some(name) = self.own_table(statements, inherits_table) else { return };
         let Some((table, name)) = name.and_then(|it| Some((Table::load(self.host, &it)?, it)))
         else {
             self.changes.own.fact(TABLE, "");
@@ -39,6 +25,39 @@ impl Model<'_> {
         if let Some(id) = self.attributes.get("id").cloned() {
             self.attributes.entry("id_value".into()).or_insert(id);
         }
+    }
+
+    /// `None` if it has no table but its parent's, and `Some(None)` if the name cannot be told.
+    fn own_table(&self, statements: &[Statement], inherits_table: bool) -> Option<Option<String>> {
+        let is_old = matches!(&self.class.origin, Origin::File(path, _) if is_in_migration(path));
+        if is_old || self.overrides(&self.class.name, "table_name") {
+            return Some(None);
+        }
+        match statements.iter().rfind(|it| it.declaration.method == "table_name=") {
+            Some(named)
+                if named.tree.arguments().iter().any(|it| !it.children.is_empty())
+                    && self.has_affix(statements) =>
+            {
+                Some(None)
+            }
+            Some(named) => Some(stated_name(
+                named.declaration.arguments.first(),
+                named.tree.arguments().first(),
+            )),
+            None if inherits_table || is_abstract(statements) => None,
+            None => Some(self.conventional_name(statements)),
+        }
+    }
+
+    /// The table of another model, whose facts may be yet to come.
+    pub(super) fn table_of_other(&self, model: &str) -> Option<String> {
+        let mut table = None;
+        for name in self.superclasses(model).iter().rev().map(String::as_str).chain([model]) {
+            let (class, mut unused) = (self.host.class(name)?, Changes::default());
+            let other = Model::new(self.host, &class, &mut unused);
+            table = other.own_table(&self.host.statements(name), table.is_some()).or(table);
+        }
+        table?
     }
 
     fn ignored_columns(&mut self, statements: &[Statement]) -> Vec<String> {
@@ -55,6 +74,18 @@ impl Model<'_> {
             }
         }
         ignored
+    }
+
+    fn has_affix(&self, statements: &[Statement]) -> bool {
+        let sets_one = |all: &[Statement]| {
+            all.iter().any(|it| it.declaration.method.starts_with("table_name_"))
+        };
+        sets_one(statements)
+            || self.overrides(&self.class.name, "table_name_prefix")
+            || self
+                .superclasses(&self.class.name)
+                .iter()
+                .any(|it| sets_one(&self.host.statements(it)))
     }
 
     fn conventional_name(&self, statements: &[Statement]) -> Option<String> {
@@ -124,4 +155,16 @@ fn setting<'a>(statements: &'a [Statement], method: &str) -> Option<&'a Type> {
 fn is_abstract(statements: &[Statement]) -> bool {
     setting(statements, "abstract_class=") == Some(&Type::Bool(true))
         || statements.iter().any(|it| it.declaration.method == "primary_abstract_class")
+}
+
+/// A table's name as it is given. One that is written between the application's prefix and suffix
+/// is found only where those are empty.
+pub(super) fn stated_name(value: Option<&Type>, written: Option<&Node>) -> Option<String> {
+    if let Some(name) = value?.as_text() {
+        return Some(name.trim_start_matches("public.").to_owned());
+    }
+    let Node { kind: NodeKind::Interpolated(text), children, .. } = written? else { return None };
+    let is_affix =
+        |it: &Node| matches!(it.method(), Some("table_name_prefix" | "table_name_suffix"));
+    children.iter().all(is_affix).then(|| text.replace(HOLE, ""))
 }

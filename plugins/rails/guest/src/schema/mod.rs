@@ -6,10 +6,14 @@ mod sql;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rbkind_sdk::{Contribution, Host, Origin, Result, Type};
+use rbkind_sdk::{Contribution, Diagnostic, Host, Origin, Result, Severity, Type};
+
+use crate::signatures::suggestion;
 
 const TABLE_NAMES: &str = "tables";
 const COLUMN_NAMES: &str = "columns";
+const HOW_TO_DUMP: &str =
+    "the models' columns are unknown; `bin/rails db:schema:dump` writes the schema that types them";
 
 #[derive(Debug, PartialEq)]
 pub struct Column {
@@ -48,6 +52,16 @@ impl Table {
         Some(Self { path: path.to_owned(), columns: lines.lines().filter_map(column).collect() })
     }
 
+    pub fn has(&self, column: &str) -> bool {
+        self.columns.iter().any(|it| it.name == column)
+    }
+
+    /// What to say of a name that is none of its columns.
+    pub fn lacks(&self, own_name: &str, column: &str) -> String {
+        let hint = suggestion(column, self.columns.iter().map(|it| &*it.name));
+        format!("the table `{own_name}` has no column `{column}`{hint}")
+    }
+
     pub fn origin(&self, column: &Column) -> Origin {
         Origin::File(self.path.clone(), column.span.clone())
     }
@@ -65,9 +79,22 @@ impl Table {
     }
 }
 
-pub fn prepare(host: &dyn Host, contribution: &mut Contribution) -> Result<()> {
+pub fn prepare(host: &dyn Host, root: &str, contribution: &mut Contribution) -> Result<()> {
     let mut tables: BTreeMap<String, Option<Table>> = BTreeMap::new();
-    for path in [host.files("db/*schema.rb")?, host.files("db/*structure.sql")?].concat() {
+    let files = |glob| host.files(&format!("{root}db/{glob}"));
+    let paths = [files("*schema.rb")?, files("*structure.sql")?].concat();
+    if paths.is_empty()
+        && !host.files(&format!("{root}config/application.rb"))?.is_empty()
+        && !files("migrate/*.rb")?.is_empty()
+    {
+        contribution.diagnostics.push(Diagnostic {
+            rule: "advice".to_owned(),
+            severity: Severity::Info,
+            message: HOW_TO_DUMP.to_owned(),
+            origin: Origin::Manifest,
+        });
+    }
+    for path in paths {
         let read =
             if path.ends_with(".rb") { ruby::read(host, &path) } else { sql::read(host, &path) };
         let definitions = read.unwrap_or_else(|(message, origin)| {

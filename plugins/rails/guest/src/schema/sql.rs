@@ -36,7 +36,12 @@ impl<'a> Token<'a> {
 }
 
 pub fn read(host: &dyn Host, path: &str) -> Result<Vec<Definition>, (String, Origin)> {
-    let text = host.read_text(path).map_err(|error| (error.to_string(), Origin::Manifest))?;
+    let bytes = host.read(path).map_err(|error| (error.to_string(), Origin::Manifest))?;
+    if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
+        return Err(("it is UTF-16; save it as UTF-8".into(), Origin::File(path.into(), 0..0)));
+    }
+    // A comment in another encoding costs nothing.
+    let text = String::from_utf8_lossy(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes));
     parse(&text).map_err(|(message, span)| (message.into(), Origin::File(path.into(), span)))
 }
 
@@ -56,7 +61,7 @@ fn tokenize(text: &str) -> Result<Vec<Token<'_>>, Failure> {
         // psql's own commands, such as `\restrict`, end with their line.
         let is_line_comment = rest.starts_with("--") || first == '\\';
         let length = match first {
-            _ if is_line_comment => Some(through(0, "\n").unwrap_or(rest.len())),
+            _ if is_line_comment => Some(rest.find(['\n', '\r']).unwrap_or(rest.len())),
             '/' if rest.starts_with("/*") => through(2, "*/"),
             '\'' | '"' | '`' => quoted_length(rest, first, has_backslash_escapes),
             '$' if let Some(tag) = through(1, "$").map(|end| &rest[..end])
