@@ -18,9 +18,11 @@ struct Forward {
 impl Forward {
     fn new(accessor: &Value, method: String) -> Self {
         let source = match accessor.exact_text().filter(|_| !method.contains(HOLE)) {
-            Some(accessor) => {
-                Source::Delegated { accessor: Name::new(accessor), method: Name::new(&method) }
-            }
+            Some(accessor) => Source::Delegated {
+                accessor: Name::new(accessor),
+                method: Name::new(&method),
+                allows_nil: false,
+            },
             None => Source::Opaque,
         };
         Self { name: method, source }
@@ -100,9 +102,12 @@ fn with_options(names: &[Value], options: &Value) -> Vec<Forward> {
         Value::Unknown => HOLE.into(),
         prefix => prefix.to_text() + "_",
     };
-    let always_forwards = options.option("allow_nil").truth() == Some(false);
-    let mut forwards =
-        Forward::all(if always_forwards { &accessor } else { &Value::Unknown }, names);
-    forwards.iter_mut().for_each(|it| it.name.insert_str(0, &prefix));
+    let mut forwards = Forward::all(&accessor, names);
+    for forward in &mut forwards {
+        forward.name.insert_str(0, &prefix);
+        if let Source::Delegated { allows_nil, .. } = &mut forward.source {
+            *allows_nil = options.option("allow_nil").truth() != Some(false);
+        }
+    }
     forwards
 }

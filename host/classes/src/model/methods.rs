@@ -88,6 +88,8 @@ pub enum Source {
     Delegated {
         accessor: Name,
         method: Name,
+        /// Whether it gives `nil` where the accessor does.
+        allows_nil: bool,
     },
     /// A Struct's member, or several differing defs.
     Opaque,

@@ -99,7 +99,9 @@ impl Model {
             MethodBody::Signature(ty) => return self.give_signature(plugin, class, method, ty),
             MethodBody::Stored => Source::Reader(self.add_stored(class, method.name)),
             MethodBody::Generated(ty) => Source::Added(ty),
-            MethodBody::Delegated { accessor, method } => Source::Delegated { accessor, method },
+            MethodBody::Delegated { accessor, method } => {
+                Source::Delegated { accessor, method, allows_nil: false }
+            }
         };
         let table = self.table_for_generated(class.table(method.side), method.name);
         let entry = Entry {

@@ -91,8 +91,9 @@ impl Walker<'_> {
                     _ => held,
                 }
             }
-            Source::Delegated { accessor, method } => {
-                self.delegated_result(receiver, accessor, method, message)
+            Source::Delegated { accessor, method, allows_nil } => {
+                let result = self.delegated_result(receiver, accessor, method, message);
+                if allows_nil { self.join(result, Value::UNPROVED_NIL) } else { result }
             }
             _ => Value::UNTYPED,
         }
