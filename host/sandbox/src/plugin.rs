@@ -150,7 +150,7 @@ impl Plugin {
     }
 
     fn code(&self) -> Result<&Code, Refusal> {
-        let code = self.code.get_or_init(|| Code::load(&self.package.component, &self.cache));
+        let code = self.code.get_or_init(|| Code::load(&self.package, &self.cache));
         code.as_ref().map_err(Refusal::clone)
     }
 

@@ -10,6 +10,8 @@ pub(super) struct Bundle {
     pub name: &'static str,
     /// Each with its path from the plugin's folder.
     pub files: &'static [(&'static str, &'static [u8])],
+    /// Its component, as the build script compiled it.
+    pub native: Option<&'static [u8]>,
 }
 
 pub(super) static BUNDLES: &[Bundle] = include!(concat!(env!("OUT_DIR"), "/bundled.rs"));
@@ -20,6 +22,11 @@ pub fn bundled_names() -> Vec<&'static str> {
 
 pub fn bundled_manifests() -> Result<Vec<Manifest>, LoadError> {
     BUNDLES.iter().map(Bundle::manifest).collect()
+}
+
+#[cfg(test)]
+pub(crate) fn bundled_packages() -> impl Iterator<Item = Package> {
+    BUNDLES.iter().map(|bundle| bundle.package().expect("a bundled plugin loads"))
 }
 
 pub(super) fn find(name: &str) -> Option<&'static Bundle> {

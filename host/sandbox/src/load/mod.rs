@@ -12,6 +12,8 @@ use rbkind_diagnostics::nearest;
 use rbkind_manifest::{MAX_GLOBS, parse_glob};
 
 use self::bundled::BUNDLES;
+#[cfg(test)]
+pub(crate) use self::bundled::bundled_packages;
 pub use self::bundled::{bundled_manifests, bundled_names};
 use self::entry::ConfigFile;
 pub(crate) use self::entry::Entry;

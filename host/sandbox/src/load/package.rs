@@ -32,6 +32,8 @@ pub(crate) struct Package {
     pub folder: Option<PathBuf>,
     /// Empty if it has none.
     pub component: Cow<'static, [u8]>,
+    /// A bundled component's compiled code.
+    pub native: Option<&'static [u8]>,
     pub signatures: Vec<SignatureText>,
 }
 
@@ -73,7 +75,8 @@ impl Package {
         });
         let component = component.transpose()?.unwrap_or_default();
         let signatures = read_signatures(&manifest, files)?;
-        Ok(Self { manifest, folder: None, component, signatures })
+        let native = if let Files::Bundled(bundle) = files { bundle.native } else { None };
+        Ok(Self { manifest, folder: None, component, native, signatures })
     }
 
     /// The files and folders that it was read from.

@@ -14,6 +14,7 @@ use super::{
     PrepareExport, ReturnExport, export_name, imports, with_store,
 };
 use crate::cache::{Cache, Digest};
+use crate::load::Package;
 use crate::text::printable;
 
 const MAX_COMPILE_TIME: Duration = Duration::from_secs(60);
@@ -52,7 +53,8 @@ impl Refusal {
 }
 
 impl Code {
-    pub(crate) fn load(bytes: &[u8], cache: &Cache) -> Result<Self, Refusal> {
+    pub(crate) fn load(package: &Package, cache: &Cache) -> Result<Self, Refusal> {
+        let bytes = &*package.component;
         match bytes {
             [0, b'a', b's', b'm', 1, 0, 0, 0, ..] => return Err(Refusal::CoreModule),
             [0, b'a', b's', b'm', ..] => {}
@@ -60,7 +62,8 @@ impl Code {
             _ => return Err(Refusal::NotWasm),
         }
         let engine = ENGINE.as_ref().map_err(|error| Refusal::Unfit(error.clone()))?;
-        let component = cached(engine, bytes, cache)?;
+        let component =
+            built_in(engine, package).map_or_else(|| cached(engine, bytes, cache), Ok)?;
         let description = component.component_type();
         let mut imported = description.imports(engine);
         // A world's `use` of a type is an import too, but gives the guest nothing.
@@ -107,6 +110,12 @@ impl Code {
 }
 
 #[expect(unsafe_code, reason = "wasmtime cannot check that native code is its own")]
+fn built_in(engine: &Engine, package: &Package) -> Option<Component> {
+    // SAFETY: the build script had wasmtime make these bytes, and they are part of this binary.
+    unsafe { Component::deserialize(engine, package.native?) }.ok()
+}
+
+#[expect(unsafe_code, reason = "wasmtime cannot check that native code is its own")]
 fn cached(engine: &Engine, bytes: &[u8], cache: &Cache) -> Result<Component, Refusal> {
     let settings = BuildHasherDefault::<DefaultHasher>::new()
         .hash_one(engine.precompile_compatibility_hash())
@@ -147,4 +156,17 @@ fn compile(engine: &Engine, bytes: &[u8]) -> Result<Component, Refusal> {
 
 fn one_line(error: &wasmtime::Error) -> String {
     printable(&format!("{error:#}").split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Otherwise they would be compiled again, and only the time would show it.
+    #[test]
+    fn the_engine_accepts_the_code_of_the_build_script() {
+        let packages = crate::load::bundled_packages().filter(|it| !it.component.is_empty());
+        let accepted = packages.map(|it| built_in(ENGINE.as_ref().unwrap(), &it).is_some());
+        assert_eq!(accepted.reduce(|all, it| all && it), Some(true));
+    }
 }

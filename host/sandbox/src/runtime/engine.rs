@@ -4,9 +4,10 @@ use std::sync::{Arc, LazyLock};
 use std::thread;
 use std::time::Duration;
 
-use wasmtime::{Config, Engine};
+use wasmtime::Engine;
 
 use super::memory;
+use super::settings::compiler_settings;
 
 const GUEST_STACK_BYTES: usize = 512 << 10;
 const TICK: Duration = Duration::from_millis(250);
@@ -15,23 +16,10 @@ pub(super) static ENGINE: LazyLock<Result<Engine, String>> =
     LazyLock::new(|| start().map_err(|error| format!("{error:#}")));
 
 fn start() -> wasmtime::Result<Engine> {
-    let mut config = Config::new();
+    let mut config = compiler_settings();
     config
-        .consume_fuel(true)
-        .epoch_interruption(true)
         .max_wasm_stack(GUEST_STACK_BYTES)
-        .wasm_backtrace_max_frames(None)
-        .generate_address_map(false)
         .native_unwind_info(cfg!(windows))
-        // A guest gives the same answers on every machine.
-        .cranelift_nan_canonicalization(true)
-        .relaxed_simd_deterministic(true)
-        // With explicit bounds checks, a guest's memory is a plain allocation. A fresh instance then
-        // makes no system call, and needs no gigabytes of address space.
-        .signals_based_traps(false)
-        .memory_init_cow(false)
-        .memory_reservation(0)
-        .memory_guard_size(0)
         .with_host_memory(Arc::new(memory::MemoryAllocator));
     let engine = Engine::new(&config)?;
 

@@ -6,6 +6,7 @@ mod imports;
 mod memory;
 mod meter;
 mod queries;
+mod settings;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
