@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rbkind_diagnostics::{FileId, Location};
 use rbkind_hkt::{Memo, Reducer};
-use rbkind_hooks::Fact;
+use rbkind_hooks::{Fact, Revision};
 use rbkind_signatures::Library;
 use rbkind_syntax::{Def, DefId, Node, NodeId, SourceFile};
 use rbkind_types::{Lattice, Name, Params, Side};
@@ -39,6 +39,7 @@ pub struct Environment {
     pub(crate) indexes: Indexes,
     /// Reductions depend on the hierarchy, so they are remembered only as long as it lives.
     pub(crate) memo: Memo,
+    revision: Revision,
 }
 
 impl Environment {
@@ -79,6 +80,7 @@ impl Environment {
             has_described_gems: *has_described_gems,
             gem_doubt: gem_doubt(unseen_gems),
             memo: Memo::default(),
+            revision: Revision::next(),
         };
         environment.run_plugin_callbacks(Extent::Program);
         environment
@@ -90,6 +92,7 @@ impl Environment {
     /// generated method that the edit removed is still there, and other files' calls of an edited
     /// macro are not repeated.
     pub fn revise(&mut self, file: FileIndex, source: Arc<SourceFile>) {
+        self.revision = Revision::next();
         let model = &mut self.model;
         model.replace_source(file, source);
         namespaces::declare(model, [file]);
@@ -107,6 +110,10 @@ impl Environment {
             .iter()
             .filter(|file| file.has_crashed && !file.is_foreign)
             .map(|file| file.source.id)
+    }
+
+    pub fn revision(&self) -> Revision {
+        self.revision
     }
 
     pub fn library(&self) -> &Library {

@@ -31,7 +31,7 @@ pub use overlay::{
     Body, Condition, Definition, ImplDeclaration, Overlay, OverrideResult, Payload,
     ProtocolContract, Registration, ReturnOverride, SignatureText, Source, TraitDeclaration,
 };
-pub use query::{EarlyOracle, MethodInfo, Oracle, Program, Query, Reply};
+pub use query::{EarlyOracle, MethodInfo, Oracle, Program, Query, Reply, Revision};
 use rbkind_diagnostics::FileId;
 use rbkind_types::{Name, Type};
 pub use syntax::{INTERPOLATION, ParameterKind, SyntaxKind, SyntaxNode, SyntaxTree};

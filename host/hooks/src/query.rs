@@ -1,9 +1,22 @@
 //! What a running hook may ask of the analysis.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use rbkind_diagnostics::Location;
 use rbkind_types::{Name, Type, Verdict};
 
 use crate::{ClassInfo, Fact, Statement, SyntaxTree};
+
+/// One state of one program. No two are equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Revision(u64);
+
+impl Revision {
+    pub fn next() -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        Self(COUNT.fetch_add(1, Ordering::Relaxed))
+    }
+}
 
 pub trait Oracle {
     fn subtype(&mut self, sub: Type, sup: Type) -> Verdict;
@@ -17,6 +30,12 @@ pub trait Oracle {
 
     /// The code that the hook runs for, if it is being checked. A failure is reported there.
     fn location(&self) -> Option<Location> {
+        None
+    }
+
+    /// Oracles of one revision give the same reply to every query but [`Query::Result`]. `None` while
+    /// the program is still being put together.
+    fn revision(&self) -> Option<Revision> {
         None
     }
 }

@@ -8,7 +8,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rbkind_diagnostics::Location;
-use rbkind_hooks::Oracle;
+use rbkind_hooks::{Oracle, Revision};
 use rustc_hash::FxHashMap;
 
 use crate::callback_request::CallbackRequest;
@@ -40,6 +40,8 @@ pub(crate) struct Entry<A> {
     /// The answer holds wherever the oracle answers these alike.
     pub transcript: Vec<OracleQuery>,
     pub finished: Finished<A>,
+    /// The program that it was computed in, if the guest only looked things up there.
+    revision: Option<Revision>,
     /// The last run that used it, and the first place in that run that did.
     last_use: Mutex<Option<(u64, Option<Location>)>>,
 }
@@ -48,6 +50,7 @@ impl<A> Entry<A> {
     /// Runs the guest, and again for each result that it has to wait for.
     fn compute(
         mut recorder: Recorder<'_>,
+        revision: Option<Revision>,
         mut run: impl FnMut(&mut dyn Oracle) -> Finished<A>,
     ) -> Self {
         let mut finished = run(&mut recorder);
@@ -58,7 +61,8 @@ impl<A> Entry<A> {
             let again = run(&mut recorder);
             finished = Finished { cost: finished.cost + again.cost, ..again };
         }
-        Self { transcript: recorder.transcript, finished, last_use: Mutex::default() }
+        let revision = revision.filter(|_| recorder.transcript.iter().all(OracleQuery::is_lookup));
+        Self { transcript: recorder.transcript, finished, revision, last_use: Mutex::default() }
     }
 
     /// Whether this is its first use in the run.
@@ -88,17 +92,18 @@ impl<Q: CallbackRequest + Clone, A> Callback<Q, A> {
         run: impl FnMut(&mut dyn Oracle) -> Finished<A>,
     ) -> Option<Arc<Entry<A>>> {
         let run_number = self.fuel_budget.current_run()?;
-        let location = oracle.location();
+        let (location, revision) = (oracle.location(), oracle.revision());
         let mut recorder = Recorder::new(oracle);
         // Most guests ask for a call's path only when they have something to report.
         let from_any_file = request.without_path();
         let mut recall = |key: &Q| {
             let known = lock(&self.memo).get(key).filter(|_| !is_traced).cloned()?;
-            known.iter().find(|it| recorder.replays(&it.transcript)).cloned()
+            let is_current = |it: &Entry<A>| it.revision.is_some() && it.revision == revision;
+            known.iter().find(|it| is_current(it) || recorder.replays(&it.transcript)).cloned()
         };
         let valid = from_any_file.as_ref().and_then(&mut recall).or_else(|| recall(request));
         let entry = valid.unwrap_or_else(|| {
-            let entry = Entry::compute(recorder, run);
+            let entry = Entry::compute(recorder, revision, run);
             let shared = from_any_file.as_ref().filter(|_| !entry.finished.has_read_path);
             self.store(shared.unwrap_or(request), entry)
         });

@@ -10,6 +10,13 @@ pub(crate) enum OracleQuery {
     Program(Query, Reply),
 }
 
+impl OracleQuery {
+    /// Whether its answer follows from the program alone, and costs the caller nothing.
+    pub(crate) fn is_lookup(&self) -> bool {
+        matches!(self, Self::Program(query, _) if !matches!(query, Query::Result { .. }))
+    }
+}
+
 /// Notes what a guest asks. Replaying that on a memo hit notices a changed program, and charges
 /// the caller's reduction fuel just as the first call did.
 pub(crate) struct Recorder<'a> {

@@ -5,7 +5,7 @@ use rbkind_diagnostics::Location;
 use rbkind_hkt::Reducer;
 use rbkind_hooks::{
     CallDetails, CallOpinion, CallSite, Enclosing, FindingPlace, LooksAt, Narrowing, Oracle,
-    Outcome, Program, Query, Reply,
+    Outcome, Program, Query, Reply, Revision,
 };
 use rbkind_syntax::NodeId;
 use rbkind_types::{Kind, Name, Side, Type, Verdict};
@@ -209,6 +209,10 @@ impl Oracle for CallOracle<'_, '_> {
         let mut message = self.walker.message(self.node, Value::of(receiver), name, &[]);
         message.arguments = Arguments::unknown();
         Reply::Type(self.walker.forward(message).ty)
+    }
+
+    fn revision(&self) -> Option<Revision> {
+        Some(self.walker.env.revision())
     }
 
     fn location(&self) -> Option<Location> {

@@ -130,7 +130,8 @@ impl Walker<'_> {
 
     /// What the method of `target`, which has no signature, gives the block of this call.
     pub(crate) fn yielded_by(&mut self, target: &Target<'_>, message: &Message) -> Option<Yielded> {
-        if !message.block.presence().is_yes() {
+        let Source::Def(body) = target.method?.source else { return None };
+        if !message.block.presence().is_yes() || !self.task.profile(body).uses_block {
             return None;
         }
         let id = self.invocation(target, message, Type::UNTYPED)?;
