@@ -7,6 +7,10 @@ use crate::model::{association_class, association_names, attribute_type, table_o
 use crate::schema::{self, Table};
 use crate::signatures::{is_frameworks, is_overridden, suggestion};
 
+/// These hand a column to the database and to no record, so it may be one that the model ignores.
+const ONLY_SQL: &str = "average delete_by destroy_by exists? find_by find_by! find_sole_by group \
+    maximum minimum not order pick pluck reorder reselect rewhere select sum update_all where";
+
 /// A Symbol or a key in the arguments.
 struct Key<'a> {
     name: &'a str,
@@ -226,7 +230,10 @@ impl ModelCall<'_> {
 
     fn unknown(&self, key: &Key<'_>) -> Option<Finding> {
         let name = table_of(self.host, self.model)?;
-        Some(unknown_column(&name, &Table::load(self.host, &name)?, key.name, &key.place))
+        let table = Table::load(self.host, &name)?;
+        let is_only_sql = ONLY_SQL.split_whitespace().any(|it| it == self.call.method);
+        (!is_only_sql || !table.has(key.name))
+            .then(|| unknown_column(&name, &table, key.name, &key.place))
     }
 }
 
