@@ -91,7 +91,9 @@ fn act(host: &dyn Host, misdeed: &str) -> Type {
         "flood_method" => flood(&|name| drop(host.method(&subject, &name))),
         "flood_results" => flood(&|name| drop(host.result_of(&subject, &name))),
         "flood_types" => flood(&|name| drop(host.parse_type(&name))),
-        "flood_trees" => flood(&|_| drop((host.call_tree(), host.call_path(), host.is_chained()))),
+        "flood_trees" => flood(&|_| {
+            drop((host.call_tree(), host.call_path(), host.is_chained(), host.bundle_folder()))
+        }),
         "flood_ruby" => flood(&|_| drop(host.read_ruby("db/big.rb"))),
         "flood_tables" => flood(&|name| host.extend_manifest(&format!("# {}", name.repeat(1000)))),
         "fill_memory" => flood(&|_| std::mem::forget(black_box(vec![1_u8; 64 << 20]))),
