@@ -1,4 +1,4 @@
--- One editing session. It prints "done" and exits 0, or prints what went wrong.
+-- One editing session. `run_session.lua` runs it.
 
 local PATIENCE = 30000
 local client
@@ -114,13 +114,4 @@ local function session()
 
   vim.lsp.stop_client(client.id)
   assert(vim.wait(PATIENCE, function() return vim.lsp.client_is_stopped(client.id) end, 10))
-end
-
-local ok, problem = xpcall(session, debug.traceback)
-if ok then
-  io.stdout:write("done\n")
-  vim.cmd("qall!")
-else
-  io.stderr:write(problem, "\n")
-  vim.cmd("cquit")
 end

@@ -47,7 +47,7 @@ fn session_beside(filler: &str) {
         ("sig/store.rbs", SIGNATURES),
         ("lib/shop.rb", "class Shop\n  def title = 'a'.strip\nend\n"),
         ("lib/my app.rb", "'🙂'.upcaze\n"),
-        (".session.lua", include_str!("editor.lua")),
+        (".session.lua", concat!(include_str!("editor.lua"), include_str!("run_session.lua"))),
     ]);
     run_session(&project);
 }
@@ -61,7 +61,10 @@ fn the_set_up_in_the_manual_works() {
     run_session(&Project::new(&[
         (".current.lua", current),
         (".older.lua", older),
-        (".session.lua", include_str!("editor_set_up.lua")),
+        (
+            ".session.lua",
+            concat!(include_str!("editor_set_up.lua"), include_str!("run_session.lua")),
+        ),
         ("Gemfile", "gem 'rails'"),
         ("config/application.rb", ""),
         ("lib/a.rb", "size = '🙂'.upcaze.size\n"),

@@ -1,4 +1,4 @@
--- A first session with the manual's set-up. It prints "done" and exits 0, or prints what went wrong.
+-- A first session with the manual's set-up. `run_session.lua` runs it.
 
 local PATIENCE = 30000
 local is_current = vim.fn.has("nvim-0.11") == 1
@@ -26,13 +26,4 @@ local function session()
       return first and first.inlay_hint.label == ": non-negative-int"
     end)
   end
-end
-
-local ok, problem = xpcall(session, debug.traceback)
-if ok then
-  io.stdout:write("done\n")
-  vim.cmd("qall!")
-else
-  io.stderr:write(problem, "\n")
-  vim.cmd("cquit")
 end
